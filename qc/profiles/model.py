@@ -1,0 +1,122 @@
+"""What a profile says, once its file is read and what it extends is merged in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Severity = Literal["critical", "significant", "other"]
+FieldType = Literal["text", "integer", "real", "date"]
+Geometry = Literal["point", "line", "polygon", "table"]
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    """As the standard spells it."""
+    key: str
+    """The canonical name, the same in every profile. Checks and stored features use it."""
+    type: FieldType = "text"
+    label: str = ""
+    width: int | None = None
+    required: Literal["yes", "conditional", "no", "empty"] = "no"
+    """Whether a value is required."""
+    expected: bool = True
+    """Whether the field itself must exist."""
+    upper: bool = False
+    domain: str | None = None
+    """A key of `Profile.domains`."""
+    minimum: float | None = None
+    maximum: float | None = None
+    format: Literal["esn", "zip", "zip4", "domain", "uri", "urn", "date"] | None = None
+    aliases: tuple[str, ...] = ()
+    populated: bool = False
+    """The region or state fills it in, so its absence is no finding."""
+
+
+@dataclass(frozen=True)
+class Domain:
+    values: tuple[str, ...]
+    combinable: bool = False
+    """Several listed values in a row are valid too, as in "Avenue Extension"."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    key: str
+    name: str
+    """The feature class's name in the standard, used when a geodatabase is written."""
+    label: str
+    geometry: Geometry
+    fields: tuple[Field, ...] = ()
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+    standard: float = 100
+    """The accuracy to reach, in percent."""
+    scored: tuple[Severity, ...] = ("critical", "significant")
+    """The severities that count against the standard."""
+    indicators: tuple[str, ...] = ()
+    """The layer indicators that its NGUIDs may carry; the first is the one to write."""
+    covers: bool = False
+    """Its polygons must cover the provisioning boundary."""
+    may_overlap: bool = False
+    multipart: Literal["merged", "allowed", "forbidden"] = "allowed"
+    """For polygons. `merged` wants those with the same attributes to be one feature."""
+    within: tuple[str, ...] = ()
+    """Layers in a single polygon of which each of its polygons must lie."""
+
+    def field(self, key: str) -> Field | None:
+        return next((each for each in self.fields if each.key == key), None)
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    boundary_width_ft: float | None = 3
+    """A gap or overlap counts when it is wider than this..."""
+    boundary_area_m2: float | None = None
+    """...or, where this is set instead, larger than this."""
+    sliver_area_m2: float = 1
+    follow_ft: float = 3
+    coordinates_ft: float = 25
+    spike_degrees: float = 1
+    kickback_degrees: float = 12
+    short_road_ft: float = 12
+    dangle_ft: float = 15
+    crossing_ft: float = 50
+    wrong_block_ft: float = 150
+    wrong_block_ratio: float = 2
+    far_from_road_ft: float = 5280
+    count_drop_percent: float = 10
+    edge_road_ft: float = 50
+
+
+@dataclass(frozen=True)
+class Profile:
+    key: str
+    title: str
+    layers: Mapping[str, Layer]
+    domains: Mapping[str, Domain] = field(default_factory=dict)
+    tolerances: Tolerances = Tolerances()
+    disabled: frozenset[str] = frozenset()
+    """Checks that this profile does not run."""
+    severities: Mapping[str, Severity] = field(default_factory=dict)
+    """Severities that differ from the checks' own."""
+    nguid_form: Literal["urn", "at", "any"] = "urn"
+    """`urn:emergency:uid:gis:INDICATOR:ID:agency.example`, `ID@agency.example`, or any text."""
+    nguid_local_allowed: bool = False
+    """The local ID alone will do, because the release adds the rest."""
+    exception_codes: frozenset[str] = frozenset()
+    """The codes in the data that are honoured."""
+    full_name_parts: tuple[str, ...] = ()
+    """The keys that make up the full street name, in order."""
+    unnamed_road: Mapping[str, str] = field(default_factory=dict)
+    """The values, by key, that an unnamed road must have."""
+    address_key: tuple[str, ...] = ()
+    """The keys on which two address points are duplicates, where the standard has its own list."""
+    ali_standard: float = 98
+    ali_match: Literal["road", "address", "both"] = "road"
+    """The ALI rate that is judged."""
+    field_order: bool = False
+    """Fields must stand in the standard's order."""
+    geodatabase_required: bool = False
+    calendar: Mapping[str, Any] = field(default_factory=dict)
+    """The submission calendar's rule, holidays and published dates."""
