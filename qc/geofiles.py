@@ -1,0 +1,216 @@
+"""Writes layers to a file geodatabase or a GeoPackage, a batch at a time, and zips the result.
+
+The path's suffix, `.gdb` or `.gpkg`, chooses the format. Each call adds one layer. Geometry is WKB in the column `geom`.
+"""
+
+import binascii
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psycopg
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyogrio
+
+from qc.profiles.model import Field, Geometry, Layer
+
+FIELD_TYPES = {"text": pa.string(), "integer": pa.int32(), "real": pa.float64(), "date": pa.timestamp("ms")}
+
+GEOMETRY_COLUMN = "geom"
+DRIVERS = {".gdb": "OpenFileGDB", ".gpkg": "GPKG"}
+GEOMETRY_TYPES = {"point": "Point", "line": "MultiLineString", "polygon": "MultiPolygon", "table": None}
+POSTGRES_TYPES = {
+    "bool": pa.bool_(),
+    "int2": pa.int32(),
+    "int4": pa.int32(),
+    "int8": pa.int64(),
+    "float4": pa.float64(),
+    "float8": pa.float64(),
+    "numeric": pa.float64(),
+    "date": pa.date32(),
+    "timestamp": pa.timestamp("us"),
+    "timestamptz": pa.timestamp("us", "UTC"),
+}
+BATCH_BYTES = 4 << 20
+
+Parameters = Sequence[Any] | Mapping[str, Any] | None
+
+
+def write_batches(
+    path: Path,
+    name: str,
+    schema: pa.Schema,
+    batches: Iterable[pa.RecordBatch],
+    geometry: Geometry | None,
+    crs: str | None = "EPSG:4326",
+    options: Mapping[str, str] | None = None,
+) -> int:
+    """Write any batches as the layer `name`, and return the number of rows.
+
+    A `geometry` of None allows mixed types, which only a GeoPackage can hold. `options` are GDAL's layer options.
+    """
+    rows = 0
+    failure: BaseException | None = None
+
+    def counted() -> Iterator[pa.RecordBatch]:
+        nonlocal rows, failure
+        try:
+            for batch in batches:
+                rows += batch.num_rows
+                yield batch
+        except Exception as error:  # GDAL would replace it with one that names no cause.
+            failure = error
+
+    spatial = geometry != "table"
+    with warnings.catch_warnings():
+        # An overlong value is kept whole, and a single line or polygon is stored as a multipart one: both are meant.
+        warnings.filterwarnings("ignore", "Value of field .* has .* characters|A geometry of type .* is inserted")
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        pyogrio.write_arrow(
+            pa.RecordBatchReader.from_batches(schema, counted()),
+            path,
+            layer=name,
+            driver=DRIVERS[path.suffix.lower()],
+            geometry_name=GEOMETRY_COLUMN if spatial else None,
+            geometry_type=GEOMETRY_TYPES[geometry] if geometry else "Unknown",
+            crs=crs if spatial else None,
+            layer_options=dict(options or {}),
+        )
+    if failure:
+        raise failure
+    return rows
+
+
+def write_layer(
+    path: Path, layer: Layer, batches: Iterable[pa.RecordBatch] | pa.Table, crs: str | None = "EPSG:4326"
+) -> int:
+    """Write one of a profile's layers, with its field names, types, widths and order.
+
+    The batches' columns are named by canonical key. An absent one is written as null and an unknown one is left out.
+    Text is converted to the field's type, and becomes null where it is no such value.
+    """
+    columns = [pa.field(each.name, FIELD_TYPES[each.type], metadata=_width(each)) for each in layer.fields]
+    spatial = layer.geometry != "table"
+    schema = pa.schema([*columns, pa.field(GEOMETRY_COLUMN, pa.binary())] if spatial else columns)
+
+    def conformed(batch: pa.RecordBatch) -> pa.RecordBatch:
+        keys = [each.key for each in layer.fields] + [GEOMETRY_COLUMN] * spatial
+        present = set(batch.schema.names)
+        arrays = [
+            _converted(batch.column(key), target.type) if key in present else pa.nulls(batch.num_rows, target.type)
+            for key, target in zip(keys, schema, strict=True)
+        ]
+        return pa.RecordBatch.from_arrays(arrays, schema=schema)
+
+    source = batches.to_batches(50_000) if isinstance(batches, pa.Table) else batches
+    return write_batches(path, layer.name, schema, map(conformed, source), layer.geometry, crs)
+
+
+def query_batches(
+    connection: psycopg.Connection[Any], sql: str, params: Parameters = None
+) -> tuple[pa.Schema, Iterator[pa.RecordBatch]]:
+    """Stream a SELECT in bounded memory. Select geometry as `ST_AsBinary(...) AS geom`.
+
+    From Django, pass `django.db.connection.connection`. The connection is busy until the batches are used up.
+    """
+    with psycopg.ClientCursor(connection) as cursor:
+        bound = cursor.mogrify(sql, params)
+        cursor.execute(f"SELECT * FROM ({bound}\n) AS query LIMIT 0")
+        kinds = {}
+        for column in cursor.description or ():
+            known = connection.adapters.types.get(column.type_code)
+            kinds[column.name] = known.name if known and known.oid == column.type_code else "text"
+    types = {name: POSTGRES_TYPES.get(kind, pa.string()) for name, kind in kinds.items()}
+    schema = pa.schema({name: pa.binary() if kinds[name] == "bytea" else types[name] for name in kinds})
+
+    def parsed(text: bytearray) -> pa.RecordBatch:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(text)),
+            pyarrow.csv.ReadOptions(column_names=list(kinds), use_threads=False, block_size=len(text) + 1),
+            pyarrow.csv.ParseOptions(newlines_in_values=True, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types=types,
+                null_values=[""],
+                true_values=["t"],
+                false_values=["f"],
+                strings_can_be_null=True,
+                quoted_strings_can_be_null=False,
+            ),
+        )
+        arrays = [table[name].combine_chunks() for name in kinds]
+        arrays = [_unhexed(a) if kind == "bytea" else a for a, kind in zip(arrays, kinds.values(), strict=True)]
+        return pa.RecordBatch.from_arrays(arrays, schema=schema)
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        # COPY hands over whole rows, and Arrow parses them with no Python object for each value.
+        with connection.cursor() as cursor, cursor.copy(f"COPY ({bound}\n) TO STDOUT (FORMAT csv)") as copy:
+            text = bytearray()
+            for row in copy:
+                text += row
+                if len(text) >= BATCH_BYTES:
+                    yield parsed(text)
+                    text = bytearray()
+            if text:
+                yield parsed(text)
+
+    return schema, batches()
+
+
+def write_query(
+    path: Path,
+    name: str,
+    connection: psycopg.Connection[Any],
+    sql: str,
+    params: Parameters = None,
+    *,
+    geometry: Geometry | None,
+    crs: str | None = "EPSG:4326",
+) -> int:
+    """Write a SELECT as the layer `name`, with the query's own column names and types."""
+    schema, batches = query_batches(connection, sql, params)
+    return write_batches(path, name, schema, batches, geometry, crs)
+
+
+def zip_dataset(path: Path, target: Path, *beside: Path) -> Path:
+    """Zip a geodatabase or any file, with other files beside it, and return `target`."""
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for each in (path, *beside):
+            for file in sorted(each.rglob("*")) if each.is_dir() else [each]:
+                archive.write(file, file.relative_to(each.parent))
+    return target
+
+
+def _width(field: Field) -> dict[str, str] | None:
+    return {"GDAL:OGR:width": str(field.width)} if field.type == "text" and field.width else None
+
+
+def _converted(values: pa.Array, target: pa.DataType) -> pa.Array:
+    if values.type == target:
+        return values
+    if not pa.types.is_string(values.type):
+        return values.cast(target, safe=False)
+    try:
+        return values.cast(target)
+    except pa.ArrowInvalid:
+        values = pc.utf8_trim_whitespace(values)
+    if pa.types.is_timestamp(target):
+        values = pc.replace_substring(pc.utf8_slice_codeunits(values, 0, 19), "T", " ")
+        forms = ("%Y-%m-%d %H:%M:%S", "%Y-%m-%d", "%m/%d/%Y")
+        return pc.coalesce(*(pc.strptime(values, form, "ms", error_is_null=True) for form in forms))
+    pattern = r"^[-+]?\d{1,9}(\.0*)?$" if pa.types.is_integer(target) else r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+    numbers = pc.if_else(pc.match_substring_regex(values, pattern), values, None)
+    return numbers.cast(pa.float64()).cast(target)
+
+
+def _unhexed(values: pa.Array) -> pa.Array:
+    """Turn PostgreSQL's `\\x0101...` text into bytes, the whole column at once."""
+    digits = pc.binary_slice(values.cast(pa.binary()), 2, 2**31 - 1)
+    validity, offsets, data = digits.buffers()
+    ends = np.frombuffer(offsets, np.int32, len(digits) + 1)
+    raw = binascii.unhexlify(memoryview(data)[: ends[-1]]) if ends[-1] else b""
+    return pa.Array.from_buffers(pa.binary(), len(digits), [validity, pa.py_buffer(ends // 2), pa.py_buffer(raw)])
