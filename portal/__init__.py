@@ -1,0 +1,6 @@
+"""Settings, URLs, the Celery app, accounts and tenancy, and the embedded services."""
+
+# Importing the app here makes it the one that every @shared_task is bound to.
+from portal.celery import app as celery_app
+
+__all__ = ["celery_app"]

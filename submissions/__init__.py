@@ -1,0 +1,1 @@
+"""The monthly cycle, one app to a subject."""
