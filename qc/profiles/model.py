@@ -118,5 +118,7 @@ class Profile:
     field_order: bool = False
     """Fields must stand in the standard's order."""
     geodatabase_required: bool = False
+    esn_min_digits: int = 3
+    """An ESN has from this many digits to five."""
     calendar: Mapping[str, Any] = field(default_factory=dict)
     """The submission calendar's rule, holidays and published dates."""
