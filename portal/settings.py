@@ -5,6 +5,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from portal import environment
+from portal.access_settings import *  # noqa: F403
+from portal.access_settings import ACCESS_APPS, ACCESS_MIDDLEWARE
 from portal.database import django_settings
 from portal.discovery import packages_with
 from portal.embedded import addresses
@@ -36,6 +38,7 @@ INSTALLED_APPS = [
     "django_htmx",
     "django_tables2",
     "leaflet",
+    *ACCESS_APPS,
 ]
 
 MIDDLEWARE = [
@@ -48,6 +51,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    *ACCESS_MIDDLEWARE,
 ]
 
 TEMPLATES = [

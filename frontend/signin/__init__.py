@@ -1,0 +1,1 @@
+"""The sign-in routes. They have no namespace, because allauth finds them by bare name."""

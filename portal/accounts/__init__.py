@@ -1,0 +1,1 @@
+"""Who a user is, and how they prove it."""

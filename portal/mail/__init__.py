@@ -1,0 +1,1 @@
+"""Email: stored first, then delivered by a worker."""

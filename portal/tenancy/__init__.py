@@ -1,0 +1,1 @@
+"""Regions, their agencies and PSAPs, and who belongs to each."""
