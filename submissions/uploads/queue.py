@@ -1,0 +1,37 @@
+"""Tells the workers about a job. A lost message costs only time: the sweep sends it again."""
+
+import logging
+from functools import partial
+
+from celery import current_app
+from django.conf import settings
+from django.db import transaction
+
+from submissions.uploads.models import Job, Upload
+
+logger = logging.getLogger(__name__)
+
+CHECK_UPLOAD = "uploads.check"
+CHECK_REGION_BOUNDARIES = "uploads.check_region_boundaries"
+
+
+def queue_for(job: Job) -> str:
+    """Small files have workers of their own, so that a small county never waits behind every large one."""
+    size = job.size
+    if isinstance(job, Upload) and job.kind != Upload.Kind.DATA:
+        # A boundary change is a small file, but it is checked against all the county's roads and points.
+        last = job.agency.uploads.checked().filter(kind=Upload.Kind.DATA).first()
+        size += last.size if last else 0
+    return "small-checks" if size <= settings.SMALL_UPLOAD_BYTES else "checks"
+
+
+def send_on_commit(job: Job) -> None:
+    task = CHECK_UPLOAD if isinstance(job, Upload) else CHECK_REGION_BOUNDARIES
+    transaction.on_commit(partial(_send, task, str(job.pk), queue_for(job)))
+
+
+def _send(task: str, job_id: str, queue: str) -> None:
+    try:
+        current_app.send_task(task, args=[job_id], queue=queue, retry=False, ignore_result=True)
+    except Exception:
+        logger.warning("Could not queue %s; the sweep will", job_id, exc_info=True)

@@ -1,0 +1,116 @@
+"""What a person can do with an upload: send it, answer its question, cancel it, try it again."""
+
+from datetime import datetime
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.files import File
+from django.db import transaction
+from django.db.models.functions import Now
+from django.template.defaultfilters import filesizeformat
+from django.utils import timezone
+
+from portal.accounts.models import User
+from portal.audit.log import record
+from portal.tenancy.models import Agency, Region
+from submissions.uploads import files
+from submissions.uploads.models import Job, Upload
+from submissions.uploads.queue import send_on_commit
+
+
+class Refused(ValidationError):
+    """The request cannot be met. The message is one sentence for the person who made it."""
+
+
+class TooLarge(Refused):
+    def __init__(self, size: int) -> None:
+        super().__init__(
+            f"The upload is {filesizeformat(size)}, over the limit of {filesizeformat(settings.UPLOAD_MAX_BYTES)}; "
+            "export only the 9-1-1 layers to a new geodatabase and zip that."
+        )
+
+
+def receive(
+    agency: Agency,
+    user: User | None,
+    file: File,
+    *,
+    ali: File | None = None,
+    msag: File | None = None,
+    mapping: str = "",
+    dataset: str = "",
+    kind: str = Upload.Kind.DATA,
+    now: datetime | None = None,
+    queue: bool = True,
+) -> Upload:
+    """Stores a county's files and queues their check. Either all of it happens or none."""
+    if kind == Upload.Kind.ADJUSTED and user and not Region.objects.managed_by(user).filter(pk=agency.region_id):
+        raise Refused("Only region staff can send adjusted boundaries; send yours as a boundary change.")
+    if kind != Upload.Kind.DATA and (ali or msag):
+        raise Refused("Boundaries are sent on their own; send ALI and MSAG files with the county's data.")
+    upload = Upload(region=agency.region, agency=agency, kind=kind, mapping=mapping, dataset=dataset)
+    describe(upload, user, file, *filter(None, (ali, msag)), now=now)
+    with files.all_or_nothing(f"uploads/{upload.pk}") as folder:
+        upload.file = folder.put("data", file)
+        if ali:
+            upload.ali_file, upload.ali_name = folder.put("ali", ali), files.display_name(ali)
+        if msag:
+            upload.msag_file, upload.msag_name = folder.put("msag", msag), files.display_name(msag)
+        with transaction.atomic():
+            upload.queued_at = timezone.now() if queue else None
+            upload.save()
+            record(user, "upload", agency.region, f"Uploaded {upload.file_name}", agency=agency, now=now)
+            if queue:
+                send_on_commit(upload)
+    return upload
+
+
+def describe(job: Job, user: User | None, file: File, *others: File, now: datetime | None = None) -> None:
+    """Notes on an unsaved job who sent what and when, once the files prove to be within the limits."""
+    job.received_at = now or timezone.now()
+    for each in (file, *others):
+        if not each.size:
+            raise Refused(f"{files.display_name(each)} is empty; save or zip it again and send the new file.")
+    job.size = sum(each.size for each in (file, *others))
+    if job.size > settings.UPLOAD_MAX_BYTES:
+        raise TooLarge(job.size)
+    job.uploaded_by = user
+    job.file_name = files.display_name(file)
+    job.sha256 = files.sha256_of(file)
+
+
+def resume(upload: Upload, mapping: str, dataset: str = "") -> None:
+    """Goes on with an upload that waited for a mapping or a choice of geodatabase. It keeps its time of arrival."""
+    allowed = (Job.Status.NEEDS_MAPPING, Job.Status.FAILED, Job.Status.CANCELLED)
+    if not _requeue(upload, allowed, mapping=mapping, dataset=dataset):
+        raise Refused("This upload is no longer waiting for an answer.")
+
+
+def retry(upload: Upload, user: User) -> None:
+    """Checks the stored file again. It keeps its time of arrival, so a fault of ours costs no deadline."""
+    if not _requeue(upload, (Job.Status.FAILED, Job.Status.CANCELLED)):
+        raise Refused("Only an upload that failed or was cancelled can be tried again.")
+    record(user, "retry", upload.region, f"Asked for a new check of {upload.file_name}", agency=upload.agency)
+
+
+def cancel(upload: Upload, user: User, now: datetime | None = None) -> None:
+    allowed = (Job.Status.QUEUED, Job.Status.RUNNING, Job.Status.NEEDS_MAPPING)
+    if not _move(upload, allowed, status=Job.Status.CANCELLED, finished_at=now or timezone.now()):
+        raise Refused("This upload's check has already ended.")
+    record(user, "cancel", upload.region, f"Cancelled the check of {upload.file_name}", agency=upload.agency)
+
+
+def _requeue(upload: Upload, allowed: tuple[str, ...], **changes: str) -> bool:
+    fresh = {"error": "", "our_fault": False, "interruptions": 0, "progress": {}, "finished_at": None}
+    moved = _move(upload, allowed, status=Job.Status.QUEUED, queued_at=Now(), **fresh, **changes)
+    if moved:
+        send_on_commit(upload)
+    return moved
+
+
+def _move(upload: Upload, allowed: tuple[str, ...], **changes: Any) -> bool:
+    """One conditional UPDATE, so that of two people or workers acting at once only one succeeds."""
+    moved = Upload.objects.filter(pk=upload.pk, status__in=allowed).update(**changes)
+    upload.refresh_from_db()
+    return bool(moved)
