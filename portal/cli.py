@@ -35,7 +35,7 @@ def main() -> None:
             signal.signal(request, _leave)
     try:
         with services() if _NEED_SERVICES.intersection(sys.argv[1:2]) else nullcontext():
-            execute_from_command_line(sys.argv)
+            execute_from_command_line(["ng911qc", *sys.argv[1:]])
     except CannotStart as error:
         print(error, file=sys.stderr)
         sys.exit(2)

@@ -1,11 +1,14 @@
 """Runs the tasks that each `tasks` module lists in its SCHEDULE, as {task name: seconds}."""
 
+import socket
 from datetime import timedelta
 from importlib import import_module
+from typing import Any
 
 from celery import beat
 
 from portal.discovery import packages_with
+from portal.operations import presence
 
 
 def schedule() -> dict[str, float]:
@@ -26,3 +29,7 @@ class Scheduler(beat.Scheduler):
                 last_run_at=self.app.now() - timedelta(seconds=seconds),
                 options={"expires": max(seconds, 10)},  # Rounds missed while no worker ran do not pile up.
             )
+
+    def tick(self, *args: Any, **kwargs: Any) -> float:
+        presence.announce(presence.Presence(f"scheduler@{socket.gethostname()}"))
+        return min(super().tick(*args, **kwargs), presence.LIFETIME_SECONDS / 4)

@@ -44,6 +44,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.operations.logs.log_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -98,8 +99,8 @@ CACHES = {
 
 # Files
 
-MEDIA_ROOT = Path(env.str("STORAGE_DIR", "") or HOME / "files")
-SCRATCH_DIR = Path(env.str("SCRATCH_DIR", "") or HOME / "scratch")
+MEDIA_ROOT = Path(env.str("STORAGE_DIR", "") or HOME / "files").resolve()
+SCRATCH_DIR = Path(env.str("SCRATCH_DIR", "") or HOME / "scratch").resolve()
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 STORAGES: dict[str, dict[str, Any]] = {
@@ -147,5 +148,25 @@ CELERY_TASK_DEFAULT_QUEUE = "quick"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_SOFT_TIME_LIMIT = CHECK_TIME_LIMIT
 CELERY_TASK_TIME_LIMIT = CHECK_TIME_LIMIT + 60
+# Together these keep a busy worker from reserving a task that an idle one could start.
+CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 600 * 1024  # KiB. A process that a large county swelled is replaced afterwards.
+
+# Logs
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"json": {"()": "portal.operations.logs.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": env.str("NG911QC_LOG_LEVEL", "WARNING").upper()},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        # The request log has every 4xx already, without the path, which may hold an invitation's or a reset's token.
+        "django.request": {"level": "ERROR"},
+        "gunicorn.error": {"handlers": [], "propagate": True},
+        **{chatty: {"level": "WARNING"} for chatty in ("botocore", "celery.beat", "celery.worker.strategy", "pyogrio")},
+        **{chatty: {"level": "ERROR"} for chatty in ("fontTools", "weasyprint")},
+    },
+}

@@ -27,6 +27,19 @@ class CannotStart(Exception):
     """A part of the installation cannot start. The message names the cause and the cure."""
 
 
+def make_home(home: Path) -> None:
+    try:
+        home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        for folder in (home / "run", home / "logs"):
+            folder.mkdir(mode=0o700, exist_ok=True)
+            if folder.stat().st_uid != os.geteuid():
+                raise CannotStart(f"{home} belongs to another user. Run as that user, or choose another NG911QC_HOME.")
+    except OSError as error:
+        raise CannotStart(
+            f"Cannot keep data in {home}: {error.strerror}. Set NG911QC_HOME to a folder you can write to."
+        ) from error
+
+
 class Service(ABC):
     name: str
     title: str
@@ -50,7 +63,7 @@ class Service(ABC):
     @contextmanager
     def in_use(self) -> Iterator[None]:
         """Keeps the service running. The kernel drops a crashed command's lock, so no count of users goes stale."""
-        self._make_folders()
+        make_home(self.home)
         with open(self.home / "run" / f"{self.name}.users", "w") as users:
             try:
                 with self._control():
@@ -116,21 +129,6 @@ class Service(ABC):
             server = self.launch(log)
         self.record.write(server.pid)
         threading.Thread(target=server.wait, daemon=True).start()  # PostgreSQL takes a zombie for a live server.
-
-    def _make_folders(self) -> None:
-        try:
-            self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
-            for name in ("run", "logs"):
-                self._make_own(self.home / name)
-        except OSError as error:
-            raise CannotStart(
-                f"Cannot keep data in {self.home}: {error.strerror}. Set NG911QC_HOME to a folder you can write to."
-            ) from error
-
-    def _make_own(self, folder: Path) -> None:
-        folder.mkdir(mode=0o700, exist_ok=True)
-        if folder.stat().st_uid != os.geteuid():
-            raise CannotStart(f"{self.home} belongs to another user. Run as that user, or choose another NG911QC_HOME.")
 
     @contextmanager
     def _control(self) -> Iterator[None]:
