@@ -22,17 +22,21 @@ class Verdict:
     ok: bool
     detail: str
     cure: str = ""
+    advice: bool = False  # If not ok: worth mending, though the portal works.
 
 
 def database() -> Verdict:
     try:
         with connection.cursor() as cursor:
-            cursor.execute("SELECT current_setting('server_version'), postgis_lib_version()")
+            cursor.execute(
+                "SELECT current_setting('server_version'), "
+                "(SELECT extversion FROM pg_extension WHERE extname = 'postgis')"
+            )
             server, postgis = cursor.fetchone()
     except (DatabaseError, InterfaceError) as error:
-        cure = "Start PostgreSQL, check DATABASE_URL, and see that the database has PostGIS."
+        cure = "Start PostgreSQL and check DATABASE_URL."
         return Verdict("database", False, first_line(error), cure)
-    return Verdict("database", True, f"PostgreSQL {server.split()[0]} with PostGIS {postgis}")
+    return Verdict("database", True, f"PostgreSQL {server.split()[0]} with PostGIS {postgis or 'missing'}")
 
 
 def storage() -> Verdict:
