@@ -33,6 +33,7 @@ ACCESS_MIDDLEWARE = [
 ]
 
 FORM_RENDERER = "portal.form_rendering.FormRenderer"
+MESSAGE_TAGS = {20: "info", 25: "good", 30: "warn", 40: "bad"}  # The stylesheet's tones, by level.
 
 # Sign-in
 
