@@ -1,0 +1,207 @@
+"""Submitting an upload for a month, and what staff can do about it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+
+from portal.accounts.models import User
+from portal.audit.log import record
+from portal.tenancy.models import Agency
+from submissions.uploads.models import Upload
+from submissions.windows import boundaries
+from submissions.windows.acceptance import grade, layer_labels
+from submissions.windows.calendar import Window
+from submissions.windows.models import Extension, MonthlySubmission, Participation, SubmitRequest
+from submissions.windows.months import add_months, long_date
+from submissions.windows.notices import month_path, tell_county
+from submissions.windows.standing import Ledger
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The month that an upload would be submitted for, and the time that would count."""
+
+    window: Window
+    counts_at: datetime
+
+
+def placement(upload: Upload, ledger: Ledger) -> Placement:
+    """Where the upload would go if it were submitted now. Raises ValidationError if it cannot be."""
+    if upload.kind != Upload.Kind.DATA:
+        raise ValidationError("Boundaries sent on their own get a decision from staff, and are not submitted.")
+    if upload.pruned_at:
+        raise ValidationError("This trial's results have been cleared away. Upload the file again to submit it.")
+    calendar, agency, now = ledger.calendar, upload.agency, ledger.now
+    arrived_in = ledger.window(agency, calendar.last_opened(upload.received_at))
+    # However long the check took, the county has until the end of the next business day to read it and submit.
+    may_wait_until = max(arrived_in.correction_closes_at, calendar.add_business_days(upload.finished_at or now, 1))
+    current = ledger.window(agency, calendar.last_opened(now))
+    in_its_window = upload.received_at <= arrived_in.correction_closes_at
+    if now <= may_wait_until and (in_its_window or arrived_in == current):
+        return Placement(arrived_in, upload.received_at)
+    if upload.received_at <= ledger.window(agency, add_months(current.month, -1)).correction_closes_at:
+        raise ValidationError(f"This file is from an earlier month. Upload current data for {current.month:%B %Y}.")
+    return Placement(current, now)
+
+
+@transaction.atomic
+def submit(upload: Upload, user: User | None, now: datetime | None = None) -> MonthlySubmission:
+    """Put a checked upload forward for the month, and accept its passing layers. A second call changes nothing."""
+    if upload.status != Upload.Status.CHECKED:
+        raise ValidationError("Only an upload whose check has finished can be submitted.")
+    agency = upload.agency
+    # Two submissions of one county take turns.
+    Agency.objects.select_for_update(no_key=True).get(pk=agency.pk)
+    ledger = Ledger([agency], now)
+    place = placement(upload, ledger)
+    month = place.window.month
+    submission, created = MonthlySubmission.objects.get_or_create(
+        upload=upload,
+        month=month,
+        defaults={"agency": agency, "counts_at": place.counts_at, "submitted_by": user, "submitted_at": ledger.now},
+    )
+    if not created:
+        return submission
+    first = ledger.first_month(agency)
+    in_time = place.counts_at <= place.window.correction_closes_at
+    set_first_month(agency, min(first, month) if in_time else first)
+    grade(submission, ledger.now, accepted_at=place.counts_at)
+    record(user, "submit", agency.region, f"Submitted {upload.file_name} for {month:%B %Y}", agency, now=ledger.now)
+    _send_receipt(submission, ledger)
+    return submission
+
+
+def _send_receipt(submission: MonthlySubmission, ledger: Ledger) -> None:
+    agency, upload = submission.agency, submission.upload
+    standing = ledger.standing(agency, submission.month)
+    lines = [f"{upload.file_name} is submitted for {submission.month:%B %Y}, {standing.timing(submission).lower()}."]
+    if submission.failing:
+        labels = ", ".join(layer_labels(upload.profile, submission.failing))
+        lines.append(f"These do not meet the standard: {labels}. The other layers are accepted.")
+        if ledger.now <= standing.window.correction_closes_at:
+            deadline = ledger.calendar.deadline_text(standing.window.correction_closes_at)
+            lines.append(f"Submit a corrected file by {deadline}.")
+    else:
+        lines.append("Every layer meets the standard.")
+    subject = f"submitted for {submission.month:%B %Y}"
+    tell_county(agency, subject, "\n\n".join(lines), link=month_path(agency, submission.month), now=ledger.now)
+
+
+@transaction.atomic
+def submit_when_checked(upload: Upload, user: User | None, now: datetime | None = None) -> MonthlySubmission | None:
+    """Submit the upload now if it is checked, and otherwise as soon as it is."""
+    upload = Upload.objects.select_for_update(no_key=True).get(pk=upload.pk)
+    if upload.status == Upload.Status.CHECKED:
+        return submit(upload, user, now)
+    ledger = Ledger([upload.agency], now)
+    placement(upload, ledger)
+    SubmitRequest.objects.get_or_create(upload=upload, defaults={"requested_by": user, "requested_at": ledger.now})
+    return None
+
+
+@transaction.atomic
+def upload_checked(upload: Upload, now: datetime | None = None) -> None:
+    """What follows from the end of a check."""
+    now = now or upload.finished_at or timezone.now()
+    if upload.kind != Upload.Kind.DATA:
+        boundaries.open_change(upload, now)
+    elif request := SubmitRequest.objects.filter(upload=upload).first():
+        user = request.requested_by
+        request.delete()
+        try:
+            submit(upload, user, now)
+        except ValidationError as refusal:
+            subject = f"{upload.file_name} was not submitted"
+            tell_county(upload.agency, subject, refusal.messages[0], link=upload.get_absolute_url(), now=now)
+
+
+def regrade(agency: Agency, now: datetime | None = None) -> None:
+    """Grade the last two months' submissions again, because the exceptions in force have changed."""
+    ledger = Ledger([agency], now)
+    since = add_months(ledger.calendar.last_opened(ledger.now), -1)
+    for submission in agency.monthly_submissions.filter(month__gte=since).select_related("upload"):
+        grade(submission, ledger.now, accepted_at=ledger.now)
+
+
+@transaction.atomic
+def return_submission(
+    submission: MonthlySubmission, user: User, note: str, withdraw: Collection[str] = (), now: datetime | None = None
+) -> None:
+    """Staff send a submission back. Its accepted layers stay accepted, apart from those named in `withdraw`."""
+    agency, month = submission.agency, submission.month
+    ledger = Ledger([agency], now)
+    standing = ledger.standing(agency, month)
+    if not note.strip():
+        raise ValidationError({"note": "Say what the county must correct."})
+    if standing.latest != submission:
+        raise ValidationError("The county has submitted again since. Look at its latest submission.")
+    withdrawn = submission.acceptances.filter(layer__in=withdraw, withdrawn_at=None)
+    if unknown := set(withdraw) - {each.layer for each in withdrawn}:
+        raise ValidationError({"withdraw": f"This submission has no accepted layer “{min(unknown)}”."})
+    unreturned = MonthlySubmission.objects.filter(pk=submission.pk, returned_at=None)
+    if not unreturned.update(returned_by=user, returned_at=ledger.now, return_note=note.strip()):
+        raise ValidationError("This submission has already been returned.")
+    withdrawn.update(withdrawn_at=ledger.now)
+    submission.refresh_from_db()
+
+    lines = [f"{agency.region} has returned {submission.upload.file_name}:", submission.return_note]
+    if withdraw:
+        lines.append(f"No longer accepted: {', '.join(layer_labels(submission.upload.profile, list(withdraw)))}.")
+    if ledger.now <= standing.window.correction_closes_at:
+        lines.append(f"Submit a corrected file by {ledger.calendar.deadline_text(standing.window.correction_closes_at)}.")
+    subject = f"{month:%B %Y} submission returned for correction"
+    record(user, "submission-returned", agency.region, f"{subject}: {note.strip()}", agency, now=ledger.now)
+    tell_county(agency, subject, "\n\n".join(lines), link=month_path(agency, month), now=ledger.now)
+
+
+@transaction.atomic
+def grant_extension(
+    agency: Agency,
+    month: date,
+    user: User,
+    reason: str,
+    closes: date | None = None,
+    correction_closes: date | None = None,
+    now: datetime | None = None,
+) -> Extension:
+    """Move one county's deadlines, before or after they have passed. A date left out stays where it is."""
+    ledger = Ledger([agency], now)
+    usual, current = ledger.calendar.window(month).dates, ledger.window(agency, month).dates
+    closes = closes or current.closes
+    correction_closes = correction_closes or max(current.correction_closes, closes)
+    next_opens = ledger.calendar.window(add_months(month, 1)).dates.opens
+    if not reason.strip():
+        raise ValidationError({"reason": "Give a reason; it goes into the month's report."})
+    if closes < usual.closes or correction_closes < usual.correction_closes:
+        raise ValidationError("An extension cannot bring a deadline before the region's own.")
+    if (closes, correction_closes) == (current.closes, current.correction_closes):
+        raise ValidationError("Choose a later day for the submission window, the correction window or both.")
+    if correction_closes < closes:
+        raise ValidationError({"correction_closes": "Corrections cannot close before the submission window does."})
+    if correction_closes >= next_opens:
+        raise ValidationError(f"An extension must end before the next window opens on {long_date(next_opens)}.")
+    extension = Extension.objects.create(
+        agency=agency,
+        month=month,
+        closes=closes,
+        correction_closes=correction_closes,
+        reason=reason.strip(),
+        granted_by=user,
+        granted_at=ledger.now,
+    )
+    text = (
+        f"The {month:%B %Y} window now closes on {long_date(closes)}, "
+        f"and corrections on {long_date(correction_closes)}. Reason: {extension.reason}"
+    )
+    record(user, "extension-granted", agency.region, text, agency, now=ledger.now)
+    tell_county(agency, f"extension for {month:%B %Y}", text, link=month_path(agency, month), now=ledger.now)
+    return extension
+
+
+def set_first_month(agency: Agency, month: date) -> None:
+    """The first month for which the county owes a submission."""
+    Participation.objects.update_or_create(agency=agency, defaults={"first_month": month})
