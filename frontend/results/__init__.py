@@ -1,0 +1,1 @@
+"""The results page, the workbench and the exception pages."""

@@ -1,0 +1,1 @@
+"""What a check leaves behind: features, findings, their history, exceptions and verdicts."""

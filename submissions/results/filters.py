@@ -1,0 +1,104 @@
+"""The one findings filter, shared by the pages, the API, the map and the exports."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import Func, Q, QuerySet, TextField, Value
+from django.db.models.functions import Collate, Upper
+
+from submissions.results.maps import Box, envelope
+from submissions.results.models import Finding, Severity
+from submissions.uploads.models import Upload
+
+Findings = QuerySet[Finding]
+
+SEARCHED = ("label", "street", "nguid", "field", "value", "message")
+
+
+class BoxField(forms.CharField):
+    def clean(self, value: Any) -> Box | None:
+        text = super().clean(value)
+        if not text:
+            return None
+        try:
+            west, south, east, north = (float(part) for part in text.split(","))
+        except ValueError:
+            west = south = east = north = math.nan
+        if not (-360 <= west <= east <= 360 and -90 <= south <= north <= 90):
+            raise forms.ValidationError("Give west, south, east and north in degrees, with commas between them.")
+        return west, south, east, north
+
+
+class BoxFilter(django_filters.CharFilter):
+    field_class = BoxField
+
+    def filter(self, findings: Findings, box: Box | None) -> Findings:
+        return findings.filter(geom__bboverlaps=envelope(box)) if box else findings
+
+
+class WholeNumberFilter(django_filters.NumberFilter):
+    field_class = forms.IntegerField
+
+
+class TextListFilter(django_filters.BaseInFilter, django_filters.CharFilter):
+    pass
+
+
+class ChoiceListFilter(django_filters.BaseInFilter, django_filters.ChoiceFilter):
+    pass
+
+
+class FindingFilter(django_filters.FilterSet):
+    """Filters `Finding.objects.of(upload)`."""
+
+    layer = TextListFilter(help_text="Layer keys, with commas between them.")
+    check = TextListFilter(field_name="check_id", help_text="Check IDs, with commas between them.")
+    severity = ChoiceListFilter(choices=Severity.choices)
+    age = django_filters.ChoiceFilter(
+        choices=[("new", "New"), ("legacy", "Legacy"), ("appeared", "Since the last upload")],
+        method="by_age",
+        help_text="`legacy` was in last month's graded upload and `new` was not; `appeared` was not in the last one.",
+    )
+    status = django_filters.ChoiceFilter(
+        choices=Finding.Status.choices,
+        method="by_status",
+        help_text="`open` includes those whose exception is only `requested`.",
+    )
+    q = django_filters.CharFilter(
+        method="by_text", max_length=200, help_text="Text in the address, street, NGUID, field, value or message."
+    )
+    bbox = BoxFilter(help_text="West, south, east and north, in degrees.")
+    cause = django_filters.UUIDFilter(help_text="A cause from the fix-first list.")
+    field = django_filters.CharFilter()
+    reason = django_filters.CharFilter()
+    object_id = WholeNumberFilter()
+    fixable = django_filters.BooleanFilter(
+        field_name="fix", lookup_expr="isnull", exclude=True, help_text="Has a value that is safe to apply."
+    )
+
+    def by_age(self, findings: Findings, name: str, age: str) -> Findings:
+        return findings.filter(remained=False) if age == "appeared" else findings.filter(legacy=age == "legacy")
+
+    def by_status(self, findings: Findings, name: str, status: str) -> Findings:
+        if status == Finding.Status.REQUESTED:
+            return findings.filter(Q(status=status))
+        return findings.filter(Q(excepted=status == Finding.Status.EXCEPTED))
+
+    def by_text(self, findings: Findings, name: str, text: str) -> Findings:
+        text = " ".join(text.split())
+        searched: Func = Func(Value(" "), *SEARCHED, function="concat_ws", output_field=TextField())
+        if text.isascii():
+            # Folding case the plain ASCII way is several times quicker.
+            searched = Collate(searched, "C")
+        return findings.alias(searched=Upper(searched)).filter(searched__contains=text.upper())
+
+
+def filtered_findings(upload: Upload, params: Mapping[str, Any]) -> Findings:
+    """The upload's findings that pass the filters in `params`. Raises Django's ValidationError for a bad one."""
+    filters = FindingFilter(params, Finding.objects.of(upload))
+    if not filters.is_valid():
+        raise forms.ValidationError({name: list(errors) for name, errors in filters.errors.items()})
+    return filters.qs

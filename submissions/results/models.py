@@ -1,0 +1,302 @@
+"""Features and findings are written once, by `store.store_run`, and never change. Exceptions do.
+
+The two big tables have no foreign key constraints, whose triggers would fire once per row, and few indexes.
+"""
+
+import uuid
+from datetime import datetime
+from typing import Any, Self
+
+from django.conf import settings
+from django.contrib.gis.db import models
+from django.contrib.postgres.indexes import GistIndex
+from django.db.models import Case, Exists, OuterRef, Q, Value, When
+from django.utils import timezone
+
+from portal.accounts.models import Visitor
+from portal.tenancy.models import Agency
+from submissions.uploads.models import Upload
+
+
+class Severity(models.TextChoices):
+    CRITICAL = "critical"
+    SIGNIFICANT = "significant"
+    OTHER = "other"
+
+
+class OfUploadQuerySet(models.QuerySet):
+    def visible_to(self, user: Visitor) -> Self:
+        return self.filter(upload__in=Upload.objects.visible_to(user))
+
+
+class LayerVersion(models.Model):
+    """One layer as one upload delivered it."""
+
+    # Four bytes, because the spatial index on Feature serves only comparisons of one integer type with itself.
+    id = models.AutoField(primary_key=True)
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="versions")
+    agency = models.ForeignKey(Agency, models.CASCADE, related_name="layer_versions")
+    layer = models.CharField(max_length=40)
+    feature_count = models.PositiveIntegerField(default=0)
+    extent = models.JSONField(null=True)
+    """West, south, east and north of nearly all its features: a stray one must not shrink the county to a dot."""
+
+    objects = OfUploadQuerySet.as_manager()
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["upload", "layer"], name="one_version_per_upload_and_layer"),)
+
+    def __str__(self) -> str:
+        return f"{self.layer}, version {self.pk}"
+
+
+class UploadLayer(models.Model):
+    """A layer that an upload was checked with: its own, or an earlier one carried forward."""
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="layers")
+    layer = models.CharField(max_length=40)
+    version = models.ForeignKey(LayerVersion, models.RESTRICT, related_name="uses")
+    carried = models.BooleanField(default=False)
+
+    objects = OfUploadQuerySet.as_manager()
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["upload", "layer"], name="one_use_per_upload_and_layer"),)
+
+    def __str__(self) -> str:
+        return f"{self.layer} of {self.upload_id}"
+
+
+class OfVersionQuerySet(models.QuerySet):
+    def visible_to(self, user: Visitor) -> Self:
+        return self.filter(version__in=LayerVersion.objects.visible_to(user))
+
+
+class Feature(models.Model):
+    """A road, point, polygon or table record, in EPSG:4326."""
+
+    pk = models.CompositePrimaryKey("version_id", "object_id")
+    version = models.ForeignKey(
+        LayerVersion, models.CASCADE, related_name="features", db_constraint=False, db_index=False
+    )
+    object_id = models.BigIntegerField()
+    number = models.IntegerField(null=True)
+    digest = models.UUIDField()
+    """Of the attributes, less the NGUID and the dates."""
+    removed = models.BooleanField(default=False)
+    """By an exception code in the data."""
+    placeholder = models.BooleanField(default=False)
+    """A wireless or VoIP record of the ALI."""
+    # The "C" collation makes their indexes quick to write, and lets them serve searches by prefix.
+    identity = models.TextField(db_collation="C")
+    street = models.TextField(db_collation="C", blank=True)
+    legacy_street = models.TextField(db_collation="C", blank=True)
+    nguid = models.TextField(blank=True)
+    label = models.TextField(blank=True)
+    attributes = models.JSONField(default=dict)
+    """By canonical key, as sent. The ALI's hold the telephone number: show them through `features.attributes_for`."""
+    geom = models.GeometryField(null=True, spatial_index=False)
+
+    objects = OfVersionQuerySet.as_manager()
+
+    class Meta:
+        indexes = (
+            GistIndex(fields=["version", "geom"], name="feature_by_place", condition=Q(geom__isnull=False)),
+            models.Index(fields=["version", "street", "number"], name="feature_by_address"),
+            models.Index(fields=["version", "identity"], name="feature_by_identity"),
+        )
+
+    def __str__(self) -> str:
+        return self.label or f"OBJECTID {self.object_id}"
+
+
+class StreetLine(models.Model):
+    """A street's segments joined end to end, which is what a map draws and names."""
+
+    version = models.ForeignKey(LayerVersion, models.CASCADE, related_name="+", db_constraint=False, db_index=False)
+    street = models.TextField(db_collation="C", blank=True)
+    legacy_street = models.TextField(db_collation="C", blank=True)
+    reach = models.IntegerField()
+    """In metres, from end to end as the crow flies. The roads that go far are the ones that show from afar."""
+    geom = models.LineStringField(spatial_index=False)
+
+    objects = OfVersionQuerySet.as_manager()
+
+    class Meta:
+        indexes = (GistIndex(fields=["version", "geom"], name="street_line_by_place"),)
+
+    def __str__(self) -> str:
+        return self.street
+
+
+class History(models.Model):
+    """What an upload's findings were compared with, and what came of it."""
+
+    upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="history")
+    previous = models.ForeignKey(Upload, models.SET_NULL, null=True, related_name="+")
+    """The agency's last checked upload before this one."""
+    graded = models.ForeignKey(Upload, models.SET_NULL, null=True, related_name="+")
+    """The previous month's graded submission, which tells legacy findings from new ones."""
+    appeared = models.PositiveIntegerField(default=0)
+    remained = models.PositiveIntegerField(default=0)
+    fixed = models.PositiveIntegerField(default=0)
+    legacy = models.PositiveIntegerField(default=0)
+
+    objects = OfUploadQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"History of {self.upload_id}"
+
+
+class FindingQuerySet(OfUploadQuerySet):
+    def of(self, upload: Upload, at: datetime | None = None) -> Self:
+        """The upload's findings, worst first, with `excepted` and `status` as they stand at that time."""
+        same = FindingException.objects.filter(
+            agency=upload.agency_id, fingerprint=OuterRef("fingerprint"), basis=OuterRef("basis")
+        )
+        excepted = ~Q(waived_by="") | Q(Exists(same.in_force(at)))
+        return (
+            self.filter(upload=upload)
+            .annotate(
+                excepted=models.ExpressionWrapper(excepted, models.BooleanField()),
+                status=Case(
+                    When(excepted, then=Value(Finding.Status.EXCEPTED.value)),
+                    When(Exists(same.waiting()), then=Value(Finding.Status.REQUESTED.value)),
+                    default=Value(Finding.Status.OPEN.value),
+                ),
+            )
+            .order_by("id")
+        )
+
+
+class Finding(models.Model):
+    """One fault. An upload's findings are stored worst first, so their IDs are also their order."""
+
+    class Status(models.TextChoices):
+        OPEN = "open"
+        REQUESTED = "requested", "Exception requested"
+        EXCEPTED = "excepted"
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="findings", db_constraint=False, db_index=False)
+    object_id = models.BigIntegerField(null=True)
+    """Empty for a finding about the whole layer."""
+    first_seen = models.DateTimeField()
+    fingerprint = models.UUIDField()
+    """The same for the same fault in every upload."""
+    basis = models.UUIDField()
+    """Changes when the feature changes in the way that matters to this finding."""
+    cause = models.UUIDField()
+    """Shared by the findings that one fix cures."""
+    legacy = models.BooleanField(default=False)
+    """It was in the previous month's graded submission."""
+    remained = models.BooleanField(default=False)
+    """It was in the agency's last upload."""
+    check_id = models.TextField(db_collation="C")
+    severity = models.TextField(db_collation="C", choices=Severity)
+    layer = models.TextField(db_collation="C")
+    waived_by = models.TextField(blank=True)
+    """The exception code in the data that waives it."""
+    geom = models.PointField(null=True, spatial_index=False)
+    label = models.TextField(blank=True)
+    street = models.TextField(blank=True)
+    nguid = models.TextField(blank=True)
+    identity = models.TextField(blank=True)
+    field = models.TextField(blank=True)
+    value = models.TextField(blank=True)
+    reason = models.TextField(blank=True)
+    message = models.TextField()
+    suggestion = models.TextField(blank=True)
+    fix = models.JSONField(null=True)
+    """New values by field name, where they are safe to apply."""
+    related = models.JSONField(null=True)
+    shape = models.GeometryField(null=True, spatial_index=False)
+
+    objects = FindingQuerySet.as_manager()
+
+    class Meta:
+        indexes = (
+            models.Index(fields=["upload", "id"], name="finding_in_order"),
+            models.Index(fields=["upload", "fingerprint"], name="finding_by_fingerprint"),
+        )
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class FindingExceptionQuerySet(models.QuerySet):
+    def visible_to(self, user: Visitor) -> Self:
+        return self.filter(agency__in=Agency.objects.visible_to(user))
+
+    def in_force(self, at: datetime | None = None) -> Self:
+        at = at or timezone.now()
+        return self.filter(
+            Q(withdrawn_at=None) | Q(withdrawn_at__gt=at),
+            Q(expires_at=None) | Q(expires_at__gt=at),
+            approved=True,
+            decided_at__lte=at,
+        )
+
+    def waiting(self) -> Self:
+        return self.filter(decided_at=None, withdrawn_at=None)
+
+    def with_status(self) -> Self:
+        status = FindingException.Status
+        return self.annotate(
+            status=Case(
+                When(withdrawn_at__isnull=False, then=Value(status.WITHDRAWN.value)),
+                When(decided_at=None, then=Value(status.REQUESTED.value)),
+                When(approved=False, then=Value(status.REFUSED.value)),
+                When(expires_at__lte=timezone.now(), then=Value(status.EXPIRED.value)),
+                default=Value(status.APPROVED.value),
+            )
+        )
+
+
+def _actor() -> Any:
+    return models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+", db_index=False)
+
+
+class FindingException(models.Model):
+    """A request not to count one finding, and what became of it. It holds in every upload that has the finding."""
+
+    class Status(models.TextChoices):
+        REQUESTED = "requested", "Waiting"
+        APPROVED = "approved"
+        REFUSED = "refused"
+        WITHDRAWN = "withdrawn"
+        EXPIRED = "expired"
+
+    agency = models.ForeignKey(Agency, models.CASCADE, related_name="exceptions", db_index=False)
+    batch = models.UUIDField(default=uuid.uuid4, db_index=True)
+    """Shared by those that were asked for together."""
+    fingerprint = models.UUIDField()
+    basis = models.UUIDField()
+
+    # The finding as it stood, which stays readable after its upload is gone.
+    upload = models.ForeignKey(Upload, models.SET_NULL, null=True, related_name="+")
+    finding_id = models.BigIntegerField()
+    check_id = models.TextField()
+    severity = models.TextField(choices=Severity)
+    layer = models.TextField()
+    label = models.TextField(blank=True)
+    message = models.TextField()
+
+    reason = models.TextField()
+    requested_by = _actor()
+    requested_at = models.DateTimeField()
+    approved = models.BooleanField(default=False)
+    decided_by = _actor()
+    decided_at = models.DateTimeField(null=True)
+    decision_note = models.TextField(blank=True)
+    expires_at = models.DateTimeField(null=True)
+    withdrawn_by = _actor()
+    withdrawn_at = models.DateTimeField(null=True)
+    withdrawal_note = models.TextField(blank=True)
+
+    objects = FindingExceptionQuerySet.as_manager()
+
+    class Meta:
+        indexes = (models.Index(fields=["agency", "fingerprint"], name="exception_by_finding"),)
+
+    def __str__(self) -> str:
+        return f"Exception for {self.label or self.layer}: {self.check_id}"

@@ -1,0 +1,66 @@
+-- What a map draws in one view, as JSON. Lines are encoded polylines, thinned to what a pixel can show.
+WITH lines AS (
+    SELECT
+        CASE WHEN reach >= %(named_reach)s THEN coalesce(nullif(legacy_street, ''), street) ELSE '' END AS name,
+        reach, geom
+    FROM results_streetline
+    WHERE version_id = ANY(%(roads)s::integer[]) AND geom && %(box)s::geometry AND reach >= %(drawn_reach)s
+    ORDER BY reach DESC
+    LIMIT %(most_lines)s
+),
+segments AS (
+    SELECT geom, attributes
+    FROM results_feature
+    WHERE version_id = ANY(%(segments)s::integer[]) AND geom && %(box)s::geometry AND NOT removed
+    LIMIT %(most_details)s
+),
+points AS (
+    SELECT ST_PointOnSurface(geom) AS geom, number, attributes
+    FROM results_feature
+    WHERE version_id = ANY(%(points)s::integer[]) AND geom && %(box)s::geometry AND NOT removed
+    LIMIT %(most_points)s
+),
+polygons AS (
+    SELECT
+        v.layer, f.label,
+        ST_CollectionExtract(ST_ClipByBox2D(ST_Simplify(f.geom, %(tolerance)s, true), %(clip)s::geometry), 3) AS geom
+    FROM results_feature AS f
+    JOIN results_layerversion AS v ON v.id = f.version_id
+    WHERE f.version_id = ANY(%(boundaries)s::integer[]) AND f.geom && %(box)s::geometry AND NOT f.removed
+    LIMIT %(most_details)s
+)
+SELECT json_build_object(
+    'streets', (
+        SELECT coalesce(json_agg(json_build_array(
+            name, reach, ST_AsEncodedPolyline(ST_Simplify(geom, %(tolerance)s, true), %(digits)s)
+        )), '[]')
+        FROM lines
+    ),
+    'segments', (
+        SELECT coalesce(json_agg(json_build_array(
+            attributes->>'from_l', attributes->>'to_l', attributes->>'from_r', attributes->>'to_r',
+            ST_AsEncodedPolyline(part.geom, %(digits)s)
+        )), '[]')
+        FROM segments, LATERAL ST_Dump(ST_CollectionExtract(segments.geom, 2)) AS part
+    ),
+    'points', (
+        SELECT coalesce(json_agg(json_build_array(
+            round(ST_X(geom)::numeric, 6), round(ST_Y(geom)::numeric, 6),
+            CASE WHEN %(numbered)s THEN concat(number, attributes->>'number_suffix') ELSE '' END
+        )), '[]')
+        FROM points
+    ),
+    'polygons', (
+        SELECT coalesce(json_agg(json_build_array(
+            layer, label, ST_X(middle), ST_Y(middle),
+            (
+                SELECT json_agg(ST_AsEncodedPolyline(ST_ExteriorRing(ring.geom), %(digits)s))
+                FROM ST_Dump(polygons.geom) AS part, LATERAL ST_DumpRings(part.geom) AS ring
+            )
+        )), '[]')
+        FROM polygons, LATERAL ST_Centroid(polygons.geom) AS middle
+        WHERE NOT ST_IsEmpty(polygons.geom)
+    ),
+    'boundaries', %(choices)s::json,
+    'digits', %(digits)s
+)::text

@@ -1,0 +1,92 @@
+"""Moves a finished run from its scratch schema into the lasting tables."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from django.db import connection, transaction
+from django.db.models import Count, Q
+
+from qc.intake.model import FoundLayer
+from submissions.results.history import fixed_findings, previous_upload
+from submissions.results.models import Finding, History, LayerVersion, UploadLayer
+from submissions.results.statements import statement
+from submissions.uploads.models import Upload
+
+EXTENT_SAMPLE = 5_000
+
+
+class FinishedRun(Protocol):
+    """What storing needs of the engine's run."""
+
+    @property
+    def summary(self) -> dict[str, Any]: ...
+    @property
+    def layers(self) -> Mapping[str, FoundLayer]: ...
+    @property
+    def findings_sql(self) -> str: ...
+    def features_sql(self, key: str) -> str: ...
+
+
+@transaction.atomic
+def store_run(
+    upload: Upload, run: FinishedRun, carried: Mapping[str, LayerVersion], previous_graded: Upload | None
+) -> None:
+    """Store the run's features and findings. `carried` holds the layers that it took from other uploads."""
+    for key in run.layers:
+        version = carried[key] if key in carried else store_layer(upload, key, run.features_sql(key))
+        UploadLayer.objects.create(upload=upload, layer=key, version=version, carried=key in carried)
+    _store_findings(upload, run, previous_graded)
+
+
+def store_layer(upload: Upload, layer: str, features_sql: str) -> LayerVersion:
+    """Make a version of a layer from a SELECT of the engine's feature columns."""
+    version = LayerVersion.objects.create(upload=upload, agency=upload.agency, layer=layer)
+    features = _literal(features_sql)
+    with connection.cursor() as cursor:
+        cursor.execute(statement("store_features").format(features=features), {"version": version.pk})
+        version.feature_count = cursor.rowcount
+        if layer == "rcl":
+            cursor.execute(statement("store_street_lines").format(features=features), {"version": version.pk})
+        # An odd step, because OBJECTIDs can all be even.
+        cursor.execute(statement("extent"), {"version": version.pk, "step": version.feature_count // EXTENT_SAMPLE | 1})
+        box = cursor.fetchone()
+    version.extent = None if box[0] is None else list(box)
+    version.save(update_fields=["feature_count", "extent"])
+    return version
+
+
+def _store_findings(upload: Upload, run: FinishedRun, graded: Upload | None) -> None:
+    previous = previous_upload(upload)
+    with connection.cursor() as cursor:
+        _tell_planner(cursor, "results_feature (version_id), results_streetline (version_id)")
+        cursor.execute(
+            statement("store_findings").format(findings=_literal(run.findings_sql)),
+            {
+                "upload": upload.pk,
+                "received": upload.received_at,
+                "previous": previous and previous.pk,
+                "graded": graded and graded.pk,
+            },
+        )
+        total = cursor.rowcount
+        _tell_planner(cursor, "results_finding (upload_id, check_id, severity, layer)")
+    counts = Finding.objects.filter(upload=upload).aggregate(
+        remained=Count("id", filter=Q(remained=True)), legacy=Count("id", filter=Q(legacy=True))
+    )
+    History.objects.create(
+        upload=upload,
+        previous=previous,
+        graded=graded,
+        appeared=total - counts["remained"],
+        fixed=fixed_findings(upload, previous, summary=run.summary).count() if previous else 0,
+        **counts,
+    )
+
+
+def _tell_planner(cursor: Any, columns: str) -> None:
+    """Until it is told, PostgreSQL takes a new upload to have one row, and joins it row by row."""
+    cursor.execute(f"ANALYZE (SKIP_LOCKED) {columns}")
+
+
+def _literal(sql: str) -> str:
+    return sql.replace("%", "%%")

@@ -1,0 +1,48 @@
+"""Pass or fail, given the exceptions in force."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from datetime import datetime
+from typing import Any, TypeVar, cast
+
+from django.contrib.postgres.aggregates import StringAgg
+from django.core.cache import cache
+from django.db import connection
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import MD5, Cast
+
+from submissions.results.models import Finding, FindingException
+from submissions.uploads.models import Upload
+
+Summary = dict[str, Any]
+T = TypeVar("T")
+KEEP_SECONDS = 30 * 24 * 60 * 60
+
+
+def verdict(upload: Upload, at: datetime | None = None) -> Summary:
+    """The upload's summary with the exceptions in force at that time. `upload.summary` is the one without them."""
+    state = exception_state(upload, at)
+    if not state:
+        return deepcopy(upload.summary)
+    return remembered(f"verdict:{upload.pk}:{state}", lambda: rescored(upload, Finding.objects.of(upload, at)))
+
+
+def exception_state(upload: Upload, at: datetime | None = None) -> str:
+    """A key that changes whenever the set of exceptions in force does. Empty when there are none."""
+    in_force = FindingException.objects.filter(agency=upload.agency_id).in_force(at)
+    return in_force.aggregate(key=MD5(StringAgg(Cast("id", TextField()), ",", order_by="id")))["key"] or ""
+
+
+def remembered(key: str, compute: Callable[[], T]) -> T:
+    """Findings never change, so what is worked out from them can be kept."""
+    return cast(T, cache.get_or_set(f"results:1:{key}", compute, KEEP_SECONDS))
+
+
+def rescored(upload: Upload, findings: QuerySet[Finding]) -> Summary:
+    """The upload's summary if these, from `Finding.objects.of`, were all its findings."""
+    from qc.scoring import rescore
+
+    rows = findings.order_by().values("check_id", "severity", "layer", "object_id", "excepted")
+    sql, params = rows.query.sql_with_params()
+    with connection.cursor() as cursor:
+        return rescore(deepcopy(upload.summary), upload.profile, cursor, sql, params)
