@@ -51,9 +51,7 @@ class HolidayRule:
             day = date(year, self.month, self.day)
         elif self.weekday in WEEKDAYS and self.nth in (1, 2, 3, 4, -1):
             column = WEEKDAYS.index(self.weekday)
-            days = [
-                week[column] for week in calendar.Calendar().monthdayscalendar(year, self.month) if week[column]
-            ]
+            days = [week[column] for week in calendar.Calendar().monthdayscalendar(year, self.month) if week[column]]
             day = date(year, self.month, days[self.nth - 1 if self.nth > 0 else -1])
         else:
             raise ValueError(f"{self.name} needs a day, or a weekday such as Monday with nth 1 to 4 or -1")

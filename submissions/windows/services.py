@@ -152,7 +152,9 @@ def return_submission(
     if withdraw:
         lines.append(f"No longer accepted: {', '.join(layer_labels(submission.upload.profile, list(withdraw)))}.")
     if ledger.now <= standing.window.correction_closes_at:
-        lines.append(f"Submit a corrected file by {ledger.calendar.deadline_text(standing.window.correction_closes_at)}.")
+        lines.append(
+            f"Submit a corrected file by {ledger.calendar.deadline_text(standing.window.correction_closes_at)}."
+        )
     subject = f"{month:%B %Y} submission returned for correction"
     record(user, "submission-returned", agency.region, f"{subject}: {note.strip()}", agency, now=ledger.now)
     tell_county(agency, subject, "\n\n".join(lines), link=month_path(agency, month), now=ledger.now)

@@ -1,5 +1,0 @@
-from django.apps import AppConfig
-
-
-class WindowsConfig(AppConfig):
-    name = "submissions.windows"
