@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class WindowsConfig(AppConfig):
+    name = "submissions.windows"
