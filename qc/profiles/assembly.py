@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from qc import streets
 from qc.profiles.model import Domain, Field, Layer, Profile
@@ -13,23 +13,32 @@ from qc.profiles.typed import BadSetting, build, require_known, table
 _HERE = Path(__file__).parent
 _SIDES = {"_l": "Left", "_r": "Right"}
 _NOT_COPIED = ("name", "label", "aliases", "indicators")
+_FIELDS_EXPECTED = {
+    "all": ("yes", "conditional", "no", "empty"),
+    "conditional": ("yes", "conditional"),
+    "required": ("yes",),
+}
 
 
 def assemble(key: str, document: Mapping[str, Any]) -> Profile:
     settings = dict(document)
     groups = table(settings.pop("groups", {}), "groups")
     domains = _kept(table(settings.get("domains", {}), "domains"))
+    rule = build(Literal["all", "conditional", "required"], settings.pop("fields_expected", "all"), "fields_expected")
     layers = table(settings.get("layers", {}), "layers")
     # The telephone companies' tables are the same under every standard.
     layers |= {name: layers.get(name) or {} for name in ("ali", "msag")}
     settings["domains"] = {name: _domain(spec, f"domains.{name}") for name, spec in domains.items()}
-    settings["layers"] = {name: _layer(name, layers, groups) for name in _kept(layers)}
+    settings["layers"] = {name: _layer(name, layers, groups, _FIELDS_EXPECTED[rule]) for name in _kept(layers)}
     profile: Profile = build(Profile, {"key": key} | settings)
     return profile
 
 
 def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables merge key by key, unless one says `inherit = false`; any other value replaces the one before."""
+    """Tables merge key by key, unless one says `inherit = false`; other values replace those before them.
+
+    The lists `add` and `aliases` grow instead, and a name that is replaced becomes an alias.
+    """
     merged = dict(base) if changes.get("inherit", True) else {}
     for key, value in changes.items():
         if isinstance(value, dict):
@@ -37,8 +46,10 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]
             if isinstance(inherited, list) and "add" in value:
                 inherited = {"values": inherited}
             merged[key] = merge(inherited if isinstance(inherited, dict) else {}, value)
-        elif key == "add" and isinstance(value, list):
-            merged[key] = [*merged.get(key, []), *value]
+        elif key in ("add", "aliases") and isinstance(value, list) and isinstance(merged.get(key), list):
+            merged[key] = merged[key] + value
+        elif key == "name" and isinstance(value, str) and isinstance(merged.get(key), str):
+            merged = merge(merged, {"aliases": [merged[key]]}) | {key: value}
         elif key != "inherit":
             merged[key] = value
     return merged
@@ -61,11 +72,11 @@ def _domain(spec: Any, where: str) -> Domain:
     return domain
 
 
-def _layer(key: str, layers: Mapping[str, Any], groups: Mapping[str, Any]) -> Layer:
+def _layer(key: str, layers: Mapping[str, Any], groups: Mapping[str, Any], expected: tuple[str, ...]) -> Layer:
     where = f"layers.{key}"
     settings = _described(_vocabulary()["layers"].get(key, {}), _with_model(key, layers, ()), where)
     fields = _kept(_with_groups(table(settings.get("fields", {}), f"{where}.fields"), groups, f"{where}.fields"))
-    settings["fields"] = [_field(name, spec, f"{where}.fields.{name}") for name, spec in fields.items()]
+    settings["fields"] = [_field(name, spec, expected, f"{where}.fields.{name}") for name, spec in fields.items()]
     layer: Layer = build(Layer, settings | {"key": key}, where)
     return layer
 
@@ -96,19 +107,21 @@ def _with_groups(lines: Mapping[str, Any], groups: Mapping[str, Any], where: str
     return fields
 
 
-def _field(key: str, spec: Any, where: str) -> Field:
+def _field(key: str, spec: Any, expected: tuple[str, ...], where: str) -> Field:
     known = _vocabulary()["fields"]
     usual = known.get(key, {})
     if not usual and key[-2:] in _SIDES and key[:-2] in known:
         usual = known[key[:-2]] | {"label": f"{known[key[:-2]]['label']} {_SIDES[key[-2:]]}"}
-    field: Field = build(Field, _described(usual, table(spec, where), where) | {"key": key}, where)
+    settings = _described(usual, table(spec, where), where)
+    settings.setdefault("expected", settings.get("required", "no") in expected and not settings.get("populated"))
+    field: Field = build(Field, settings | {"key": key}, where)
     return field
 
 
 def _described(usual: Mapping[str, Any], own: Mapping[str, Any], where: str) -> dict[str, Any]:
-    """A layer's or field's own settings over the vocabulary's. Their aliases add up."""
+    """A layer's or field's own settings over the vocabulary's."""
     settings = merge(usual, own)
-    aliases = [*build(tuple[str, ...], own.get("aliases", []), f"{where}.aliases"), *usual.get("aliases", [])]
+    aliases = build(tuple[str, ...], settings.get("aliases", []), f"{where}.aliases")
     settings["aliases"] = [alias for alias in dict.fromkeys(aliases) if alias != settings.get("name")]
     settings.setdefault("label", settings.get("name", ""))
     return settings

@@ -55,9 +55,11 @@ class Layer:
     scored: tuple[Severity, ...] = ("critical", "significant")
     """The severities that count against the standard."""
     indicators: tuple[str, ...] = ()
-    """The layer indicators that its NGUIDs may carry; the first is the one to write."""
+    """The layer indicators that its NGUIDs may carry; the first is the one to write. Only a URN's is tested."""
     covers: bool = False
     """Its polygons must cover the provisioning boundary."""
+    confined: bool = True
+    """Its features must stay inside the provisioning boundary. A state's outline, say, need not."""
     may_overlap: bool = False
     multipart: Literal["merged", "allowed", "forbidden"] = "allowed"
     """For polygons. `merged` wants those with the same attributes to be one feature."""
