@@ -1,6 +1,6 @@
 """Writes layers to a file geodatabase or a GeoPackage, a batch at a time, and zips the result.
 
-The path's suffix, `.gdb` or `.gpkg`, chooses the format. Each call adds one layer. Geometry is WKB in the column `geom`.
+The suffix, `.gdb` or `.gpkg`, chooses the format. Each call adds one layer. Geometry is WKB in the column `geom`.
 """
 
 import binascii
