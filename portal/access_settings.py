@@ -127,6 +127,7 @@ REST_FRAMEWORK = {
     "URL_FORMAT_OVERRIDE": None,  # Leaves ?format= to the routes that export files.
 }
 KNOX_TOKEN_MODEL = "accounts.ApiToken"
+MIGRATION_MODULES = {"knox": None}  # They would make its own token table even though that is swapped out.
 REST_KNOX = {"TOKEN_TTL": timedelta(days=365)}
 SPECTACULAR_SETTINGS = {
     "TITLE": "NG911 QC Portal API",
