@@ -1,0 +1,7 @@
+from django.dispatch import Signal
+
+exceptions_changed = Signal()
+"""Sent with `agency` and `now`, inside the transaction, when exceptions were approved or withdrawn.
+
+A verdict may have changed with them, and the apps that act on verdicts are ones that this app may not import.
+"""
