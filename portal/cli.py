@@ -3,8 +3,11 @@
 import os
 import signal
 import sys
+import textwrap
 from contextlib import nullcontext
 from types import FrameType
+
+import portal
 
 # Django's and the libraries' commands that open the database. The portal's own start what they need.
 _NEED_SERVICES = {
@@ -30,6 +33,10 @@ def main() -> None:
     from portal.commands import services
     from portal.embedded import CannotStart
 
+    if sys.argv[1:] in ([], ["-h"], ["--help"]):
+        return overview()
+    if sys.argv[1:] in (["version"], ["--version"]):
+        return print(f"ng911qc {portal.__version__}")
     for request in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(request) is signal.SIG_DFL:  # nohup's choice stands.
             signal.signal(request, _leave)
@@ -41,6 +48,19 @@ def main() -> None:
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
+
+
+def overview() -> None:
+    """Lists the portal's own commands, which Django's help would bury among its own."""
+    import django
+    from django.core.management import get_commands, load_command_class
+
+    django.setup()
+    print("Usage: ng911qc COMMAND [OPTIONS]\n")
+    for name in sorted(name for name, app in get_commands().items() if app == "frontend"):
+        summary = load_command_class("frontend", name).help
+        print(textwrap.fill(summary, 100, initial_indent=f"  {name:11}", subsequent_indent=" " * 13))
+    print("\n`ng911qc COMMAND --help` gives a command's options, and `ng911qc help` adds Django's commands.")
 
 
 def _leave(number: int, frame: FrameType | None) -> None:

@@ -4,6 +4,9 @@ import importlib.util
 import pkgutil
 from pathlib import Path
 
+# Their modules are named for tag libraries and commands, not for what is being looked for.
+_DJANGOS_OWN = ("management", "templatetags")
+
 
 def packages_with(parent: str, module: str) -> list[str]:
     """Names the packages directly under `parent` that hold `module`, importing none of them."""
@@ -14,5 +17,5 @@ def packages_with(parent: str, module: str) -> list[str]:
         f"{parent}.{found.name}"
         for folder in folders
         for found in pkgutil.iter_modules([folder])
-        if Path(folder, found.name, file).is_file()
+        if found.name not in _DJANGOS_OWN and Path(folder, found.name, file).is_file()
     )

@@ -1,8 +1,13 @@
+from typing import cast
+
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from frontend.operations.status import may_see_status, status_for
+from portal.accounts.models import User
 from portal.operations import health
 
 
@@ -14,3 +19,11 @@ def healthz(request: HttpRequest) -> JsonResponse:
     parts = {verdict.part: verdict.ok for verdict in health.verdicts()}
     ready = all(parts.values())
     return JsonResponse({"status": "ok" if ready else "unavailable", "parts": parts}, status=200 if ready else 503)
+
+
+@require_safe
+@never_cache
+def status(request: HttpRequest) -> HttpResponse:
+    if not may_see_status(request.user):
+        raise Http404
+    return render(request, "operations/status.html", status_for(cast(User, request.user)))
