@@ -15,6 +15,14 @@ def parse_month(text: str) -> date:
     return date(int(found[1]), int(found[2]), 1)
 
 
+def parse_quarter(text: str) -> date:
+    """Read a quarter written as its first month."""
+    month = parse_month(text)
+    if month != quarter_of(month):
+        raise ValueError("A quarter starts in January, April, July or October.")
+    return month
+
+
 def add_months(month: date, count: int) -> date:
     year, index = divmod(month.year * 12 + month.month - 1 + count, 12)
     return date(year, index + 1, 1)
@@ -40,3 +48,7 @@ def quarter_name(quarter: date) -> str:
 
 def long_date(day: date) -> str:
     return f"{day:%A, %B} {day.day}, {day.year}"
+
+
+def short_date(day: date) -> str:
+    return f"{day:%b} {day.day}, {day.year}"

@@ -21,3 +21,7 @@ def tell_staff(
 
 def month_path(agency: Agency, month: date) -> str:
     return f"/counties/{agency.slug}/months/{month:%Y-%m}/"
+
+
+def county_path(agency: Agency) -> str:
+    return f"/counties/{agency.slug}/"

@@ -204,6 +204,12 @@ def grant_extension(
     return extension
 
 
+def enrol(ledger: Ledger) -> None:
+    """Fix the first month of each county that has none yet: the next whose window has not closed."""
+    first_months = [Participation(agency=each, first_month=ledger.first_month(each)) for each in ledger.agencies]
+    Participation.objects.bulk_create(first_months, ignore_conflicts=True)
+
+
 def set_first_month(agency: Agency, month: date) -> None:
     """The first month for which the county owes a submission."""
     Participation.objects.update_or_create(agency=agency, defaults={"first_month": month})

@@ -66,8 +66,8 @@ class Standing:
 
     @cached_property
     def unaccepted(self) -> list[str]:
-        """The failing layers of the latest submission that staff have not accepted either."""
-        if not self.latest:
+        """What keeps the latest submission from passing, less the layers that staff accepted all the same."""
+        if not self.latest or self.latest.passed:
             return []
         accepted = {each.layer for each in self.acceptances if each.submission_id == self.latest.pk}
         return [layer for layer in self.latest.failing if layer not in accepted]

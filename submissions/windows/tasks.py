@@ -1,0 +1,11 @@
+from celery import shared_task
+
+from submissions.windows.reminders import send_reminders
+from submissions.windows.rounds import in_each_region
+
+SCHEDULE = {"windows.remind": 300}
+
+
+@shared_task(name="windows.remind", ignore_result=True)
+def remind() -> None:
+    in_each_region(send_reminders)
