@@ -33,7 +33,7 @@ def named_agency(request: Request, slug: str) -> Agency:
 class SubmitView(APIView):
     @extend_schema(request=None, responses={201: serializers.MonthlySubmissionSerializer, 202: None})
     def post(self, request: Request, pk: Any) -> Response:
-        """Submit an upload for the month. While its check runs the answer is 202, and it is submitted when that ends."""
+        """Submit an upload for the month. Until it is checked the answer is 202, and it is submitted then."""
         upload = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
         submission = services.submit_when_checked(upload, require_editor(request.user, upload.agency))
         if not submission:
