@@ -98,9 +98,9 @@ def restore(source: Path, *, other_key: bool = False) -> Manifest:
                 raise BackupError(
                     f"The backup has another SECRET_KEY. Set that one{held}. If it is lost, add --other-key."
                 )
-            _require_empty()
             if damaged := archive.testzip():
                 raise zipfile.BadZipFile(damaged)
+            _require_empty()
             # The database comes last: until it is in, the installation counts as empty and a restore can be repeated.
             for name in archive.namelist():
                 if name.startswith(FILES):

@@ -133,17 +133,22 @@ def _ignore_signals() -> None:
         signal.signal(request, signal.SIG_IGN)
 
 
-def _child_environment() -> dict[str, str]:
-    settings.SCRATCH_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+def python_path() -> str:
+    """The PYTHONPATH with which a child process finds this code, even in a checkout that is not installed."""
     code = Path(portal.__file__).parent.parent
     checkout = [str(code)] if (code / "manage.py").exists() else []
+    return os.pathsep.join([*checkout, *filter(None, [os.environ.get("PYTHONPATH")])])
+
+
+def _child_environment() -> dict[str, str]:
+    settings.SCRATCH_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
     return {
         "NG911QC_LOG_LEVEL": "INFO",
         **os.environ,
         "NG911QC_HOME": str(settings.HOME),
         "SCRATCH_DIR": str(settings.SCRATCH_DIR),
         "STORAGE_DIR": str(settings.MEDIA_ROOT),
-        "PYTHONPATH": os.pathsep.join([*checkout, *filter(None, [os.environ.get("PYTHONPATH")])]),
+        "PYTHONPATH": python_path(),
         "PYTHONUNBUFFERED": "1",
         "CELERY_SKIP_CHECKS": "1",  # Django's checks import every page, which no worker needs.
     }

@@ -8,8 +8,8 @@ import pytest
 from portal.database import django_settings
 from portal.embedded import CannotStart, programs
 from portal.embedded.redis import Redis
+from portal.operations.trial import Installation
 from portal.processes import ProcessRecord, is_alive
-from tests.operations.installation import Installation
 
 
 def test_the_cluster_knows_accents_and_sorts_by_bytes(dsn):

@@ -5,8 +5,8 @@ import stat
 from portal import cli
 from portal.celery import app
 from portal.operations.logs import JsonFormatter
+from portal.operations.trial import Installation
 from portal.scheduler import schedule
-from tests.operations.installation import Installation
 
 
 def test_the_deployment_checks_are_clean_with_a_key_of_the_installations_own(tmp_path):
