@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db.models.fields.files import FieldFile
+from django.http import FileResponse, Http404
 
 logger = logging.getLogger(__name__)
 
@@ -85,6 +86,18 @@ def fetch(stored: FieldFile, folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     key = str(stored.name)
     path = Path(tempfile.mkdtemp(dir=folder)) / PurePosixPath(key).name
-    with default_storage.open(key) as source, path.open("wb") as copy:
-        shutil.copyfileobj(source, copy, CHUNK_BYTES)
+    try:
+        with default_storage.open(key) as source, path.open("wb") as copy:
+            shutil.copyfileobj(source, copy, CHUNK_BYTES)
+    except Exception as error:
+        raise StorageUnavailable from error
     return path
+
+
+def attachment(stored: FieldFile, name: str) -> FileResponse:
+    """Streams a stored file as a download, under a type that no browser will display."""
+    try:
+        content = default_storage.open(str(stored.name))
+    except FileNotFoundError as error:
+        raise Http404("The file is no longer in storage.") from error
+    return FileResponse(content, as_attachment=True, filename=name, content_type="application/octet-stream")

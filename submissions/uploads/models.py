@@ -4,6 +4,7 @@ from typing import Self
 
 from django.conf import settings
 from django.db import models
+from django.db.models.fields.files import FieldFile
 from django.urls import reverse
 
 from portal.accounts.models import Visitor
@@ -77,6 +78,9 @@ class RegionBoundariesQuerySet(models.QuerySet["RegionBoundaries"]):
     def editable_by(self, user: Visitor) -> Self:
         return self.filter(region__in=Region.objects.managed_by(user))
 
+    def in_effect(self, region: Region) -> "RegionBoundaries | None":
+        return self.filter(region=region, version__isnull=False).order_by("-version").first()
+
 
 class RegionBoundaries(Job):
     """The region's own provisioning and PSAP boundaries, which override a county's copy."""
@@ -95,6 +99,9 @@ class RegionBoundaries(Job):
 
     def __str__(self) -> str:
         return self.file_name
+
+    def get_absolute_url(self) -> str:
+        return reverse("uploads:boundaries", args=[self.region.slug])
 
 
 class CountyBoundariesQuerySet(models.QuerySet["CountyBoundaries"]):
@@ -171,6 +178,16 @@ class Upload(Job):
 
     def get_absolute_url(self) -> str:
         return reverse("uploads:detail", args=[self.pk])
+
+    @property
+    def sent_files(self) -> dict[str, tuple[FieldFile, str]]:
+        """Each stored file with the name that its sender knows, by the part of the form that it came in."""
+        parts = {
+            "file": (self.file, self.file_name),
+            "ali": (self.ali_file, self.ali_name),
+            "msag": (self.msag_file, self.msag_name),
+        }
+        return {part: each for part, each in parts.items() if each[0]}
 
     @cached_property
     def profile(self) -> Profile:

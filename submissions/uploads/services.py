@@ -1,5 +1,6 @@
 """What a person can do with an upload: send it, answer its question, cancel it, try it again."""
 
+import tomllib
 from datetime import datetime
 from typing import Any
 
@@ -15,8 +16,13 @@ from portal.accounts.models import User
 from portal.audit.log import record
 from portal.tenancy.models import Agency, Region
 from submissions.uploads import files
-from submissions.uploads.models import Job, Upload
+from submissions.uploads.models import Job, RegionBoundaries, Upload
 from submissions.uploads.queue import send_on_commit
+
+MAPPING_MAX_BYTES = 1024 * 1024
+
+READ_ONLY = "Your role can read this county's results, but not send, change or download its files."
+STAFF_ONLY = "Only region staff can send the region's boundaries."
 
 
 class Refused(ValidationError):
@@ -50,7 +56,7 @@ def receive(
     if kind != Upload.Kind.DATA and (ali or msag):
         raise Refused("Boundaries are sent on their own; send ALI and MSAG files with the county's data.")
     upload = Upload(region=agency.region, agency=agency, kind=kind, mapping=mapping, dataset=dataset)
-    describe(upload, user, file, *filter(None, (ali, msag)), now=now)
+    _describe(upload, user, file, *filter(None, (ali, msag)), now=now)
     with files.all_or_nothing(f"uploads/{upload.pk}") as folder:
         upload.file = folder.put("data", file)
         if ali:
@@ -58,15 +64,49 @@ def receive(
         if msag:
             upload.msag_file, upload.msag_name = folder.put("msag", msag), files.display_name(msag)
         with transaction.atomic():
-            upload.queued_at = timezone.now() if queue else None
-            upload.save()
             record(user, "upload", agency.region, f"Uploaded {upload.file_name}", agency=agency, now=now)
-            if queue:
-                send_on_commit(upload)
+            _enter(upload, queue)
     return upload
 
 
-def describe(job: Job, user: User | None, file: File, *others: File, now: datetime | None = None) -> None:
+def receive_region_boundaries(
+    region: Region, user: User | None, file: File, *, mapping: str = "", now: datetime | None = None, queue: bool = True
+) -> RegionBoundaries:
+    """Stores the region's provisioning and PSAP boundaries. They take effect when they have passed their check."""
+    boundaries = RegionBoundaries(region=region, mapping=mapping)
+    _describe(boundaries, user, file, now=now)
+    with files.all_or_nothing(f"boundaries/{boundaries.pk}") as folder:
+        boundaries.file = folder.put("data", file)
+        with transaction.atomic():
+            record(user, "upload", region, f"Uploaded the region's boundaries, {boundaries.file_name}", now=now)
+            _enter(boundaries, queue)
+    return boundaries
+
+
+def _enter(job: Job, queue: bool) -> None:
+    job.queued_at = timezone.now() if queue else None
+    job.save()
+    if queue:
+        send_on_commit(job)
+
+
+def mapping_text(file: File) -> str:
+    """The text of a mapping file that came with an upload. Whether it fits the data shows when they are read."""
+    name = files.display_name(file)
+    if file.size > MAPPING_MAX_BYTES:
+        raise Refused(f"{name} is too large to be a mapping file; choose the .toml file that describes your fields.")
+    content = file.read()
+    try:
+        text = content.decode("utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
+        tomllib.loads(text)
+    except UnicodeDecodeError as error:
+        raise Refused(f"{name} is not UTF-8 text; choose the .toml file, saved as UTF-8.") from error
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise Refused(f"{name} is not a mapping file, as its TOML is faulty: {error}.") from error
+    return text
+
+
+def _describe(job: Job, user: User | None, file: File, *others: File, now: datetime | None = None) -> None:
     """Notes on an unsaved job who sent what and when, once the files prove to be within the limits."""
     job.received_at = now or timezone.now()
     for each in (file, *others):
@@ -95,6 +135,7 @@ def retry(upload: Upload, user: User) -> None:
 
 
 def cancel(upload: Upload, user: User, now: datetime | None = None) -> None:
+    """Ends the check and its queries. The worker finds that the upload is no longer its own, and clears up."""
     allowed = (Job.Status.QUEUED, Job.Status.RUNNING, Job.Status.NEEDS_MAPPING)
     if not _move(upload, allowed, status=Job.Status.CANCELLED, finished_at=now or timezone.now()):
         raise Refused("This upload's check has already ended.")

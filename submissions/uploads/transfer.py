@@ -1,5 +1,6 @@
 """Takes a multipart request whole or not at all."""
 
+from http import HTTPStatus
 from typing import IO, Any
 
 from django.conf import settings
@@ -23,6 +24,16 @@ class CutShort(Refused):
 def guard(request: HttpRequest) -> None:
     """Call before anything reads the request's body. Reading it may then raise `Refused` or `StorageUnavailable`."""
     request.upload_handlers = [_WholeTransfer(request)]
+
+
+def sentence(error: Refused | StorageUnavailable) -> str:
+    return error.message if isinstance(error, Refused) else str(error)
+
+
+def status_for(error: Refused | StorageUnavailable) -> int:
+    if isinstance(error, StorageUnavailable):
+        return HTTPStatus.INSUFFICIENT_STORAGE
+    return HTTPStatus.REQUEST_ENTITY_TOO_LARGE if isinstance(error, TooLarge) else HTTPStatus.BAD_REQUEST
 
 
 class _Counted:

@@ -1,0 +1,1 @@
+"""Pages for sending files and following their check."""

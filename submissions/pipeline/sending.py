@@ -1,0 +1,18 @@
+"""Sending a file and submitting it for the month in one step, for the page and the API."""
+
+from typing import Any
+
+from portal.accounts.models import User
+from portal.tenancy.models import Agency
+from submissions.uploads.models import Upload
+from submissions.uploads.services import Refused, receive
+from submissions.windows.services import submit_when_checked
+
+
+def send(agency: Agency, user: User, *, kind: str, submit: bool, **sent: Any) -> Upload:
+    if submit and kind != Upload.Kind.DATA:
+        raise Refused("Boundaries sent on their own get a decision from staff, and are not submitted for a month.")
+    upload = receive(agency, user, kind=kind, **sent)
+    if submit:
+        submit_when_checked(upload, user)
+    return upload
