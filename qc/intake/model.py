@@ -7,6 +7,13 @@ from typing import Literal
 
 from qc.profiles.model import FieldType, Geometry
 
+Format = Literal["geodatabase", "geopackage", "shapefile", "geojson", "text", "excel"]
+
+OBJECT_ID = "__object_id"
+"""The first column of every batch."""
+GEOMETRY = "__geometry"
+"""The column of a batch that holds ISO WKB."""
+
 
 @dataclass(frozen=True)
 class Source:
@@ -24,6 +31,41 @@ class Source:
 
 
 @dataclass(frozen=True)
+class SourceField:
+    """A field as the file has it."""
+
+    name: str
+    type: FieldType = "text"
+    width: int | None = None
+    alias: str = ""
+    samples: tuple[str, ...] = ()
+    """Its commonest values among the first rows. Empty where they could name a subscriber or a telephone."""
+
+
+@dataclass(frozen=True)
+class SourceLayer:
+    """A layer, table or sheet as the file has it."""
+
+    name: str
+    format: Format
+    geometry: Geometry
+    features: int
+    fields: tuple[SourceField, ...] = ()
+    geometry_type: str = ""
+    """As GDAL names it, such as "MultiLineString Z"."""
+    crs: str = ""
+    """`EPSG:2277` or WKT; empty when it has none."""
+    positions: tuple[tuple[float, float], ...] = ()
+    """A vertex from each of its first features."""
+    bounds: tuple[float, float, float, float] | None = None
+
+    def field(self, name: str) -> SourceField | None:
+        """The field of that name, in any case if none has it exactly."""
+        exact = next((each for each in self.fields if each.name == name), None)
+        return exact or next((each for each in self.fields if each.name.casefold() == name.casefold()), None)
+
+
+@dataclass(frozen=True)
 class FoundField:
     """Where one of the profile's fields comes from."""
 
@@ -34,6 +76,8 @@ class FoundField:
     type: FieldType | None = None
     width: int | None = None
     position: int = 0
+    cut: bool = False
+    """A shapefile cut the name to ten characters, which is no misspelling."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +87,7 @@ class FoundLayer:
     key: str
     source: Source
     source_name: str
-    format: Literal["geodatabase", "geopackage", "shapefile", "geojson", "text", "excel"]
+    format: Format
     geometry: Geometry
     features: int
     fields: Mapping[str, FoundField] = field(default_factory=dict)

@@ -1,0 +1,80 @@
+"""Finds the damage that GDAL passes over in silence."""
+
+import struct
+from pathlib import Path
+
+from qc.errors import CannotCheck
+from qc.intake.child.gdal import pyogrio
+from qc.intake.errors import listed
+
+CATALOGUE = "a00000001.gdbtable"
+ZIP_AGAIN = "close ArcGIS, zip the whole .gdb folder again and send that"
+UNSPECIFIC_LANGUAGE_DRIVERS = (0x00, 0x57)
+
+
+def check_catalogue(folder: Path) -> None:
+    """Every table that a geodatabase lists must have its files, uncompressed."""
+    if not (folder / CATALOGUE).exists():
+        raise CannotCheck(f"The geodatabase has no catalogue ({CATALOGUE}); {ZIP_AGAIN}.")
+    tables = _tables(folder)
+    if compressed := [name for name, file in tables.items() if any(folder.glob(f"{file.stem}*.[cs]d[fc]"))]:
+        raise CannotCheck(
+            f"The geodatabase is compressed ({listed(compressed)}); in ArcGIS Pro run the tool "
+            "Uncompress File Geodatabase Data on it, then zip it again."
+        )
+    if missing := [
+        f"{name} ({part.name})"
+        for name, file in tables.items()
+        for part in (file, file.with_suffix(".gdbtablx"))
+        if not part.exists()
+    ]:
+        raise CannotCheck(f"The geodatabase is missing the file of {listed(missing)}; {ZIP_AGAIN}.")
+
+
+def check_nothing_dropped(folder: Path, layers: list[str]) -> None:
+    """GDAL leaves out rasters and Esri's bookkeeping on purpose, and a table that it cannot open by accident."""
+    shown = {name.casefold() for name in layers}
+    for name, file in _tables(folder).items():
+        if name.casefold() not in shown:
+            try:
+                pyogrio.read_info(file)
+            except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, IndexError):
+                raise CannotCheck(f"The table {name} in the geodatabase is damaged; {ZIP_AGAIN}.") from None
+
+
+def _tables(folder: Path) -> dict[str, Path]:
+    _, ids, _, (names,) = pyogrio.raw.read(folder / CATALOGUE, columns=["Name"], return_fids=True)
+    return {
+        name: folder / f"a{number:08x}.gdbtable"
+        for number, name in zip(ids, names, strict=True)
+        if name and not name.startswith("GDB_")
+    }
+
+
+def check_shapefile(shp: Path, name: str) -> None:
+    """Each part says how long it is, and the index and the table must have as many records."""
+    try:
+        for part in (shp, shp.with_suffix(".shx")):
+            if struct.unpack_from(">I", _head(part), 24)[0] * 2 > part.stat().st_size:
+                raise struct.error
+        dbf = shp.with_suffix(".dbf")
+        records, header, width = struct.unpack_from("<IHH", _head(dbf), 4)
+        shapes = (struct.unpack_from(">I", _head(shp.with_suffix(".shx")), 24)[0] * 2 - 100) // 8
+        if header + records * width > dbf.stat().st_size or shapes != records:
+            raise struct.error
+    except struct.error:
+        raise CannotCheck(
+            f"The shapefile {name} is cut short, or its files do not belong together; export it again."
+        ) from None
+
+
+def names_code_page(shp: Path) -> bool:
+    cpg = shp.with_suffix(".cpg")
+    if cpg.exists() and _head(cpg).strip():
+        return True
+    return _head(shp.with_suffix(".dbf"))[29] not in UNSPECIFIC_LANGUAGE_DRIVERS
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(100)

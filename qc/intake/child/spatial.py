@@ -1,0 +1,174 @@
+"""Reads geodatabases, GeoPackages, shapefiles and GeoJSON with GDAL."""
+
+import math
+import struct
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import pyarrow as pa
+
+from qc.errors import CannotCheck
+from qc.intake.child import integrity
+from qc.intake.child.gdal import pyogrio
+from qc.intake.child.samples import SAMPLE_ROWS, commonest
+from qc.intake.encoding import as_utf8
+from qc.intake.limits import Limits
+from qc.intake.model import GEOMETRY, OBJECT_ID
+
+BATCH_ROWS = 16_384
+KINDS = {"point": ("Point",), "line": ("LineString", "Curve"), "polygon": ("Polygon", "Surface")}
+WKB_KINDS = {1: "point", 2: "line", 3: "polygon", 8: "line", 10: "polygon", 17: "polygon"}
+WKB_COLLECTIONS = (4, 5, 6, 7, 9, 10, 11, 12, 15, 16)
+
+
+def describe(path: str, name: str, format_: str, limits: Limits) -> dict[str, Any]:
+    if format_ == "geodatabase":
+        integrity.check_catalogue(Path(path))
+    elif format_ == "shapefile":
+        integrity.check_shapefile(Path(path), name)
+    names = [str(each) for each, _ in pyogrio.list_layers(path)]
+    if len(names) > limits.layers:
+        raise CannotCheck(
+            f"{name} has {len(names):,} layers, over the limit of {limits.layers:,}; send only the 9-1-1 layers."
+        )
+    layers = []
+    for each in names:
+        shown = PurePosixPath(name).stem if format_ in ("shapefile", "geojson") else each
+        layers.append({"name": shown, **_describe_layer(path, each, format_)})
+    if format_ == "geodatabase":
+        integrity.check_nothing_dropped(Path(path), names)
+    return {"layers": layers, "notes": []}
+
+
+def read(path: str, format_: str, how: dict[str, Any], columns: list[str] | None) -> Iterator[pa.RecordBatch]:
+    id_field = how.get("id_field")
+    wanted = None if columns is None else list({*columns, *([id_field] if id_field else [])})
+    with _open(path, how, columns=wanted, batch_size=BATCH_ROWS) as (meta, reader):
+        for batch in reader:
+            ids, fields, geometry = _split(batch, meta)
+            if id_field:
+                ids = _whole_numbers(batch.column(id_field))
+            arrays = [ids, *(batch.column(index) for index in fields)]
+            schema = [pa.field(OBJECT_ID, pa.int64()), *(batch.schema.field(index) for index in fields)]
+            if geometry is not None:
+                arrays.append(geometry)
+                schema.append(pa.field(GEOMETRY, geometry.type))
+            yield pa.RecordBatch.from_arrays(arrays, schema=pa.schema(schema))
+
+
+def _open(path: str, how: dict[str, Any], **options: Any) -> Any:
+    return pyogrio.open_arrow(
+        path, layer=how["layer"], encoding=how.get("encoding"), return_fids=True, use_pyarrow=True, **options
+    )
+
+
+def _split(batch: pa.RecordBatch, meta: dict[str, Any]) -> tuple[pa.Array, range, pa.Array | None]:
+    """GDAL puts the ID first and the geometry last. Their names may be those of fields too."""
+    spatial = meta["geometry_type"] is not None
+    geometry = batch.column(batch.num_columns - 1) if spatial else None
+    return batch.column(0), range(1, batch.num_columns - spatial), geometry
+
+
+def _describe_layer(path: str, layer: str, format_: str) -> dict[str, Any]:
+    how: dict[str, Any] = {"layer": layer}
+    if format_ == "shapefile" and not integrity.names_code_page(Path(path)):
+        # GDAL would take Latin-1 on trust. This leaves the bytes alone, for `as_utf8` to judge.
+        how["encoding"] = "UTF-8"
+    info = pyogrio.read_info(path, layer=layer, force_feature_count=True)
+    with _open(path, how, batch_size=SAMPLE_ROWS) as (meta, reader):
+        batch = next(iter(reader), None)
+        if batch is None:
+            batch = pa.RecordBatch.from_pylist([], schema=reader.schema)
+        _, indexes, geometry = _split(batch, meta)
+        fields = [_describe_field(batch.schema.field(index), batch.column(index)) for index in indexes]
+        vertices = [found for wkb in ([] if geometry is None else geometry.to_pylist()) if (found := _vertex(wkb))]
+    features = int(info["features"])
+    if format_ != "geodatabase":
+        features = _count_and_choose_id(path, how, fields, features, recount=format_ == "shapefile")
+    bounds = info["total_bounds"]
+    return {
+        "how": how,
+        "features": features,
+        "fields": fields,
+        "geometry": _kind(meta["geometry_type"], [kind for kind, _, _ in vertices]),
+        "geometry_type": meta["geometry_type"] or "",
+        "crs": meta["crs"] or "",
+        "positions": [(x, y) for _, x, y in vertices],
+        "bounds": list(bounds) if bounds and all(map(math.isfinite, bounds)) else None,
+    }
+
+
+def _describe_field(field: pa.Field, values: pa.Array) -> dict[str, Any]:
+    metadata = field.metadata or {}
+    type_ = "text"
+    if pa.types.is_integer(field.type) or pa.types.is_boolean(field.type):
+        type_ = "integer"
+    elif pa.types.is_floating(field.type) or pa.types.is_decimal(field.type):
+        type_ = "real"
+    elif pa.types.is_timestamp(field.type) or pa.types.is_date(field.type):
+        type_ = "date"
+    return {
+        "name": field.name,
+        "type": type_,
+        "width": (int(metadata.get(b"GDAL:OGR:width", 0)) or None) if type_ == "text" else None,
+        "alias": metadata.get(b"GDAL:OGR:alternative_name", b"").decode(errors="replace"),
+        "samples": commonest(_sample_values(values)),
+    }
+
+
+def _sample_values(values: pa.Array) -> list[Any]:
+    if pa.types.is_binary(values.type) or values.null_count == len(values):
+        return []
+    if pa.types.is_timestamp(values.type) or pa.types.is_date(values.type):
+        # NumPy takes years that Python's dates do not.
+        moments = values[:20].to_numpy(zero_copy_only=False).astype("datetime64[s]")
+        return [str(each).replace("T", " ") for each in moments if str(each) != "NaT"]
+    return as_utf8(values)[0].to_pylist()
+
+
+def _count_and_choose_id(
+    path: str, how: dict[str, Any], fields: list[dict[str, Any]], features: int, recount: bool
+) -> int:
+    """An export from a geodatabase keeps its OBJECTIDs in a field, and those are what its owner can look up."""
+    name = next((each["name"] for each in fields if each["name"].upper() == "OBJECTID" and each["type"] != "text"), "")
+    if not name and not recount:
+        return features
+    with _open(path, how, columns=[name] if name else [], read_geometry=not name) as (_, reader):
+        table = reader.read_all()
+    if name and table.num_rows and not table[name].null_count:
+        ids = table[name].to_numpy()
+        if ids.dtype.kind in "if" and (ids % 1 == 0).all() and len(set(ids.tolist())) == len(ids):
+            how["id_field"] = name
+    # A shapefile's own count includes records that are marked as deleted.
+    return table.num_rows if recount else features
+
+
+def _whole_numbers(values: pa.Array) -> pa.Array:
+    return pa.array(values.to_numpy().astype("int64"))
+
+
+def _kind(declared: str | None, seen: list[str]) -> str:
+    if declared is None:
+        return "table"
+    named = next((kind for kind, parts in KINDS.items() if any(part in declared for part in parts)), None)
+    return named or (Counter(seen).most_common(1)[0][0] if seen else "table")
+
+
+def _vertex(wkb: bytes | None) -> tuple[str, float, float] | None:
+    """The kind of a geometry's first part, and its first vertex."""
+    offset, kind = 0, ""
+    try:
+        while wkb:
+            order = "<" if wkb[offset] else ">"
+            code = (struct.unpack_from(f"{order}I", wkb, offset + 1)[0] & 0xFFFF) % 1000
+            kind = kind or WKB_KINDS.get(code, "")
+            if code in WKB_COLLECTIONS:
+                offset += 9
+                continue
+            x, y = struct.unpack_from(f"{order}dd", wkb, offset + {1: 5, 3: 13, 17: 13}.get(code, 9))
+            return (kind, x, y) if kind and math.isfinite(x) and math.isfinite(y) else None
+    except (struct.error, IndexError):
+        pass
+    return None

@@ -1,0 +1,159 @@
+"""A sender's file, unpacked: its layers as they are, and their rows."""
+
+import contextlib
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import pyarrow as pa
+
+from qc.errors import CannotCheck
+from qc.intake.datasets import Dataset, unpack
+from qc.intake.encoding import as_utf8
+from qc.intake.headers import TELEPHONE_NUMBER, TELEPHONE_ROLES, find_roles, is_personal
+from qc.intake.limits import LIMITS, Limits
+from qc.intake.model import Source, SourceField, SourceLayer
+from qc.intake.reader import Reader, Unreadable
+
+
+class SourceFile:
+    def __init__(self, source: Source, folder: Path, reader: Reader) -> None:
+        self.source = source
+        self.layers: dict[str, SourceLayer] = {}
+        """By name, in the file's order."""
+        self._reader = reader
+        self._requests: dict[str, dict[str, Any]] = {}
+        datasets, self.notes = unpack(source, folder, reader.limits)
+        described = [(dataset, layer) for dataset in datasets for layer in self._describe(dataset)]
+        counts = Counter(layer["name"].casefold() for _, layer in described)
+        for dataset, layer in described:
+            name = layer["name"]
+            if counts[name.casefold()] > 1 and dataset.format != "geodatabase":
+                name = dataset.name if PurePosixPath(dataset.name).stem == name else f"{dataset.name}/{name}"
+            self.layers[name] = _layer(name, dataset, layer)
+            self._requests[name] = {"path": str(dataset.path), "format": dataset.format, "how": layer["how"]}
+
+    def batches(self, name: str, columns: Sequence[str] | None = None) -> Generator[pa.RecordBatch, None, None]:
+        """A layer's rows as sent: OBJECT_ID, the fields (all, or at least `columns`), then GEOMETRY if it has one.
+
+        Raises CannotCheck unless it yields every row that the file says the layer has.
+        """
+        layer, limits = self.layers[name], self._reader.limits
+        subject = f"{name} in {self.source.name}"
+        for what, count, most in (
+            ("features", layer.features, limits.features),
+            ("fields", len(layer.fields), limits.fields),
+        ):
+            if count > most:
+                raise CannotCheck(
+                    f"{subject} has {count:,} {what}, over the limit of {most:,}; send only this county's 9-1-1 data."
+                )
+        request = {"action": "read", "columns": None if columns is None else list(columns), **self._requests[name]}
+        rows, damaged = 0, False
+        try:
+            with contextlib.closing(self._reader.stream(request, subject)) as stream:
+                for batch in stream:
+                    rows += batch.num_rows
+                    if rows > layer.features:
+                        break
+                    yield self._decoded(name, batch)
+        except Unreadable:
+            damaged = True
+        if damaged or rows != layer.features:
+            raise CannotCheck(
+                f"{subject} is damaged: it should have {layer.features:,} features and {rows:,} could be read; "
+                "export it to a new file and send that."
+            )
+
+    def edit(self, name: str, instructions: dict[str, Any]) -> Any:
+        """Has the reading process change the unpacked copy that holds a layer: see `child.edits`."""
+        request = {"action": "edit", **self._requests[name], **instructions}
+        return self._reader.ask(request, f"{name} in {self.source.name}")
+
+    def path_of(self, name: str) -> Path:
+        return Path(self._requests[name]["path"])
+
+    def _decoded(self, name: str, batch: pa.RecordBatch) -> pa.RecordBatch:
+        columns = [as_utf8(column) for column in batch.columns]
+        if not any(repaired for _, repaired in columns):
+            return batch
+        note = (
+            f"Text in {name} is not in UTF-8 and was read as Windows-1252; if accents look wrong, export it as UTF-8."
+        )
+        if note not in self.notes:
+            self.notes.append(note)
+        return pa.RecordBatch.from_arrays([column for column, _ in columns], schema=batch.schema)
+
+    def _describe(self, dataset: Dataset) -> list[dict[str, Any]]:
+        request = {"action": "describe", "path": str(dataset.path), "name": dataset.name, "format": dataset.format}
+        sent = self.source.name
+        subject = sent if dataset.name in sent else f"the {dataset.format} {dataset.name} in {sent}"
+        try:
+            try:
+                answer = self._reader.ask(request, subject)
+            except Unreadable:
+                raise CannotCheck(
+                    f"{subject[0].upper() if subject != sent else subject[0]}{subject[1:]} is damaged or incomplete "
+                    "and cannot be opened; export the data to a new file and send that."
+                ) from None
+        except CannotCheck as error:
+            if not dataset.optional:
+                raise
+            self.notes.append(f"{dataset.name} was not read: {error}")
+            return []
+        self.notes += answer["notes"]
+        return answer["layers"]
+
+
+@contextlib.contextmanager
+def open_file(source: Source, folder: Path | None = None, limits: Limits = LIMITS) -> Iterator[SourceFile]:
+    """Opens a file with no profile. What it unpacks, under `folder` or the system's own, is removed on exit."""
+    scratch = scratch_folder(folder)
+    reader = Reader(scratch, limits)
+    try:
+        reader.start()
+        yield SourceFile(source, scratch, reader)
+    finally:
+        reader.close()
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def scratch_folder(parent: Path | None) -> Path:
+    if parent:
+        parent.mkdir(parents=True, exist_ok=True)
+    return Path(tempfile.mkdtemp(prefix="intake-", dir=parent)).resolve()
+
+
+def _layer(name: str, dataset: Dataset, described: dict[str, Any]) -> SourceLayer:
+    fields = [SourceField(**{**each, "samples": tuple(each["samples"])}) for each in described["fields"]]
+    return SourceLayer(
+        name=name,
+        format=dataset.format,
+        geometry=described["geometry"],
+        features=described["features"],
+        fields=_without_subscribers(fields, described["geometry"] == "table"),
+        geometry_type=described.get("geometry_type", ""),
+        crs=described.get("crs", ""),
+        positions=tuple((x, y) for x, y in described.get("positions", ())),
+        bounds=tuple(described["bounds"]) if described.get("bounds") else None,
+    )
+
+
+def _without_subscribers(fields: list[SourceField], is_table: bool) -> tuple[SourceField, ...]:
+    """Any table may be an ALI extract, as may a layer with telephone numbers: only address columns show samples."""
+    roles = find_roles(each.name for each in fields)
+    guarded = is_table or "tn" in roles or "npa" in roles
+    address_columns = {name for role, name in roles.items() if role not in TELEPHONE_ROLES}
+
+    def private(field: SourceField) -> bool:
+        return (
+            (guarded and field.name not in address_columns)
+            or is_personal(field.name)
+            or any(TELEPHONE_NUMBER.search(sample) for sample in field.samples)
+        )
+
+    return tuple(replace(each, samples=()) if private(each) else each for each in fields)

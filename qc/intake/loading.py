@@ -1,0 +1,119 @@
+"""Streams a matched layer into PostGIS."""
+
+import contextlib
+from collections.abc import Generator, Iterator
+from typing import Any
+
+import psycopg
+import psycopg.generators
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+from psycopg import sql
+
+from qc.errors import CannotCheck
+from qc.intake import records
+from qc.intake.files import SourceFile
+from qc.intake.limits import Limits
+from qc.intake.matching import Match
+from qc.intake.model import GEOMETRY, OBJECT_ID
+from qc.intake.values import apply_rule, hexadecimal
+
+CSV = pyarrow.csv.WriteOptions(include_header=False, batch_size=4096)
+"""Arrow quotes every text and leaves a null bare, which is just how COPY tells them apart."""
+
+# The slow way, for a layer with a shape that PostGIS refuses: that shape alone becomes null.
+PARSE_EACH_SHAPE = """
+CREATE FUNCTION {function}(hex text) RETURNS geometry LANGUAGE plpgsql STRICT AS
+$$ BEGIN RETURN hex::geometry; EXCEPTION WHEN internal_error OR data_exception THEN RETURN NULL; END $$;
+ALTER TABLE {table} ALTER geom TYPE geometry USING {function}(geom)
+"""
+
+
+def mapped_batches(
+    file: SourceFile, match: Match, limits: Limits, geometry: bool
+) -> Generator[pa.RecordBatch, None, None]:
+    """`object_id`, `geom` as WKB if wanted, and a text column for each canonical key that the source supplies."""
+    needed = sorted({name for rule in match.rules.values() for name in rule.sources})
+    is_records, done = match.spec.key in records.RECORD_LAYERS, 0
+    with contextlib.closing(file.batches(match.layer.name, needed)) as batches:
+        for batch in batches:
+            source = records.unmangled(batch, match.rules) if is_records else batch
+            columns = {key: apply_rule(rule, source) for key, rule in match.rules.items()}
+            ids = batch.column(OBJECT_ID)
+            if is_records:
+                columns, ids = records.tidied(columns), pa.arange(done + 1, done + 1 + batch.num_rows)
+            done += batch.num_rows
+            shapes = {"geom": batch.column(GEOMETRY)} if geometry else {}
+            mapped = pa.RecordBatch.from_pydict({"object_id": ids, **shapes, **columns})
+            _refuse_oversized(mapped, match, limits)
+            yield mapped
+
+
+def load(
+    file: SourceFile, match: Match, limits: Limits, geometry: bool, connection: psycopg.Connection[Any], schema: str
+) -> None:
+    table = sql.Identifier(schema, f"raw_{match.spec.key}")
+    fields = sql.SQL("").join(sql.SQL(", {} text").format(sql.Identifier(each.key)) for each in match.spec.fields)
+
+    def fill(geometry_type: str) -> None:
+        create = sql.SQL("CREATE UNLOGGED TABLE {} (object_id bigint, geom {}{})")
+        connection.execute(create.format(table, sql.SQL(geometry_type), fields))
+        with contextlib.closing(mapped_batches(file, match, limits, geometry)) as batches:
+            loaded = _copy(batches, table, connection)
+        if loaded != match.layer.features:
+            raise RuntimeError(f"{match.layer.features} rows of {match.spec.key} were read and {loaded} loaded.")
+
+    try:
+        with connection.transaction():
+            fill("geometry")
+    except (psycopg.errors.InternalError_, psycopg.DataError):
+        try:
+            with connection.transaction():
+                fill("text")
+                function = sql.Identifier(schema, f"parse_{match.spec.key}_shape")
+                connection.execute(sql.SQL(PARSE_EACH_SHAPE).format(function=function, table=table))
+        except psycopg.DataError as error:
+            # PostgreSQL's own message quotes the row, which may hold a telephone number.
+            raise RuntimeError(f"{match.spec.key} could not be loaded (SQLSTATE {error.sqlstate}).") from None
+
+
+def _copy(batches: Iterator[pa.RecordBatch], table: sql.Identifier, connection: psycopg.Connection[Any]) -> int:
+    batch = next(batches, None)
+    if batch is None:
+        return 0
+    names = sql.SQL(", ").join(map(sql.Identifier, batch.schema.names))
+    with connection.cursor() as cursor:
+        with cursor.copy(sql.SQL("COPY {} ({}) FROM STDIN (FORMAT csv, ENCODING 'UTF8')").format(table, names)) as copy:
+            while batch is not None:
+                if "geom" in batch.schema.names:
+                    batch = batch.set_column(1, "geom", hexadecimal(batch.column("geom")))
+                text = pa.BufferOutputStream()
+                pyarrow.csv.write_csv(batch, text, CSV)
+                copy.write(memoryview(text.getvalue()).cast("B"))
+                _flush(connection)
+                batch = next(batches, None)
+        return cursor.rowcount
+
+
+def _flush(connection: psycopg.Connection[Any]) -> None:
+    """libpq queues without bound what the server has not yet taken, so a slow server would fill our memory."""
+    connection.wait(psycopg.generators.send(connection.pgconn))
+
+
+def _refuse_oversized(batch: pa.RecordBatch, match: Match, limits: Limits) -> None:
+    vertex_bytes = 16 + 8 * ("Z" in match.layer.geometry_type)
+    for name, values in zip(batch.schema.names[1:], batch.columns[1:], strict=True):
+        most = limits.vertices * vertex_bytes if name == "geom" else limits.text_length
+        if values.nbytes <= most:
+            continue
+        lengths = pc.binary_length(values)
+        if name != "geom" and (pc.max(lengths).as_py() or 0) > most:
+            lengths = pc.utf8_length(values)
+        if (row := pc.index(pc.greater(lengths, most), True).as_py()) < 0:
+            continue
+        feature = f"Feature {batch.column(0)[row]} of {match.layer.name}"
+        if name == "geom":
+            raise CannotCheck(f"{feature} has more than the limit of {limits.vertices:,} vertices; simplify it.")
+        field = " + ".join(match.rules[name].sources) if name in match.rules else name
+        raise CannotCheck(f"{feature} has more than the limit of {most:,} characters in {field or name}; shorten it.")

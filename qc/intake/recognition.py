@@ -1,0 +1,313 @@
+"""Decides how one file is read, or what its sender must be asked."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from qc.errors import CannotCheck
+from qc.intake import records
+from qc.intake.errors import Change, NeedsMapping, listed
+from qc.intake.guessing import CORE_KEYS, guess_fields, guess_layers, known_profiles
+from qc.intake.headers import ROLES, is_personal
+from qc.intake.mapping import LayerMapping, Mapping, Rule, parse_mapping, write_mapping
+from qc.intake.matching import REGION_LAYERS, Match, find_layers, fits_geometry, match_fields
+from qc.intake.model import Source, SourceField, SourceLayer
+from qc.intake.names import plain
+from qc.profiles.model import Profile
+
+MAIN_LAYERS = ("rcl", "ssap")
+
+
+def recognise(source: Source, layers: Sequence[SourceLayer], profile: Profile) -> tuple[dict[str, Match], list[str]]:
+    """The file's layers by key, and notes. Raises NeedsMapping."""
+    reading = Reading(source, layers, profile)
+    notes = []
+    if reading.changes and reading.mapping.seen:
+        # A county that has moved to the standard's schema has outgrown its mapping.
+        unaided = Reading(replace(source, mapping=""), layers, profile)
+        if not unaided.doubt() and all(
+            change.layer in unaided.matches and unaided.matches[change.layer].coverage >= 0.75
+            for change in reading.changes
+        ):
+            reading = unaided
+            notes.append(f"{source.name} is in the {profile.key} schema, so the saved field mapping was not used.")
+    if reason := reading.doubt():
+        raise NeedsMapping(
+            f"{reason}; {reading.cure()}.",
+            reason=f"{reason}.",
+            layers=layers,
+            suggestion=write_mapping(reading.suggestion()),
+            asked=reading.keys,
+            changes=reading.changes,
+        )
+    reading.refuse_subscriber_names()
+    return reading.matches, notes + reading.notes()
+
+
+class Reading:
+    """One file held against a profile and the mapping that came with it."""
+
+    def __init__(self, source: Source, layers: Sequence[SourceLayer], profile: Profile) -> None:
+        self.source, self.layers, self.profile = source, layers, profile
+        self.mapping = parse_mapping(source.mapping, profile)
+        self.keys = [key for key in profile.layers if source.layers is None or key in source.layers]
+        self.matches: dict[str, Match] = {}
+        self.changes: list[Change] = []
+        self.ties: dict[str, list[str]] = {}
+        self._only_records = set(self.keys) <= set(records.RECORD_LAYERS)
+        self._given = {key: entry for key, entry in self.mapping.layers.items() if self._applies(key, entry)}
+        self._choose_layers()
+        for key, match in self.matches.items():
+            if key in self._given:
+                self.matches[key] = match_fields(match.spec, match.layer, self._given[key].fields)
+                self._notice_changed_fields(self.matches[key], self._given[key])
+        self._notice_new_layers()
+
+    def doubt(self) -> str:
+        """Why the file cannot be read without asking, as a sentence with no stop. Empty when it can."""
+        name, profile = self.source.name, self.profile
+        if self.changes:
+            return f"{name} no longer fits the mapping: {listed((each.description for each in self.changes), 3)}"
+        for key, names in self.ties.items():
+            return f"{name} has several layers that could be the {_label(profile, key)} ({listed(names)})"
+        for key, match in self.matches.items():
+            if match.unclear:
+                return (
+                    f"The shapefile {match.layer.name} cuts {listed(match.unclear)} to names that cannot be told apart"
+                )
+            if key in records.RECORD_LAYERS and (lacking := self._lacking_columns(match)):
+                return f"In {name}, no column of the {key.upper()} table was recognised as {listed(lacking)}"
+        if self._only_records or self.mapping.seen or any(key not in records.RECORD_LAYERS for key in self._given):
+            return ""
+        foreign = [match.layer.name for key, match in self.matches.items() if key in MAIN_LAYERS and _is_foreign(match)]
+        foreign += [layer.name for layer in self._guess_layers(MAIN_LAYERS).values()]
+        if foreign and (other := self._other_profile()):
+            return f"{name} is in the {other.key} schema ({other.title}), not in {profile.key}"
+        if foreign:
+            return f"{name} is not in the {profile.key} schema: the field names in {listed(foreign)} differ"
+        if not set(self.matches) - set(records.RECORD_LAYERS) and self.source.layers is None:
+            return (
+                f"No layer of {name} ({listed(layer.name for layer in self.layers)}) is one of the {profile.key} schema"
+            )
+        return ""
+
+    def cure(self) -> str:
+        key = self.profile.key
+        mapping = f"a mapping file (--mapping), which `ng911qc inspect FILE --profile {key} --suggest-mapping` drafts"
+        if self.changes:
+            return "correct the mapping, or send the data as it was"
+        if not self._only_records and not self.ties and (other := self._other_profile()):
+            return f"convert it, check it with --profile {other.key}, or map its fields with {mapping}"
+        return f"say which is which in the portal or with {mapping}"
+
+    def suggestion(self) -> Mapping:
+        """The given mapping where it still fits, and guesses for the rest."""
+        chosen = {key: match.layer for key, match in self.matches.items()}
+        chosen |= self._guess_layers(self.keys)
+        suggested = Mapping(seen=dict(self.mapping.seen))
+        for key, spec in self.profile.layers.items():
+            given = self.mapping.layers.get(key)
+            if key not in chosen:
+                if given and not any(change.layer == key for change in self.changes):
+                    suggested.layers[key] = given
+                continue
+            layer, rules = chosen[key], {}
+            kept = match_fields(spec, layer, given.fields if given else None)
+            changed = {change.field for change in self.changes if change.layer == key}
+            guesses = guess_fields(spec, layer) if key not in self._given or changed else {}
+            for each in spec.fields:
+                old = given.fields.get(each.name) if given else None
+                if each.name in changed and each.key not in kept.rules:
+                    rules[each.name] = self._renamed(old, layer) or guesses.get(each.key, Rule())
+                elif old is not None and (not old or each.key in kept.rules):
+                    rules[each.name] = old
+                elif key in records.RECORD_LAYERS and each.key in kept.rules:
+                    rules[each.name] = kept.rules[each.key]
+                elif each.key in guesses and (key not in self._given or "" in changed):
+                    rules[each.name] = guesses[each.key]
+            suggested.layers[key] = LayerMapping(layer.name, rules)
+        return suggested
+
+    def notes(self) -> list[str]:
+        notes = []
+        for key, match in self.matches.items():
+            if key in records.RECORD_LAYERS and not self._only_records:
+                notes.append(
+                    f"The {_label(self.profile, key)} were taken from {match.layer.name} in {self.source.name}."
+                )
+            if key in records.RECORD_LAYERS and (absent := [each for each in records.USUAL if each not in match.rules]):
+                names = listed(("ESN" if each == "esn" else each) for each in absent)
+                notes.append(f"The {key.upper()} table has no column for {names}.")
+        passed_over = [layer.name for layer in self._unclaimed() if layer.features]
+        if passed_over and (self.source.layers is None or self._only_records) and self.source.layers != frozenset():
+            what = "holds other sheets" if self._only_records else "holds other layers"
+            if not self._only_records or all(layer.format == "excel" for layer in self.layers):
+                notes.append(f"{self.source.name} {what}, which were not checked: {listed(passed_over, 12)}.")
+        return notes
+
+    def refuse_subscriber_names(self) -> None:
+        for key, rule in self.matches["ali"].rules.items() if "ali" in self.matches else ():
+            for name in rule.sources:
+                if key != "tn" and (plain(name) == "name" or is_personal(name)):
+                    raise CannotCheck(
+                        f"The mapping reads the ALI column {name}, which may name subscribers or their numbers and "
+                        "is never loaded; choose another column, or rename it if it holds neither."
+                    )
+
+    def _applies(self, key: str, entry: LayerMapping) -> bool:
+        """One mapping serves the geodatabase and the tables sent with it, so a table need not be in this file."""
+        if key not in records.RECORD_LAYERS or self._only_records or not entry.layer:
+            return key in self.keys
+        return key in self.keys and self._named(entry.layer) is not None
+
+    def _named(self, name: str) -> SourceLayer | None:
+        return next((layer for layer in self.layers if layer.name.casefold() == name.casefold()), None)
+
+    def _unclaimed(self) -> list[SourceLayer]:
+        claimed = {match.layer.name for match in self.matches.values()}
+        return [layer for layer in self.layers if layer.name not in claimed]
+
+    def _choose_layers(self) -> None:
+        absent = {}
+        for key, entry in self._given.items():
+            if entry.layer and (layer := self._named(entry.layer)):
+                self.matches[key] = match_fields(self.profile.layers[key], layer)
+            elif entry.layer:
+                absent[key] = entry.layer
+        by_name = [key for key in self.keys if key not in self._given or self._given[key].layer is None]
+        found, self.ties = find_layers(self.profile, by_name, self._unclaimed())
+        self.matches |= found
+        if self._only_records:
+            self._take_lone_table()
+        elif self.source.layers and self.source.layers <= set(REGION_LAYERS) and not self.matches:
+            self._take_lone_boundary()
+        for key, name in absent.items():
+            # Boundaries are sent only when they change, and a table's name is its file's, which changes monthly.
+            left_out = bool(self.mapping.seen) and key not in MAIN_LAYERS and not self._guess_layers([key], True)
+            if key not in self.matches and not left_out and (self.source.layers is None or self.mapping.seen):
+                self.changes.append(Change(key, "", f"it has no layer {name}"))
+        for key, entry in self._given.items():
+            if key not in self.matches and entry.layer is None and entry.fields and key in MAIN_LAYERS:
+                self.changes.append(Change(key, "", f'[{key}] needs layer = "..." to say which layer is meant'))
+
+    def _take_lone_table(self) -> None:
+        for key in self.keys:
+            if key in self.matches or not self.layers or (len(self.keys) > 1 and self.matches):
+                continue
+            matches = [match_fields(self.profile.layers[key], layer) for layer in self._unclaimed()]
+            tables = [match for match in matches if match.layer.geometry == "table"] or matches
+            fitting = [match for match in tables if match.in_schema and match.layer.features]
+            if len(fitting) > 1:
+                self.ties[key] = [match.layer.name for match in fitting]
+            if fitting or (len(self.keys) == 1 and tables):
+                self.matches[key] = max(fitting or tables, key=lambda match: (len(match.rules), match.layer.features))
+
+    def _take_lone_boundary(self) -> None:
+        """A file sent as the region's boundaries, with one polygon layer of any name."""
+        spec = self.profile.layers["provisioning" if "provisioning" in self.keys else "psap"]
+        polygons = [layer for layer in self.layers if fits_geometry(spec, layer)]
+        if len(polygons) == 1 and not find_layers(self.profile, ["police", "fire", "ems", "esz", "psap"], polygons)[0]:
+            self.matches[spec.key] = match_fields(spec, polygons[0])
+
+    def _guess_layers(self, keys: Sequence[str], even_if_given: bool = False) -> dict[str, SourceLayer]:
+        changed = {change.layer for change in self.changes}
+        open_keys = [
+            key
+            for key in keys
+            if key in self.keys
+            and key not in self.matches
+            and (even_if_given or key in changed or key not in self._given)
+        ]
+        new = [layer for layer in self._unclaimed() if layer.name not in self.mapping.seen]
+        if not open_keys or not new:
+            return {}
+        guessed = guess_layers(self.profile, open_keys, new)
+        for key in open_keys:
+            # A layer with the very fields of one that is gone is that layer, renamed.
+            old = self.mapping.seen.get(self._given[key].layer or "") if key in self._given else None
+            same = [layer for layer in new if [each.name for each in layer.fields] == old]
+            if len(same) == 1 and fits_geometry(self.profile.layers[key], same[0]):
+                guessed[key] = same[0]
+        return guessed
+
+    def _notice_changed_fields(self, match: Match, entry: LayerMapping) -> None:
+        layer, key = match.layer, match.spec.key
+        before = self.mapping.seen.get(entry.layer or layer.name)
+        for name, rule in entry.fields.items():
+            if gone := [source for source in rule.sources if not layer.field(source)]:
+                self.changes.append(
+                    Change(key, name, f"{layer.name} has no field {listed(gone)}, which supplied {name}")
+                )
+        if before is None or before == [each.name for each in layer.fields]:
+            return
+        earlier = match_fields(match.spec, replace(layer, fields=tuple(map(SourceField, before))), entry.fields)
+        guesses = guess_fields(match.spec, layer)
+        for each in match.spec.fields:
+            if each.key in match.rules or entry.fields.get(each.name):
+                continue
+            if each.key in earlier.rules:
+                gone = list(earlier.rules[each.key].sources)
+                self.changes.append(
+                    Change(key, each.name, f"{layer.name} has no field {listed(gone)}, which supplied {each.name}")
+                )
+            elif each.key in guesses and (new := guesses[each.key].sources[0]) not in before:
+                self.changes.append(
+                    Change(key, each.name, f"{layer.name} has a new field {new}, which may be {each.name}")
+                )
+
+    def _notice_new_layers(self) -> None:
+        if not self.mapping.seen or self.source.layers is not None:
+            return
+        changed = {change.layer for change in self.changes}
+        new = {
+            key: match.layer for key, match in self.matches.items() if key not in self._given and not match.in_schema
+        }
+        declined = [key for key in self.keys if key not in self._given or self._given[key].layer == ""]
+        for key, layer in (self._guess_layers(declined, True) | new).items():
+            if key not in changed and key not in records.RECORD_LAYERS and layer.features:
+                self.changes.append(
+                    Change(key, "", f"it has a new layer {layer.name}, which may be the {_label(self.profile, key)}")
+                )
+
+    def _renamed(self, old: Rule | None, layer: SourceLayer) -> Rule | None:
+        """The old rule on the new field, where one field has taken the very place of another."""
+        before, now = self.mapping.seen.get(layer.name, []), [each.name for each in layer.fields]
+        if not old or len(before) != len(now):
+            return None
+        renames = {a: b for a, b in zip(before, now, strict=True) if a not in now and b not in before}
+        sources = tuple(renames.get(name, name) for name in old.sources)
+        return replace(old, sources=sources) if all(name in now for name in sources) else None
+
+    def _lacking_columns(self, match: Match) -> list[str]:
+        key = match.spec.key
+        unknown = [
+            name
+            for name in match.unused
+            if plain(name) not in ROLES and not is_personal(name) and plain(name) != "name"
+        ]
+        wanted = [*records.ESSENTIAL[key], *(records.USUAL if unknown and key not in self._given else ())]
+        return [each.name for each in match.spec.fields if each.key in wanted and each.key not in match.rules]
+
+    def _other_profile(self) -> Profile | None:
+        """The standard whose schema the roads and points follow, when it is another than the one asked for."""
+
+        def fit(profile: Profile) -> float:
+            found, _ = find_layers(profile, MAIN_LAYERS, self.layers)
+            return min((match.coverage for match in found.values()), default=0)
+
+        best = max(known_profiles(), key=fit)
+        return best if best.key != self.profile.key and fit(best) >= 0.8 else None
+
+
+def _is_foreign(match: Match) -> bool:
+    if match.coverage >= 0.5 or not match.layer.features or not fits_geometry(match.spec, match.layer):
+        return False
+    if not match.in_schema:
+        return True
+    # Few fields, most of them the standard's: foreign only if the others hold what the checks cannot do without.
+    guesses = guess_fields(match.spec, match.layer) if match.unused else {}
+    return any(key in CORE_KEYS and rule.sources[0] in match.unused for key, rule in guesses.items())
+
+
+def _label(profile: Profile, key: str) -> str:
+    label = profile.layers[key].label
+    return label if label[:2].isupper() else label[0].lower() + label[1:]

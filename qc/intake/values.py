@@ -1,0 +1,128 @@
+"""Turns a batch's columns into the text that is loaded."""
+
+import json
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from qc import streets
+from qc.intake.mapping import Rule
+
+NULL = pa.scalar(None, pa.string())
+LARGEST_EXACT = 2.0**62
+ADDRESS = re.compile(r"\s*(\d+)(?:\s+(\d/\d)|-?([A-Za-z]|[½¼¾]))?(?:\s+(.*))?")
+
+
+def as_text(values: pa.Array) -> pa.Array:
+    """Whole numbers without ".0", and dates as `YYYY-MM-DD HH:MM:SS`."""
+    kind = values.type
+    if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
+        if pa.types.is_timestamp(kind):
+            values = values.view(pa.timestamp(kind.unit))
+        return values.cast(pa.timestamp("s"), safe=False).cast(pa.string())
+    if pa.types.is_floating(kind):
+        whole = pc.and_(pc.equal(values, pc.trunc(values)), pc.less(pc.abs(values), LARGEST_EXACT))
+        digits = pc.if_else(whole, values, None).cast(pa.int64(), safe=False).cast(pa.string())
+        return pc.coalesce(digits, pc.if_else(pc.or_(whole, pc.is_nan(values)), None, values).cast(pa.string()))
+    if pa.types.is_boolean(kind):
+        return values.cast(pa.int8()).cast(pa.string())
+    if pa.types.is_binary(kind) or pa.types.is_large_binary(kind) or pa.types.is_fixed_size_binary(kind):
+        return hexadecimal(values)
+    if pa.types.is_nested(kind):
+        return pa.array([json.dumps(each, default=str) if each else None for each in values.to_pylist()], pa.string())
+    return values.cast(pa.string())
+
+
+def hexadecimal(values: pa.Array) -> pa.Array:
+    """Encodes the column's whole buffer at once, and doubles its offsets."""
+    values = pa.concat_arrays([values.cast(pa.binary())])
+    validity, offsets, data = values.buffers()
+    doubled = pc.multiply_checked(
+        pa.Array.from_buffers(pa.int32(), len(values) + 1, [None, offsets]), pa.scalar(2, "int32")
+    )
+    return pa.Array.from_buffers(pa.string(), len(values), [validity, doubled.buffers()[1], pa.py_buffer(data.hex())])
+
+
+def apply_rule(rule: Rule, batch: pa.RecordBatch) -> pa.Array:
+    if rule.value is not None:
+        values = pa.repeat(pa.scalar(rule.value or None, pa.string()), batch.num_rows)
+    elif len(rule.sources) == 1:
+        values = as_text(batch.column(rule.sources[0]))
+    else:
+        values = join([as_text(batch.column(name)) for name in rule.sources])
+    if rule.part or rule.replace or rule.transform:
+        return _by_distinct_value(values, partial(rewrite, rule))
+    return values
+
+
+def rewrite(rule: Rule, value: str | None) -> str | None:
+    """One value after a rule's part, replacements and transform. What they leave empty is null."""
+    text = value or ""
+    if rule.part:
+        text = split(text, rule.part)
+    text = rule.replace.get(text, rule.replace.get(text.strip(), text))
+    if rule.transform:
+        text = TRANSFORMS[rule.transform](text)
+    return text or None
+
+
+def join(parts: Sequence[pa.Array]) -> pa.Array:
+    joined = pc.binary_join_element_wise(*parts, " ", null_handling="replace")
+    return blank_to_null(pc.replace_substring_regex(joined, r"[\s\x{a0}]{2,}|[\t\r\n\x{a0}]", " "))
+
+
+def blank_to_null(values: pa.Array) -> pa.Array:
+    trimmed = pc.utf8_trim_whitespace(values)
+    return pc.if_else(pc.equal(trimmed, ""), NULL, trimmed)
+
+
+def split(text: str, part: str) -> str:
+    if part not in ("number", "number_suffix", "street"):
+        return _street_parts(text).get(part, "")
+    match = ADDRESS.fullmatch(text.strip())
+    if not match:
+        return text.strip() if part == "street" else ""
+    return {"number": match[1], "number_suffix": match[2] or match[3], "street": match[4]}[part] or ""
+
+
+def is_directional(word: str) -> bool:
+    return streets.expand(word).upper() in streets.DIRECTIONAL_ABBREVIATIONS
+
+
+def is_street_type(word: str) -> bool:
+    return streets.expand(word).upper() in streets.TYPE_ABBREVIATIONS
+
+
+@lru_cache(maxsize=16_384)
+def _street_parts(street: str) -> dict[str, str]:
+    """Takes parts off the ends while a name is left, so "AVENUE E" and "WEST ST" keep theirs."""
+    words, parts = street.split(), {}
+    lettered_avenue = len(words) == 3 and is_directional(words[0]) and is_street_type(words[1])
+    if len(words) > 2 and is_directional(words[-1]) and not lettered_avenue:
+        parts["post_dir"] = words.pop()
+    if len(words) > 1 and is_street_type(words[-1]):
+        parts["type"] = words.pop()
+    if len(words) > 1 and is_directional(words[0]):
+        parts["pre_dir"] = words.pop(0)
+    return {**parts, "name": " ".join(words)}
+
+
+def _title(text: str) -> str:
+    """Unlike `str.title`, leaves "1st" and "Mary's" as they should be."""
+    return re.sub(r"(?:(?<![\w'’])|(?<=\b[od]['’]))[^\W\d]", lambda match: match[0].upper(), text.lower())
+
+
+TRANSFORMS: dict[str, Callable[[str], str]] = {
+    "upper": str.upper,
+    "title": _title,
+    "expand": streets.expand,
+    "abbreviate": streets.abbreviate,
+}
+
+
+def _by_distinct_value(values: pa.Array, change: Callable[[str | None], str | None]) -> pa.Array:
+    encoded = pc.dictionary_encode(values, null_encoding="encode")
+    return pa.array(map(change, encoded.dictionary.to_pylist()), pa.string()).take(encoded.indices)
