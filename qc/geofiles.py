@@ -49,10 +49,13 @@ def write_batches(
     geometry: Geometry | None,
     crs: str | None = "EPSG:4326",
     options: Mapping[str, str] | None = None,
+    *,
+    geometry_type: str = "",
 ) -> int:
     """Write any batches as the layer `name`, and return the number of rows.
 
-    A `geometry` of None allows mixed types, which only a GeoPackage can hold. `options` are GDAL's layer options.
+    A `geometry` of None allows mixed types, which only a GeoPackage can hold. `options` are GDAL's layer options,
+    and `geometry_type` is an exact type in pyogrio's words, such as "MultiLineString Z".
     """
     rows = 0
     failure: BaseException | None = None
@@ -77,7 +80,7 @@ def write_batches(
             layer=name,
             driver=DRIVERS[path.suffix.lower()],
             geometry_name=GEOMETRY_COLUMN if spatial else None,
-            geometry_type=GEOMETRY_TYPES[geometry] if geometry else "Unknown",
+            geometry_type=geometry_type or (GEOMETRY_TYPES[geometry] if geometry else "Unknown"),
             crs=crs if spatial else None,
             layer_options=dict(options or {}),
         )
@@ -94,7 +97,7 @@ def write_layer(
     The batches' columns are named by canonical key. An absent one is written as null and an unknown one is left out.
     Text is converted to the field's type, and becomes null where it is no such value.
     """
-    columns = [pa.field(each.name, FIELD_TYPES[each.type], metadata=_width(each)) for each in layer.fields]
+    columns = [column(field) for field in layer.fields]
     spatial = layer.geometry != "table"
     schema = pa.schema([*columns, pa.field(GEOMETRY_COLUMN, pa.binary())] if spatial else columns)
 
@@ -102,7 +105,7 @@ def write_layer(
         keys = [each.key for each in layer.fields] + [GEOMETRY_COLUMN] * spatial
         present = set(batch.schema.names)
         arrays = [
-            _converted(batch.column(key), target.type) if key in present else pa.nulls(batch.num_rows, target.type)
+            converted(batch.column(key), target.type) if key in present else pa.nulls(batch.num_rows, target.type)
             for key, target in zip(keys, schema, strict=True)
         ]
         return pa.RecordBatch.from_arrays(arrays, schema=schema)
@@ -122,9 +125,9 @@ def query_batches(
         bound = cursor.mogrify(sql, params)
         cursor.execute(f"SELECT * FROM ({bound}\n) AS query LIMIT 0")
         kinds = {}
-        for column in cursor.description or ():
-            known = connection.adapters.types.get(column.type_code)
-            kinds[column.name] = known.name if known and known.oid == column.type_code else "text"
+        for each in cursor.description or ():
+            known = connection.adapters.types.get(each.type_code)
+            kinds[each.name] = known.name if known and known.oid == each.type_code else "text"
     types = {name: POSTGRES_TYPES.get(kind, pa.string()) for name, kind in kinds.items()}
     schema = pa.schema({name: pa.binary() if kinds[name] == "bytea" else types[name] for name in kinds})
 
@@ -185,11 +188,14 @@ def zip_dataset(path: Path, target: Path, *beside: Path) -> Path:
     return target
 
 
-def _width(field: Field) -> dict[str, str] | None:
-    return {"GDAL:OGR:width": str(field.width)} if field.type == "text" and field.width else None
+def column(field: Field) -> pa.Field:
+    """A profile's field, as GDAL will create it."""
+    width = {"GDAL:OGR:width": str(field.width)} if field.type == "text" and field.width else None
+    return pa.field(field.name, FIELD_TYPES[field.type], metadata=width)
 
 
-def _converted(values: pa.Array, target: pa.DataType) -> pa.Array:
+def converted(values: pa.Array, target: pa.DataType) -> pa.Array:
+    """The values in another type. Text that is no such value becomes null."""
     if values.type == target:
         return values
     if not pa.types.is_string(values.type):
