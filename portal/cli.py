@@ -24,11 +24,21 @@ _NEED_SERVICES = {
     "showmigrations",
     "sqlmigrate",
 }
+# Every command still takes these, but they would crowd its own out of --help.
+_DJANGOS_OPTIONS = {
+    "--force-color",
+    "--pythonpath",
+    "--settings",
+    "--skip-checks",
+    "--traceback",
+    "--verbosity",
+    "--version",
+}
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    from django.core.management import execute_from_command_line
+    from django.core.management import BaseCommand, execute_from_command_line
 
     from portal.commands import services
     from portal.embedded import CannotStart
@@ -37,6 +47,7 @@ def main() -> None:
         return overview()
     if sys.argv[1:] in (["version"], ["--version"]):
         return print(f"ng911qc {portal.__version__}")
+    BaseCommand.suppressed_base_arguments = _DJANGOS_OPTIONS
     for request in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(request) is signal.SIG_DFL:  # nohup's choice stands.
             signal.signal(request, _leave)

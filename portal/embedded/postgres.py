@@ -73,9 +73,9 @@ class Postgres(Service):
         settings = {**tuning(), **self.settings, "listen_addresses": "", "unix_socket_directories": self.sockets}
         options = [f"--{name}={value}" for name, value in settings.items()]
         with self._reach() as (folder, how):
-            command = [binaries / "postgres", "-D", f"{folder}/data", *options]
+            command = [f"{binaries}/postgres", "-D", f"{folder}/data", *options]
             return subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True, **how
+                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True, text=False, **how
             )
 
     def answers(self) -> bool:
@@ -102,9 +102,10 @@ class Postgres(Service):
         with self._reach() as (folder, how):
             data = ["-D", f"{folder}/draft"]
             # Trust is safe here: the server listens only on a socket in a folder that nobody else can enter.
-            initdb = [binaries / "initdb", *data, "-U", addresses.ROLE, "--auth=trust", "--no-sync", *locale]
-            single = [binaries / "postgres", "--single", "-F", *data, "template1"]
-            for command, given in ((initdb, b""), (single, script), ([binaries / "initdb", *data, "-S"], b"")):
+            initdb = [f"{binaries}/initdb", *data, "-U", addresses.ROLE, "--auth=trust", "--no-sync", *locale]
+            single = [f"{binaries}/postgres", "--single", "-F", *data, "template1"]
+            flush = [f"{binaries}/initdb", *data, "--sync-only"]
+            for command, given in ((initdb, b""), (single, script), (flush, b"")):
                 done = subprocess.run(command, input=given, capture_output=True, **how)
                 log.write(done.stderr)
                 log.flush()
