@@ -1,0 +1,49 @@
+/*
+title = "MSAG range not covered by roads"
+severity = "significant"
+layers = ["msag"]
+finds = """The road sides with an MSAG record's street, community and ESN do not hold all its numbers. The missing numbers are listed.
+A record with no range needs only its street."""
+matters = "Addresses that validate today would stop validating once the MSAG is built from the roads."
+fix = "Extend or correct the roads' ranges, legacy names, communities or ESNs. If the record is too wide, have it cut back."
+exception = "An MSAG range that was made wider than the street on purpose, with no telephone in the missing part."
+*/
+{{ need("rcl", "from_l|from_r", "name|legacy_name") }}
+WITH covered AS (
+    -- Numbers are halved, so that the odd ones, and the even ones, form unbroken ranges.
+    SELECT legacy, community, esn, lane, range_agg({{ matching.halved("s") }}) AS numbers, min(object_id) AS object_id
+    FROM {{ table("side") }} AS s, (VALUES (0), (1)) AS lanes (lane) WHERE addressed AND {{ m.has_parity("s", "lane") }}
+    GROUP BY legacy, community, esn, lane
+), lacking AS (
+    SELECT a.object_id, lanes.lane, min(c.object_id) AS road,
+        multirange({{ matching.halved("a", "lanes.lane") }}) - coalesce(range_agg(part) FILTER (WHERE coalesce(c.esn = a.esn, true)), '{}') AS missing,
+        multirange({{ matching.halved("a", "lanes.lane") }}) <@ coalesce(range_agg(part), '{}') AS held_elsewhere
+    FROM {{ table("record", "msag") }} AS a CROSS JOIN (VALUES (0), (1)) AS lanes (lane)
+    LEFT JOIN covered AS c ON c.legacy = a.legacy AND c.lane = lanes.lane AND coalesce(c.community = a.community, true)
+    LEFT JOIN LATERAL unnest(c.numbers * multirange({{ matching.halved("a", "lanes.lane") }})) AS part ON true
+    WHERE a.high IS NOT NULL AND {{ m.has_parity("a", "lanes.lane") }}
+    GROUP BY a.object_id, a.low, a.high, lanes.lane
+), gaps AS (
+    SELECT object_id, min(road) AS other, bool_and(held_elsewhere) AS held_elsewhere,
+        (array_agg(concat_ws('-', lower(gap) * 2 + lane, nullif(upper(gap) - 1, lower(gap)) * 2 + lane)
+            || CASE WHEN upper(gap) - lower(gap) = 1 THEN '' WHEN lane = 1 THEN ' odd' ELSE ' even' END ORDER BY lower(gap), lane)) AS numbers
+    FROM lacking, unnest(missing) AS gap GROUP BY object_id
+), judged AS (
+    SELECT a.*, gaps.numbers, coalesce(gaps.other, near.object_id, street.object_id) AS other, near.likely, street.communities,
+        CASE WHEN street.legacy IS NULL THEN 'street'
+            WHEN NOT (street.anywhere OR a.community = ANY(street.communities)) THEN 'community'
+            WHEN held_elsewhere THEN 'esn' WHEN gaps.numbers IS NOT NULL THEN 'range' END AS reason
+    FROM {{ table("record", "msag") }} AS a LEFT JOIN gaps USING (object_id)
+    LEFT JOIN {{ table("street_listing", "rcl") }} AS street USING (legacy)
+    LEFT JOIN {{ table("near_name", "msag") }} AS near ON near.name = a.legacy AND near.choice = 1
+    WHERE a.legacy IS NOT NULL
+)
+SELECT object_id, reason, listed AS value, 'rcl' AS other_layer, CASE WHEN other IS NOT NULL THEN ARRAY[other] END AS others,
+    CASE reason WHEN 'street' THEN likely WHEN 'community' THEN communities[1] END AS suggestion,
+    format('The roads do not cover the MSAG record %s: %s.', {{ IT }}, CASE reason
+        WHEN 'street' THEN 'no road has that name' || coalesce('. The likeliest is ' || likely, '')
+        WHEN 'community' THEN format('the street is in %s, not %s', array_to_string(communities[1:3], ' and '), community)
+        WHEN 'esn' THEN format('%s are on roads with another ESN than %s', listed, esn)
+        ELSE format('%s are on no road', listed) END) AS message
+FROM judged, concat(array_to_string(numbers[1:8], ', '), {{ m.and_more("cardinality(numbers) - 8") }}) AS listed
+WHERE reason IS NOT NULL

@@ -1,0 +1,24 @@
+/*
+title = "Boundary outside the provisioning boundary"
+severity = "critical"
+layers = ["polygon"]
+finds = "A zone, service, PSAP or municipal polygon reaches past the provisioning boundary by more than the tolerance."
+matters = "It overlaps the neighbour's polygon once the counties are put together, so calls there have two routes."
+fix = "Clip the layer to the provisioning boundary, which you can download from the portal."
+exception = "Ground that the county serves by a written agreement, until the provisioning boundary is changed."
+*/
+{% if not layer.spec.confined or layer.key == "provisioning" %}{{ skip(layer.spec.label ~ " may reach past the provisioning boundary.") }}{% endif %}
+{{ need("provisioning", "geometry") }}
+WITH beyond AS MATERIALIZED (
+    SELECT ST_Difference(c.geom, t.geom) AS geom FROM {{ table("cover", layer.key) }} AS c, {{ table("territory") }} AS t
+), outside AS MATERIALIZED (
+    SELECT piece.geom FROM beyond, LATERAL {{ m.pieces("beyond.geom") }} AS piece WHERE {{ m.over_tolerance(tolerance, "piece.geom") }}
+), charged AS (
+    SELECT a.object_id, piece.geom
+    FROM outside JOIN {{ table("area", layer.key) }} AS a ON a.geom && outside.geom,
+        LATERAL {{ m.pieces("ST_Intersection(a.geom, outside.geom)") }} AS piece
+    WHERE {{ m.over_tolerance(tolerance, "piece.geom") }}
+)
+SELECT object_id, {{ m.piece_columns() }},
+    format('%s of %s lies outside the provisioning boundary. Clip it to the line.', square_metres(ST_Area(geom)), {{ IT }}) AS message
+FROM charged

@@ -1,0 +1,15 @@
+/*
+title = "Range has one zero end"
+severity = "significant"
+layers = ["rcl"]
+codes = ["111"]
+finds = "One end of a side's range is 0 and the other is not."
+matters = "The side claims every number down to zero, so calls from other blocks may be placed on it."
+fix = "Enter the real first number, or set both ends to 0 if the side has no addresses."
+exception = "A street whose numbers really begin at 0."
+*/
+{{ need("rcl", "from_l|from_r") }}
+SELECT object_id, CASE from_number WHEN 0 THEN {{ m.side_field(layer, "from") }} ELSE {{ m.side_field(layer, "to") }} END AS field,
+    from_number || '-' || to_number AS value,
+    format('%s range of %s is %s-%s. Give both ends a number, or make both 0.', side, {{ IT }}, from_number, to_number) AS message
+FROM {{ table("side") }} WHERE addressed AND low = 0

@@ -1,0 +1,117 @@
+-- Every value of a layer that breaks its field's rule: one row for each feature, field and check.
+-- Most fields hold few distinct values, so one pass collects those and the rules see each only once.
+{% set fields = layer.fields.values()|list or skip(layer.spec.label ~ " has no fields to check.") %}
+{% set raw = table("raw", layer.key) %}
+{% set own = fields|selectattr("key", "in", ["nguid", "full_address", "longitude", "latitude"])|list %}
+{% set shared = fields|reject("in", own)|list %}
+{% set forms = {
+    "esn": "^[0-9]{%d,5}$"|format(profile.esn_min_digits),
+    "zip": "^[0-9]{5}$",
+    "zip4": "^[0-9]{4}$",
+    "domain": "(?i)^([a-z0-9]([a-z0-9-]*[a-z0-9])?\\.)+[a-z][a-z0-9-]+$",
+    "uri": "(?i)^((sips?|mailto):([^ @]+@)?[a-z0-9[][^ @]*|tel:[-+0-9().]+(;[^ ]+)?|urn:[a-z0-9-]+:[^ ]+|[a-z][a-z0-9+.-]*://[^ /]+[^ ]*)$",
+    "urn": "(?i)^urn:[a-z0-9][a-z0-9-]*:[^ ]+$",
+} %}
+
+CREATE UNLOGGED TABLE {{ fixed("judged_" ~ layer.key) }} AS
+WITH rule (key, name, type, width, required, upper, listed, combinable, minimum, maximum, format, form) AS (VALUES
+    {% for field in fields %}{% set domain = profile.domains.get(field.domain) %}
+    ({{ field.key }}, {{ field.name }}, {{ field.type }}, {{ field.width if field.type == "text" else none }}::integer,
+     {{ "no" if field.populated and field.required == "yes" else field.required }}, {{ field.upper }},
+     {{ domain|listing|json if domain else none }}::jsonb, {{ domain is not none and domain.combinable }},
+     {{ field.minimum }}::float8, {{ field.maximum }}::float8, {{ field.format }}::text, {{ forms.get(field.format) }}::text)
+    {%- if not loop.last %},{% endif %}
+    {% endfor %}
+), candidate (key, value, object_id) AS (
+    SELECT NULL::text, NULL::text, NULL::bigint WHERE false
+    {% if shared %}
+    UNION ALL
+    SELECT CASE {% for field in shared %}WHEN GROUPING({{ layer.col(field.key) }}) = 0 THEN {{ field.key }} {% endfor %}END,
+        coalesce({{ layer.cols(shared|map(attribute="key")|list) }}), NULL
+    FROM {{ raw }} AS r GROUP BY GROUPING SETS ({{ layer.cols(shared|map(attribute="key")|list) }})
+    {% endif %}
+    {% if own %}
+    -- These differ on every feature, so a quick test passes over the ones that are plainly right.
+    {% macro doubtful(field) %}{% set value = layer.col(field.key) -%}
+        coalesce({% if field.type == "text" -%}
+            NOT is_plain({{ value }}) OR octet_length({{ value }}) > {{ field.width or 100000 }}
+            {% if field.upper %}OR {{ value }} <> upper({{ value }} COLLATE "C"){% endif %}
+        {%- elif layer.found.fields[field.key].type == "real" and layer.found.fields[field.key].matched_by != "mapping" -%}
+            {{ value }}::float8 NOT BETWEEN {{ field.minimum or -180 }} AND {{ field.maximum or 180 }}
+        {%- else %}{{ value }} IS NOT NULL{% endif %}, {{ field.required == "yes" }})
+    {%- endmacro %}
+    UNION ALL
+    SELECT v.key, v.value, r.object_id FROM {{ raw }} AS r, LATERAL (
+        {% for field in own %}{% if not loop.first %}UNION ALL {% endif %}
+        SELECT {{ field.key }}, {{ layer.col(field.key) }} WHERE {{ doubtful(field) }}
+        {% endfor %}) AS v (key, value)
+    WHERE {% for field in own %}{% if not loop.first %} OR {% endif %}{{ doubtful(field) }}{% endfor %}
+    {% endif %}
+), cleaned AS (
+    SELECT *, CASE WHEN is_plain(value) THEN value ELSE trimmed(value) END AS clean
+    FROM candidate JOIN rule USING (key) OFFSET 0
+), parsed AS (
+    SELECT *, listed ->> upper(clean) AS spelling,
+        CASE WHEN type IN ('integer', 'real') THEN decimal_number(clean) END AS amount
+    FROM cleaned OFFSET 0
+), judged AS (
+    SELECT *,
+        CASE WHEN clean IS NULL OR required = 'empty' OR spelling IS NOT NULL THEN NULL
+            WHEN type IN ('integer', 'real') AND amount IS NULL THEN 'number'
+            WHEN type = 'integer' AND (amount <> floor(amount) OR abs(amount) > 2147483647) THEN 'whole-number'
+            WHEN (type = 'date' OR format = 'date') AND moment(clean) IS NULL THEN 'date'
+            WHEN clean !~ form THEN format
+            WHEN combinable AND is_combination(upper(clean), listed) AND length(clean) <= coalesce(width, 1000) THEN NULL
+            WHEN listed IS NOT NULL THEN 'list'
+            WHEN length(clean) > width THEN 'width'
+            WHEN (amount < minimum OR amount > maximum) AND NOT (amount = 0 AND required <> 'yes') THEN 'range'
+        END AS wrong,
+        CASE WHEN upper THEN upper(clean) ELSE clean END AS tidied
+    FROM parsed OFFSET 0
+)
+SELECT key, value, object_id, name, fault.check_id, fault.reason, better,
+    better IS NOT NULL OR clean IS NULL AND required <> 'yes' OR required = 'empty' AS safe
+FROM judged,
+LATERAL (SELECT CASE
+    WHEN required = 'empty' THEN NULL
+    WHEN wrong IS NULL THEN tidied
+    WHEN wrong = 'esn' THEN lpad(substring(clean FROM '^0*([0-9]{1,5})(?:\.0+)?$'), greatest({{ profile.esn_min_digits }}, length(substring(clean FROM '^0*([0-9]{1,5})(?:\.0+)?$'))), '0')
+    WHEN wrong = 'zip' THEN lpad(substring(clean FROM '^([0-9]{4,5})(?:\.0+|-[0-9]{4})?$'), 5, '0')
+    WHEN wrong = 'list' THEN (SELECT CASE WHEN upper THEN upper(word) ELSE word END
+                              FROM listed_form(upper(clean), listed) AS word)
+END OFFSET 0) AS mended (better),
+LATERAL (VALUES
+    ('value-required', '', clean IS NULL AND required = 'yes'),
+    ('value-reserved', '', clean IS NOT NULL AND required = 'empty'),
+    ('value-whitespace', 'blank', value IS NOT NULL AND clean IS NULL AND required <> 'yes'),
+    ('value-whitespace', 'stray', value <> clean AND required <> 'empty'),
+    ('value-format', wrong, wrong NOT IN ('list', 'range')),
+    ('value-domain', wrong, wrong IN ('list', 'range')),
+    ('value-case', '', wrong IS NULL AND required <> 'empty' AND clean <> tidied)
+) AS fault (check_id, reason, applies)
+WHERE applies AND (wrong IS NOT NULL OR clean IS NULL OR value <> tidied OR required = 'empty');
+ANALYZE {{ fixed("judged_" ~ layer.key) }} (key, object_id);
+
+{% set judged = fixed("judged_" ~ layer.key) %}
+CREATE UNLOGGED TABLE {{ this }} AS
+SELECT object_id, key, name, value, check_id, reason, better, safe FROM {{ judged }} WHERE object_id IS NOT NULL
+{% if shared %}
+UNION ALL
+SELECT r.object_id, key, name, j.value, check_id, reason, better, safe
+FROM (
+    SELECT r.object_id, unnest(array_remove(ARRAY[
+        {% for field in shared %}
+        CASE WHEN (SELECT EXISTS (SELECT FROM {{ judged }} WHERE key = {{ field.key }}))
+            THEN {{ field.key }} || coalesce('=' || {{ layer.col(field.key) }}, '') END{% if not loop.last %},{% endif %}
+        {% endfor %}], NULL)) AS pair
+    FROM {{ raw }} AS r WHERE EXISTS (SELECT FROM {{ judged }} WHERE object_id IS NULL)
+) AS r
+JOIN {{ judged }} AS j ON r.pair = j.key || coalesce('=' || j.value, '') AND j.object_id IS NULL
+{% endif %};
+
+{% if layer.key == "rcl" and layer.drawn and drawn("provisioning") %}
+-- A side that faces out of the provisioning boundary is the neighbour's to fill in.
+DELETE FROM {{ this }} AS f USING {{ table("side_setting") }} AS s
+WHERE s.outside AND s.object_id = f.object_id AND right(f.key, 2) = '_' || lower(left(s.side, 1))
+    AND (f.check_id IN ('value-required', 'value-domain') OR f.reason = 'esn');
+{% endif %}

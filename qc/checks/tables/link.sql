@@ -1,0 +1,58 @@
+-- Each numbered point on a known street, with the one road side that it belongs to: of those that hold its number,
+-- one in its own community first, then the nearest. `road` is NULL where no side holds the number.
+{{ need("ssap", "number") }}{{ need("rcl", "from_l|from_r") }}
+{% set crowd = 48 %}
+CREATE UNLOGGED TABLE holder AS
+SELECT *, count(*) OVER (PARTITION BY street, block) > {{ crowd }} AS crowded
+FROM (
+    SELECT s.object_id, side, s.street, prefix, low, high, odd, even, from_number, to_number,
+        community, municipality, postal_code, {{ m.blocks("s") }} AS block
+    FROM {{ table("side") }} AS s WHERE addressed
+) AS s;
+ANALYZE holder;
+
+-- Where one street has a crowd of sides with the same numbers, measuring to all would take a square's time.
+CREATE UNLOGGED TABLE crowded_holder AS
+SELECT h.*, road.line FROM holder AS h JOIN {{ table("road") }} AS road USING (object_id) WHERE crowded;
+CREATE INDEX ON crowded_holder USING gist (line);
+ANALYZE crowded_holder (street, block);
+
+CREATE UNLOGGED TABLE {{ this }} AS
+WITH numbered AS MATERIALIZED (
+    SELECT p.object_id, p.naming, p.number, p.prefix, p.geom, s.street, s.community, s.municipality, s.postal_code
+    FROM {{ table("point") }} AS p JOIN {{ table("street_of") }} AS s USING (naming)
+    WHERE p.number > 0 AND s.street IS NOT NULL
+), candidate AS (
+    {% set columns %}p.object_id, p.naming, p.number, p.geom, h.object_id AS road, h.side, h.from_number, h.to_number,
+        {{ m.same_community("p", "h") }} AS local{% endset %}
+    {% set holds %}h.street = p.street AND h.prefix = p.prefix AND {{ m.holds("h", "p.number") }}{% endset %}
+    -- This first join keeps the points that nothing holds.
+    SELECT {{ columns }} FROM numbered AS p LEFT JOIN holder AS h ON {{ holds }} AND h.block = p.number >> 7 AND NOT h.crowded
+    UNION ALL
+    SELECT {{ columns }} FROM numbered AS p JOIN holder AS h ON {{ holds }} AND h.block = -1 AND NOT h.crowded
+    WHERE EXISTS (SELECT FROM holder WHERE block = -1)
+    UNION ALL
+    SELECT {{ columns }} FROM numbered AS p, LATERAL (
+        SELECT * FROM crowded_holder AS h WHERE {{ holds }} AND h.block IN (-1, p.number >> 7)
+        ORDER BY h.line <-> coalesce(p.geom, ST_Point(0, 0, (SELECT srid FROM projection))) LIMIT 4
+    ) AS h
+    WHERE EXISTS (SELECT FROM crowded_holder) AND EXISTS (
+        SELECT FROM (SELECT DISTINCT street, prefix, low, high, odd, even FROM crowded_holder) AS h WHERE {{ holds }})
+), located AS (
+    SELECT c.*, road.line, road.length, ST_LineLocatePoint(road.line, c.geom) AS along
+    FROM candidate AS c LEFT JOIN {{ table("road") }} AS road ON road.object_id = c.road AND road.length > 0 OFFSET 0
+), stepped AS (
+    -- Two places a hair apart on the line give its direction, and so the side on which the point stands.
+    SELECT object_id, naming, number, road, side, from_number, to_number, local, along, length, geom,
+        ST_LineInterpolatePoint(line, CASE WHEN along * length < 0.01 THEN 0 ELSE along - 0.01 / length END) AS a,
+        ST_LineInterpolatePoint(line, CASE WHEN (1 - along) * length < 0.01 THEN 1 ELSE along + 0.01 / length END) AS b
+    FROM located OFFSET 0
+), measured AS (
+    SELECT *, ST_Distance(a, geom) AS distance,
+        (ST_Angle(b, a, geom) > pi()) <> (side = 'Left') AS across
+    FROM stepped OFFSET 0
+)
+SELECT DISTINCT ON (object_id) object_id, naming, number, geom, road, side, along * length AS along, length, distance, across,
+    CASE WHEN from_number = to_number THEN 0.5 ELSE (number - from_number)::float8 / (to_number - from_number) END AS due
+FROM measured ORDER BY object_id, road IS NULL, NOT local, round(distance * 10), across, from_number;
+ANALYZE {{ this }} (object_id, naming, road, side, distance, across);

@@ -1,0 +1,34 @@
+-- Features with the same shape as another, within 1 cm. `twins` names the group.
+{% set shape = table("shape", layer.key) %}
+CREATE UNLOGGED TABLE {{ this }} AS
+WITH centre AS MATERIALIZED (
+    SELECT object_id, ST_X(at) AS x, ST_Y(at) AS y
+    FROM (
+        SELECT object_id, {% if layer.spec.geometry == "point" %}geom{% else %}
+            ST_MakePoint((ST_XMin(geom) + ST_XMax(geom)) / 2, (ST_YMin(geom) + ST_YMax(geom)) / 2){% endif %} AS at
+        FROM {{ shape }} WHERE geom IS NOT NULL OFFSET 0
+    ) AS placed
+), crowded AS (
+    -- Of three grids shifted by a third of a cell, one has any two places that close in the same cell.
+    {% for shift in (0, 0.333, 0.667) %}{% if not loop.first %}UNION{% endif %}
+    {% set cell %}(floor(x * 25 + {{ shift }})::bigint << 30) + floor(y * 25 + {{ shift }})::bigint{% endset %}
+    SELECT object_id, x, y FROM centre WHERE {{ cell }} IN (SELECT {{ cell }} FROM centre GROUP BY 1 HAVING count(*) > 1)
+    {% endfor %}
+), exact AS MATERIALIZED (
+    -- Exact copies are taken together, so that a stack of thousands is not compared pair by pair.
+    SELECT min(object_id) AS id, array_agg(object_id) AS members, x, y, ST_Normalize(ST_Multi(geom)) AS geom,
+        ST_ClusterDBSCAN(ST_MakePoint(x, y), {{ SAME_PLACE }}, 1) OVER () AS spot
+    FROM crowded JOIN {{ shape }} USING (object_id) GROUP BY x, y, 5
+), grouped AS (
+    {% if layer.spec.geometry == "point" %}
+    SELECT unnest(members) AS object_id, spot AS twins FROM exact
+    {% else %}
+    SELECT unnest(a.members) AS object_id, min(b.id) AS twins
+    FROM exact AS a JOIN exact AS b USING (spot)
+    WHERE a.id = b.id OR abs(ST_Length(a.geom) + ST_Perimeter(a.geom) - ST_Length(b.geom) - ST_Perimeter(b.geom)) < 1
+        AND ST_HausdorffDistance(a.geom, b.geom) <= {{ SAME_PLACE }}
+    GROUP BY a.id, a.members
+    {% endif %}
+)
+SELECT * FROM (SELECT *, count(*) OVER (PARTITION BY twins) AS size FROM grouped) AS counted WHERE size > 1;
+ANALYZE {{ this }};

@@ -1,0 +1,25 @@
+-- A layer's features beside their earlier versions, which `previous_<layer>` holds.
+{% if layer.key not in request.previous %}{{ skip("There is no earlier data to compare with.") }}{% endif %}
+{{ need(layer.key, "nguid") }}
+CREATE UNLOGGED TABLE {{ this }} AS
+WITH present AS (
+    SELECT r.object_id, tidy(r.nguid) AS nguid, {{ m.digest(layer) }} AS digest, {{ layer.col("updated") }} AS updated,
+        {% if layer.drawn %}s.geom{% else %}NULL::geometry AS geom{% endif %}
+    FROM {{ table("raw", layer.key) }} AS r
+    {% if layer.drawn %}JOIN {{ table("shape", layer.key) }} AS s USING (object_id){% endif %}
+), earlier AS (
+    SELECT * FROM {{ table("previous", layer.key) }} WHERE nguid <> ''
+), paired AS (
+    SELECT p.object_id, coalesce(p.nguid, e.nguid) AS nguid, p.digest, p.updated, p.geom,
+        e.written AS old_nguid, e.label AS old_label, e.digest AS old_digest, e.updated AS old_updated, e.geom AS old_geom
+    FROM (SELECT * FROM present WHERE nguid IS NOT NULL) AS p
+    -- An NGUID that was used twice points to no one feature.
+    FULL JOIN (SELECT * FROM earlier WHERE nguid NOT IN (SELECT nguid FROM earlier GROUP BY nguid HAVING count(*) > 1)) AS e
+        ON e.nguid = p.nguid
+)
+SELECT object_id, nguid, digest, updated, geom, old_nguid, old_label, old_digest, old_updated,
+    {% if layer.drawn %}projected(old_geom, (SELECT srid FROM projection), 1e9){% else %}old_geom{% endif %} AS old_geom
+FROM paired
+-- Most features are untouched, and nothing more need be known of them.
+WHERE digest IS DISTINCT FROM old_digest OR ST_Transform(geom, 4326) IS DISTINCT FROM old_geom;
+ANALYZE {{ this }} (object_id, old_nguid);

@@ -1,0 +1,29 @@
+/*
+title = "Full address is not its parts"
+severity = "significant"
+layers = ["ssap"]
+codes = ["302"]
+yields_to = ["value-required"]
+finds = "The full address is not the number, with its prefix and suffix, and the street name. Both 12B and 12 B pass."
+matters = "Call takers search by the full address. If it differs from the parts, they find another place than routing does."
+fix = "Decide which is right. Then correct the parts, or rebuild the full address from them with Calculate Field."
+exception = "None."
+*/
+{{ need("ssap", "full_address", "number", "full_name|name|legacy_name") }}
+{% set field = layer.fields.full_address %}
+{% set number = layer.cols(["number_prefix", "number", "number_suffix"]) %}
+WITH differing AS (
+    SELECT object_id, r.full_address AS value, replace(tidy(r.full_address), ' ', '') AS squeezed,
+        trimmed(concat_ws(' ', {{ number }})) AS number, tidy({{ layer.col("full_name") }}) AS full_name,
+        {{ m.legacy_street(layer) }} AS legacy, {{ m.street(layer) }} AS street
+    FROM {{ table("raw", "ssap") }} AS r
+    WHERE r.full_address IS DISTINCT FROM concat_ws(' ', {{ number }}, {{ layer.col("full_name") }})
+        AND {{ m.filled(layer, "number") }} OFFSET 0
+)
+SELECT object_id, {{ field.name }} AS field, value, better AS suggestion, jsonb_build_object({{ field.name }}, better) AS fix,
+    format('%s of %s is %s, but its parts give %s. Make them agree.', {{ field.name }}, {{ IT }}, quoted(value), quoted(better)) AS message
+FROM differing, upper(number || ' ' || coalesce({% if "legacy_name" in profile.full_name_parts %}legacy, full_name{% else %}full_name, street{% endif %})) AS better
+-- A full name that is not its parts has its own finding, so the address may follow either.
+WHERE better IS NOT NULL AND coalesce(
+    NOT EXISTS (SELECT FROM unnest(ARRAY[full_name, legacy{% if not layer.has("full_name") %}, street{% endif %}]) AS name
+                WHERE squeezed = replace(upper(number) || name, ' ', '')) AND (squeezed IS NOT NULL OR {{ layer.requires("full_address") }}), false)

@@ -1,0 +1,133 @@
+"""Turns a request into steps. A template names the tables that it reads, and so declares what it needs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import NoReturn
+
+import psycopg
+from markupsafe import Markup
+
+from qc.checks import CATALOGUE, Check
+from qc.engine import templates
+from qc.engine.request import Request, Stage
+from qc.engine.schedule import Step
+from qc.engine.sent import SentLayer
+from qc.errors import CannotCheck
+from qc.intake.model import FoundLayer
+from qc.profiles import Severity
+
+Load = Callable[[str, psycopg.Connection], None]
+
+_FOR_REFERENCE = ("layer-missing", "layer-unusable", "geometry-invalid", "boundary-gap", "boundary-overlap")
+
+
+class Skip(Exception):
+    """Something that a check needs is not in the upload. The message says what."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """One check on one layer: its step, or why it has none."""
+
+    check: Check
+    severity: Severity
+    layer: str
+    step: Step | None
+    skipped: str = ""
+
+
+class Plan:
+    def __init__(self, request: Request, found: Mapping[str, FoundLayer], schema: str, load: Load) -> None:
+        self.request = request
+        self.layers = {key: SentLayer(spec, found.get(key)) for key, spec in request.profile.layers.items()}
+        self.steps: dict[str, Step] = {}
+        self._schema = schema
+        # The largest layer heads the longest chain of steps, so it loads first.
+        for key in sorted(found, key=lambda key: -found[key].features):
+            if self.layers[key].present:
+                self.steps[f"raw_{key}"] = Step("loading", self.layers[key].spec.label, partial(load, key), vital=True)
+
+    def add_checks(self) -> list[Job]:
+        profile = self.request.profile
+        if unknown := sorted((profile.disabled | profile.severities.keys()) - CATALOGUE.keys()):
+            raise CannotCheck(f"The profile {profile.key} names the check {unknown[0]}, and there is no such check.")
+        return [
+            self._job(check, layer)
+            for check in CATALOGUE.values()
+            if check.id not in self.request.profile.disabled
+            for layer in self.layers.values()
+            if layer.is_among(check.layers)
+            if layer.key not in self.request.reference or check.id in _FOR_REFERENCE
+        ]
+
+    def add(self, name: str, template: str, stage: Stage, title: str, **context: object) -> Step:
+        needs: set[str] = set()
+        statement = self.render(template, needs, **context)
+        self.steps[name] = Step(stage, title, lambda connection: connection.execute(statement.encode()), needs)
+        return self.steps[name]
+
+    def render(self, template: str, needs: set[str], **context: object) -> str:
+        """The template's SQL. The prepared tables that it reads are planned, and added to `needs`."""
+        return templates.render(
+            template,
+            request=self.request,
+            profile=self.request.profile,
+            tolerance=self.request.profile.tolerances,
+            schema=self._schema,
+            layers=self.layers,
+            drawn=lambda key: key in self.layers and self.layers[key].drawn,
+            table=partial(self.table, needs),
+            need=self._need,
+            skip=_skip,
+            fixed=lambda name: templates.identifier(self._schema, name),
+            **context,
+        )
+
+    def _job(self, check: Check, layer: SentLayer) -> Job:
+        severity = self.request.profile.severities.get(check.id, check.severity)
+        try:
+            step = self.add(
+                f"{check.id} {layer.key}",
+                "hit.sql",
+                "checking",
+                check.title,
+                check=check,
+                layer=layer,
+                severity=severity,
+            )
+        except Skip as reason:
+            return Job(check, severity, layer.key, None, str(reason))
+        return Job(check, severity, layer.key, step)
+
+    def table(self, needs: set[str], kind: str, key: str = "") -> Markup:
+        """The name of a loaded (`raw`) or prepared table; `key` picks the layer for one that is made per layer."""
+        name = f"{kind}_{key}" if key else kind
+        if key:
+            self._need(key)
+        this = templates.identifier(self._schema, name)
+        if name not in self.steps:
+            layer = self.layers.get(key)
+            title = f"{layer.spec.label}: {kind}" if layer else kind
+            self.add(name, f"tables/{kind}.sql", "preparing", title.replace("_", " "), this=this, layer=layer)
+        needs.add(name)
+        return this
+
+    def _need(self, key: str, *fields: str) -> Markup:
+        """Skips the check unless the layer is there with each field. `a|b` takes either; `geometry` wants shapes."""
+        layer = self.layers.get(key)
+        if layer is None or not layer.present:
+            raise Skip(f"There is no {layer.spec.label if layer else key} layer.")
+        for wanted in fields:
+            choices = wanted.split("|")
+            if wanted == "geometry":
+                if not layer.drawn:
+                    raise Skip(f"The geometry of {layer.spec.label} cannot be used.")
+            elif not any(map(layer.has, choices)):
+                name = next(filter(None, map(layer.name, choices)), choices[0].replace("_", " "))
+                raise Skip(f"{layer.spec.label} has no {name} field.")
+        return Markup()
+
+
+def _skip(reason: str) -> NoReturn:
+    raise Skip(reason)

@@ -1,0 +1,165 @@
+"""One run: read, load, prepare, check, score."""
+
+import hashlib
+import logging
+import tempfile
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import psycopg
+
+from qc.checks import CATALOGUE
+from qc.engine import templates
+from qc.engine.database import SCHEMA_PREFIX, connect, drop_schema
+from qc.engine.plan import Plan
+from qc.engine.request import Progress, Request, StoredLayer
+from qc.engine.schedule import Scheduler, Step
+from qc.engine.summary import describe
+from qc.intake import Intake, open_sources
+from qc.intake.model import FoundLayer
+from qc.scoring import rescore
+
+log = logging.getLogger(__name__)
+
+OnProgress = Callable[[Progress], None]
+
+
+@dataclass
+class Run:
+    """A run whose scratch schema still stands. Its SQL works from any connection to the same database."""
+
+    dsn: str
+    schema: str
+    layers: dict[str, FoundLayer]
+    summary: dict[str, Any] = field(default_factory=dict)
+    features: dict[str, str] = field(default_factory=dict)
+    shapes: dict[str, str] = field(default_factory=dict)
+    """The table of each layer's `object_id` and `geom` in the run's metric projection."""
+
+    def connect(self) -> psycopg.Connection:
+        return connect(self.dsn, self.schema)
+
+    @property
+    def findings_sql(self) -> str:
+        return f"SELECT * FROM {templates.identifier(self.schema, 'finding')}"
+
+    def features_sql(self, key: str) -> str:
+        return self.features[key]
+
+
+@contextmanager
+def run_checks(
+    request: Request,
+    dsn: str,
+    *,
+    schema: str | None = None,
+    scratch: Path | None = None,
+    on_progress: OnProgress | None = None,
+) -> Iterator[Run]:
+    """Checks the request's files. Raises `CannotCheck` if they cannot be read; leaves no schema or file behind."""
+    started = time.perf_counter()
+    with _workspace(request, dsn, schema, scratch, on_progress) as (run, plan, intake, perform):
+        for key, stored in request.previous.items():
+            if key in plan.layers and plan.layers[key].present:
+                plan.steps[f"previous_{key}"] = Step("preparing", "Earlier data", partial(_copy_previous, key, stored))
+        jobs = plan.add_checks()
+        for key, layer in plan.layers.items():
+            if layer.present:
+                plan.table(set(), "identity", key)
+        perform()
+        _plan_findings(plan)
+        _plan_features(plan, run)
+        perform()
+        with run.connect() as connection, connection.cursor() as cursor:
+            facts = describe(plan, jobs, intake.notes, cursor)
+            scored = (
+                f"SELECT check_id, severity, layer, object_id, waived_by <> '' AS excepted FROM ({run.findings_sql}) f"
+            )
+            run.summary = rescore(facts, request.profile, cursor, scored)
+        run.summary["seconds"] = round(time.perf_counter() - started, 2)
+        yield run
+
+
+@contextmanager
+def load_features(request: Request, dsn: str, *, scratch: Path | None = None) -> Iterator[dict[str, StoredLayer]]:
+    """Loads files without checking them, to be another run's `previous`."""
+    with _workspace(request, dsn, None, scratch, None) as (run, plan, _, perform):
+        _plan_features(plan, run)
+        perform()
+        yield {key: StoredLayer(statement) for key, statement in run.features.items()}
+
+
+@contextmanager
+def _workspace(
+    request: Request, dsn: str, schema: str | None, scratch: Path | None, on_progress: OnProgress | None
+) -> Iterator[tuple[Run, Plan, Intake, Callable[[], None]]]:
+    schema = schema or f"{SCHEMA_PREFIX}{uuid.uuid4().hex}"
+    report = on_progress or (lambda progress: None)
+    report(Progress("reading"))
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=f"{schema}_", dir=scratch)))
+        intake = stack.enter_context(closing(open_sources(request.sources, request.profile, folder)))
+
+        def load(key: str, connection: psycopg.Connection) -> None:
+            srid = intake.load(key, psycopg.conninfo.make_conninfo(dsn, application_name=schema), schema)
+            connection.execute(plan.render("admit.sql", set(), layer=plan.layers[key], srid=srid).encode())
+
+        # A layer counts as the region's only if a source limited to such layers did supply it.
+        supplied = {key for key, found in intake.layers.items() if (found.source.layers or {""}) <= request.reference}
+        plan = Plan(replace(request, reference=frozenset(supplied)), intake.layers, schema, load)
+        drop_schema(dsn, schema)
+        stack.callback(_clean_up, dsn, schema)
+        with connect(dsn, schema) as connection:
+            connection.execute(plan.render("workspace.sql", set()).encode())
+            # Bound, so that the key is never part of a statement that the server might log.
+            connection.execute("INSERT INTO secret VALUES (%s)", [hashlib.sha256(request.secret).digest()])
+        scheduler = stack.enter_context(closing(Scheduler(dsn, schema, report)))
+        yield Run(dsn, schema, dict(intake.layers)), plan, intake, partial(scheduler.run, plan.steps, intake.close)
+
+
+def _clean_up(dsn: str, schema: str) -> None:
+    try:
+        drop_schema(dsn, schema)
+    except psycopg.OperationalError:
+        log.warning("The database is away, so the scratch schema %s is left for the next sweep.", schema)
+
+
+def _copy_previous(key: str, stored: StoredLayer, connection: psycopg.Connection) -> None:
+    statement = (
+        f"CREATE UNLOGGED TABLE {templates.identifier(f'previous_{key}')} AS "
+        "SELECT upper(nguid) AS nguid, nguid AS written, label, digest, attributes ->> 'updated' AS updated, geom "
+        f"FROM ({stored.sql}) AS feature WHERE NOT removed"
+    )
+    with psycopg.ClientCursor(connection) as cursor:
+        cursor.execute(statement.encode(), stored.params or None)
+        cursor.execute(f"ANALYZE {templates.identifier(f'previous_{key}')}".encode())
+
+
+def _plan_findings(plan: Plan) -> None:
+    """Plans the steps that turn the checks' hits into findings. They follow every check, failed or not."""
+    broken = {name for name, step in plan.steps.items() if step.error}
+    plan.add("merge", "merge.sql", "scoring", "One finding per cause", checks=CATALOGUE.values()).vital = True
+    present = [layer for layer in plan.layers.values() if layer.present]
+    for layer in present:
+        step = plan.add(f"named {layer.key}", "named.sql", "scoring", "Naming features", layer=layer, broken=broken)
+        step.vital = True
+    findings = plan.add("finding", "finding.sql", "scoring", "Writing findings", checks=CATALOGUE.values())
+    findings.needs |= {"merge", *(f"named {layer.key}" for layer in present)}
+    findings.vital = True
+
+
+def _plan_features(plan: Plan, run: Run) -> None:
+    broken = {name for name, step in plan.steps.items() if step.error}
+    for key in run.layers:
+        needs: set[str] = set()
+        run.features[key] = plan.render("features.sql", needs, layer=plan.layers[key], broken=broken)
+        for name in needs:
+            plan.steps[name].vital = True
+        if f"shape_{key}" in needs:
+            run.shapes[key] = templates.identifier(run.schema, f"shape_{key}")

@@ -1,0 +1,73 @@
+"""A profile's layer together with what the upload holds of it, as the SQL templates see it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from markupsafe import Markup
+from rapidfuzz.distance import Indel
+
+from qc.engine.templates import identifier
+from qc.intake.model import FoundLayer
+from qc.profiles.model import Field, Layer
+
+TELEPHONE_TABLES = ("ali", "msag")
+
+
+@dataclass(frozen=True)
+class SentLayer:
+    spec: Layer
+    found: FoundLayer | None
+
+    @property
+    def key(self) -> str:
+        return self.spec.key
+
+    @property
+    def present(self) -> bool:
+        return self.found is not None and self.found.features > 0
+
+    @property
+    def drawn(self) -> bool:
+        """It has geometry that can be used."""
+        return self.found is not None and self.present and self.spec.geometry != "table" and not self.found.unusable
+
+    @cached_property
+    def fields(self) -> dict[str, Field]:
+        """The profile's fields that the upload has, by key."""
+        return {field.key: field for field in self.spec.fields if self.found and field.key in self.found.fields}
+
+    def has(self, key: str) -> bool:
+        return key in self.fields
+
+    def name(self, key: str) -> str:
+        """The profile's name for a field."""
+        field = self.spec.field(key)
+        return field.name if field else ""
+
+    def requires(self, key: str) -> bool:
+        return self.has(key) and self.fields[key].required == "yes" and not self.fields[key].populated
+
+    def col(self, key: str) -> Markup:
+        """A field's column in the loaded table `r`, or NULL, so that one query serves every profile."""
+        return identifier("r", key) if self.has(key) else Markup("NULL::text")
+
+    def cols(self, keys: list[str] | tuple[str, ...]) -> Markup:
+        return Markup(", ").join([self.col(key) for key in keys if self.has(key)] or [Markup("NULL::text")])
+
+    @property
+    def out_of_order(self) -> list[str]:
+        """The fewest fields that must move for the rest to stand in the standard's order."""
+        found = self.found.fields if self.found else {}
+        wanted = [key for key in self.fields if found[key].matched_by != "mapping"]
+        sent = sorted(wanted, key=lambda key: found[key].position)
+        return [sent[edit.src_pos] for edit in Indel.editops(sent, wanted) if edit.tag == "delete"]
+
+    def is_among(self, selectors: tuple[str, ...]) -> bool:
+        """Whether a check's `layers` name this one."""
+        if self.key in selectors:
+            return True
+        if self.key in TELEPHONE_TABLES:
+            return False
+        if "profile" in selectors:
+            return True
+        return self.found is not None and ("layers" in selectors or self.spec.geometry in selectors)

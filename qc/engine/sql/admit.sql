@@ -1,0 +1,35 @@
+-- Follows a layer's load: sets aside the features that an exception code removes, and records what remains.
+{% set raw = fixed("raw_" ~ layer.key) %}
+{% set acting = {"rcl": ["999", "701", "702"], "ssap": ["999", "703"]}.get(layer.key, ["999"])
+    |select("in", profile.exception_codes)|list if layer.has("exception_codes") else [] %}
+
+INSERT INTO loaded (layer, srid, metre, codes)
+SELECT {{ layer.key }}, {{ srid }},
+    (SELECT CASE WHEN srtext ~ '^(COMPD_CS[^,]*,\s*)?GEO' OR proj4text ~ 'longlat' THEN 1e-5 ELSE 1 END
+     FROM spatial_ref_sys WHERE srid = {{ srid }}),
+    (SELECT coalesce(jsonb_object_agg(code, features), '{}') FROM (
+        SELECT code, count(*) AS features FROM {{ raw }} AS r, unnest({{ m.codes(layer) }}) AS code
+        WHERE {{ acting|length > 0 }} AND {{ layer.col("exception_codes") }} IS NOT NULL AND code = ANY({{ acting }})
+        GROUP BY code) AS used);
+
+{% if layer.has("exception_codes") and profile.exception_codes %}
+CREATE UNLOGGED TABLE {{ fixed("removed_" ~ layer.key) }} (LIKE {{ raw }});
+WITH removed AS (
+    DELETE FROM {{ raw }} AS r
+    WHERE r.exception_codes IS NOT NULL AND {{ m.codes(layer) }} && {{ acting|select("in", ["999", "703"])|list }}
+    RETURNING *
+)
+INSERT INTO {{ fixed("removed_" ~ layer.key) }} SELECT * FROM removed;
+{% endif %}
+
+ANALYZE {{ raw }};
+
+-- The median of a sample, because a few stray features must not pull the centre away.
+UPDATE loaded SET (features, placeholders, centre) = (
+    SELECT count(*), count(*) FILTER (WHERE {{ m.placeholder(layer) }}),
+        (SELECT ST_SetSRID(ST_MakePoint(percentile_disc(0.5) WITHIN GROUP (ORDER BY ST_XMin(geom)),
+                                        percentile_disc(0.5) WITHIN GROUP (ORDER BY ST_YMin(geom))), loaded.srid)
+         FROM (SELECT geom FROM {{ raw }} WHERE NOT ST_IsEmpty(geom) LIMIT 5000) AS sample)
+    FROM {{ raw }} AS r
+)
+WHERE layer = {{ layer.key }};

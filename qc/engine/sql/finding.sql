@@ -1,0 +1,34 @@
+-- Findings, from the hits and the features that they are about.
+ANALYZE named (layer, object_id);
+
+CREATE UNLOGGED TABLE finding AS
+SELECT h.check_id, h.severity, h.layer, h.object_id, coalesce(it.nguid, '') AS nguid,
+    coalesce(it.identity, '') AS identity, coalesce(it.label, '') AS label, coalesce(it.street, '') AS street,
+    h.field, left(h.value, 300) AS value, h.reason,
+    upper(left(said.message, 1)) || substr(said.message, 2) AS message, h.suggestion, h.fix,
+    CASE WHEN h.others IS NULL THEN '[]' ELSE (
+        SELECT coalesce(jsonb_agg(jsonb_build_object('layer', h.other_layer, 'object_id', id)), '[]')
+        FROM unnest(h.others) AS id WHERE id IS NOT NULL) END AS related,
+    md5(concat_ws('|', {{ request.agency }}, h.check_id, h.layer, it.identity, h.field, h.detail, h.repeat))::uuid
+        AS fingerprint,
+    -- Six places of a degree are a tenth of a metre: far above what exporting again moves a vertex.
+    md5(concat_ws('|', it.label, h.value, h.reason, h.basis, ST_AsText(h.place, 6), ST_AsText(h.shape, 6)))::uuid
+        AS basis,
+    CASE WHEN h.severity = 'critical' OR it.codes IS NULL THEN '' ELSE coalesce((
+        SELECT min(code) FROM (VALUES ('', '')
+            {% for check in checks %}{% for code in check.codes if code in profile.exception_codes %}
+            , ({{ check.id }}, {{ code }})
+            {% endfor %}{% endfor %}) AS waiver (check_id, code)
+        WHERE waiver.check_id = h.check_id AND code = ANY(it.codes)), '') END AS waived_by,
+    coalesce(h.place, it.anchor, other.anchor) AS geom, h.shape
+FROM (
+    SELECT check_id, severity, layer, object_id, field, value, reason, message, suggestion, fix, other_layer, others,
+        detail, basis, ST_Transform(place, 4326) AS place, ST_Transform(shape, 4326) AS shape,
+        row_number() OVER (PARTITION BY object_id, layer, check_id, field, detail ORDER BY value, place) AS repeat
+    FROM hit
+) AS h
+LEFT JOIN named AS it ON (it.layer, it.object_id) = (h.layer, h.object_id)
+LEFT JOIN named AS other ON (other.layer, other.object_id) = (h.other_layer, h.others[1]),
+LATERAL (
+    SELECT replace(replace(h.message, {{ IT }}, coalesce(it.label, '')), {{ OTHER }}, coalesce(other.label, '')) OFFSET 0
+) AS said (message);

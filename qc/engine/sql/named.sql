@@ -1,0 +1,14 @@
+-- The names and lasting identities of one layer's features that a hit is about or refers to.
+{% set placed = layer.drawn and "shape_" ~ layer.key not in broken %}
+INSERT INTO named
+SELECT {{ layer.key }}, r.object_id, {{ m.nguid(layer) }}, coalesce(i.identity, {{ m.natural_key(layer) }}),
+    {{ m.label(layer) }}, coalesce({{ m.legacy_street(layer) }}, ''), {{ m.codes(layer) }},
+    {% if placed %}ST_Transform({{ m.anchor(layer.spec.geometry, "s.geom") }}, 4326){% else %}NULL{% endif %}
+FROM {{ table("raw", layer.key) }} AS r
+LEFT JOIN {{ table("identity", layer.key) }} AS i USING (object_id)
+{% if placed %}JOIN {{ table("shape", layer.key) }} AS s USING (object_id){% endif %}
+WHERE r.object_id IN (
+    SELECT object_id FROM hit WHERE layer = {{ layer.key }}
+    UNION
+    SELECT others[1] FROM hit WHERE other_layer = {{ layer.key }}
+)

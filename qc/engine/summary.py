@@ -1,0 +1,66 @@
+"""The facts of a run that no exception can change: what was loaded, and how each check ended."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import psycopg
+
+from qc.engine.plan import Job, Plan
+
+FORMAT_VERSION = 1
+
+
+def describe(plan: Plan, jobs: Sequence[Job], notes: Sequence[str], cursor: psycopg.Cursor[Any]) -> dict[str, Any]:
+    """The summary without its scores, which `qc.scoring.rescore` adds."""
+    cursor.execute("SELECT layer, features, placeholders, codes FROM loaded")
+    loaded = {layer: counts for layer, *counts in cursor.fetchall()}
+    summary: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "profile": plan.request.profile.key,
+        "passed": False,
+        "layers": {},
+        "ali": None,
+        "msag": None,
+        "checks": _checks(jobs),
+        "notes": list(notes),
+        "preparation": {name: round(step.seconds, 3) for name, step in plan.steps.items() if step.stage != "checking"},
+    }
+    for key, layer in plan.layers.items():
+        features, placeholders, codes = loaded.get(key, (0, 0, {}))
+        source_name = layer.found.source_name if layer.found else ""
+        if key in ("ali", "msag"):
+            if layer.present:
+                summary[key] = {"records": features - placeholders, "source_name": source_name}
+                summary[key] |= {"placeholders": placeholders} if key == "ali" else {}
+        elif layer.present or layer.spec.required:
+            summary["layers"][key] = {
+                "label": layer.spec.label,
+                "source_name": source_name,
+                "required": layer.spec.required,
+                "missing": not layer.present,
+                "features": features,
+                "exception_codes": codes,
+            }
+    return summary
+
+
+def _checks(jobs: Sequence[Job]) -> dict[str, dict[str, Any]]:
+    by_check: dict[str, list[Job]] = {}
+    for job in jobs:
+        by_check.setdefault(job.check.id, []).append(job)
+    checks = {}
+    for check_id, own in by_check.items():
+        ran = {job.layer: job.step for job in own if job.step}
+        errors = {layer: step.error for layer, step in ran.items() if step.error}
+        status = "errored" if errors else "passed" if ran else "skipped"
+        reasons = {"errored": list(errors.values()), "skipped": [job.skipped for job in own], "passed": [""]}
+        checks[check_id] = {
+            "status": status,
+            "severity": own[0].severity,
+            "findings": 0,
+            "seconds": round(sum(step.seconds for step in ran.values()), 3),
+            "reason": reasons[status][0],
+            "layers": list(ran),
+            "errored_layers": list(errors),
+        }
+    return checks

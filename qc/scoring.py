@@ -1,0 +1,135 @@
+"""Accuracy and verdicts. Findings never change but exceptions do, so a summary can be scored again at any time."""
+
+import copy
+import json
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from qc.profiles.model import Layer, Profile
+
+SEVERITIES = ("critical", "significant", "other")
+
+_TALLY = """
+WITH finding AS MATERIALIZED (SELECT check_id, severity, layer, object_id, excepted FROM ({findings}) AS given),
+feature AS (
+    SELECT layer, object_id IS NULL AS whole,
+        bool_or(severity = 'critical') AS critical, bool_or(severity = 'significant') AS significant,
+        bool_or(severity = 'other') AS other,
+        bool_or(check_id = 'ali-no-road') AS no_road, bool_or(check_id = 'ali-no-address') AS no_address
+    FROM finding WHERE NOT excepted GROUP BY layer, object_id
+)
+SELECT 'findings' AS kind, to_json(tally)::text FROM (
+    SELECT check_id, layer, severity, excepted, count(*) FROM finding GROUP BY 1, 2, 3, 4
+) AS tally
+UNION ALL
+SELECT 'features', to_json(tally)::text FROM (SELECT *, count(*) FROM feature GROUP BY 1, 2, 3, 4, 5, 6, 7) AS tally
+"""
+
+Tally = list[dict[str, Any]]
+
+
+def percent(part: int, whole: int) -> float:
+    """Rounded down to two places, so that a failing rate never shows as the standard. Nothing of nothing is 0."""
+    return part * 10_000 // whole / 100 if whole else 0.0
+
+
+def meets(part: int, whole: int, standard: float) -> bool:
+    return whole > 0 and Fraction(part * 100, whole) >= Fraction(str(standard))
+
+
+def rescore(
+    summary: Mapping[str, Any],
+    profile: Profile,
+    cursor: Any,
+    findings_sql: str,
+    params: Sequence[Any] | Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """The summary with every figure computed from a SELECT of `check_id, severity, layer, object_id, excepted`."""
+    cursor.execute(_TALLY.format(findings=findings_sql), params or None)
+    tallies: dict[str, Tally] = {"findings": [], "features": []}
+    for kind, row in cursor.fetchall():
+        tallies[kind].append(json.loads(row))
+    findings, features = tallies["findings"], tallies["features"]
+
+    scored = copy.deepcopy(dict(summary))
+    for check_id, check in scored["checks"].items():
+        check["findings"] = _count(findings, check_id=check_id)
+        check["excepted"] = _count(findings, check_id=check_id, excepted=True)
+        if check["status"] in ("passed", "findings"):
+            check["status"] = "findings" if check["findings"] else "passed"
+    for key, layer in scored["layers"].items():
+        layer |= _score_layer(profile.layers[key], layer["features"], features, _errored(scored, key))
+        layer["findings"] = _by_severity(findings, layer=key)
+        layer["excepted"] = _count(findings, layer=key, excepted=True)
+    if scored.get("ali"):
+        scored["ali"] |= _score_ali(scored, profile, features)
+    if scored.get("msag"):
+        scored["msag"]["records_with_errors"] = _count(features, layer="msag")
+    scored["findings"] = _by_severity(findings)
+    scored["excepted"] = _count(findings, excepted=True)
+    scored["passed"] = all(
+        layer["passed"] for key, layer in scored["layers"].items() if profile.layers[key].required
+    ) and (not scored.get("ali") or scored["ali"]["passed"])
+    return scored
+
+
+def _count(tally: Tally, **wanted: object) -> int:
+    return sum(row["count"] for row in tally if all(row[name] == value for name, value in wanted.items()))
+
+
+def _by_severity(findings: Tally, **wanted: object) -> dict[str, int]:
+    return {severity: _count(findings, severity=severity, excepted=False, **wanted) for severity in SEVERITIES}
+
+
+def _errored(summary: Mapping[str, Any], key: str) -> list[str]:
+    """The critical and significant checks that could not be completed on the layer."""
+    return [
+        check_id
+        for check_id, check in summary["checks"].items()
+        if key in check["errored_layers"] and check["severity"] != "other"
+    ]
+
+
+def _score_layer(layer: Layer, total: int, features: Tally, errored: list[str]) -> dict[str, Any]:
+    own = [row for row in features if row["layer"] == layer.key and not row["whole"]]
+    failing = sum(row["count"] for row in own if any(row[severity] for severity in layer.scored))
+    critical, significant = _count(own, critical=True), _count(own, significant=True)
+    blocked = _count(features, layer=layer.key, whole=True, critical=True) > 0
+    return {
+        "features_with_errors": failing,
+        "accuracy": percent(total - failing, total),
+        "standard": layer.standard,
+        "passed": meets(total - failing, total, layer.standard) and not blocked and not errored,
+        "critical": critical,
+        "significant": significant,
+        "critical_accuracy": percent(total - critical, total),
+        "significant_accuracy": percent(total - significant, total),
+        "blocked": blocked,
+        "errored": errored,
+    }
+
+
+def _score_ali(summary: Mapping[str, Any], profile: Profile, features: Tally) -> dict[str, Any]:
+    records = summary["ali"]["records"]
+    own = [row for row in features if row["layer"] == "ali"]
+
+    def compared(check_id: str) -> bool:
+        return summary["checks"].get(check_id, {}).get("status") in ("passed", "findings")
+
+    # A comparison that could not be made matches nothing: it must never look like a full match.
+    roads, points = compared("ali-no-road"), compared("ali-no-address")
+    matches = {
+        "road": records - _count(own, no_road=True) if roads else 0,
+        "address": records - _count(own, no_address=True) if points else 0,
+        "both": records - sum(row["count"] for row in own if row["no_road"] or row["no_address"])
+        if roads and points
+        else 0,
+    }
+    return {
+        **{f"{kind}_matches": count for kind, count in matches.items()},
+        **{f"{kind}_rate": percent(count, records) for kind, count in matches.items()},
+        "judged": profile.ali_match,
+        "standard": profile.ali_standard,
+        "passed": records == 0 or meets(matches[profile.ali_match], records, profile.ali_standard),
+    }
