@@ -1,0 +1,77 @@
+"""`ng911qc validate`: checks a file with no portal or account."""
+
+import sys
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+import psycopg
+from django.conf import settings
+from django.core.management import BaseCommand
+from rich.console import Console
+
+from frontend.terminal import print_summary, progress_bar
+from portal import embedded
+from qc.errors import CannotCheck
+from qc.profiles import load_profile, profile_keys
+from qc.validation import Files, validate
+
+PATHS = ("file", "ali", "msag", "mapping", "reference", "previous")
+
+
+class Command(BaseCommand):
+    help = "Check a file and write its findings. Exits 0 if it meets the standard, 1 if not, 2 if it cannot be checked."
+    requires_system_checks: list[str] = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path, help="a zipped file geodatabase, a GeoPackage or zipped shapefiles")
+        parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+        parser.add_argument("--profile", default="capcog-v2", help=f"{', '.join(profile_keys())}, or a file's path")
+        parser.add_argument("--ali", type=Path, metavar="FILE", help="an ALI extract, as text or Excel")
+        parser.add_argument("--msag", type=Path, metavar="FILE", help="an MSAG, as text or Excel")
+        parser.add_argument("--mapping", type=Path, metavar="FILE", help="maps your layers and fields to the profile's")
+        parser.add_argument("--reference", type=Path, metavar="FILE", help="the provisioning and PSAP boundaries")
+        parser.add_argument("--previous", type=Path, metavar="FILE", help="the last accepted data, to compare with")
+        parser.add_argument("--dataset", default="", metavar="NAME", help="which geodatabase, if the zip holds several")
+        parser.add_argument(
+            "--nguid-domain", action="append", default=[], metavar="DOMAIN", help="a domain that NGUIDs may end in"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            summary = self._validate(options)
+        except (CannotCheck, embedded.CannotStart) as error:
+            sentence = str(error)
+        except psycopg.OperationalError as error:
+            sentence = f"The database stopped the check: {str(error).splitlines()[0]}"
+        except OSError as error:
+            sentence = f"Cannot use {error.filename or options['out']}: {error.strerror or error}."
+        except Exception as error:  # Python's own exit status for this, 1, would mean that the data failed.
+            if options["traceback"]:
+                raise
+            sentence = f"The check broke down ({type(error).__name__}); run it with --traceback and report that."
+        else:
+            print_summary(Console(file=self.stdout._out), summary)
+            self.stdout.write(f"Open {options['out'] / 'report.html'} for the findings and a map.")
+            sys.exit(0 if summary["passed"] else 1)
+        self.stderr.write(sentence, style_func=str)
+        sys.exit(2)
+
+    def _validate(self, options: dict[str, Any]) -> dict[str, Any]:
+        for path in filter(None, map(options.get, PATHS)):
+            if not path.exists():
+                raise CannotCheck(f"There is no file {path}.")
+        profile = load_profile(options["profile"])
+        options["out"].mkdir(parents=True, exist_ok=True)
+        files = Files(*map(options.__getitem__, PATHS), dataset=options["dataset"])
+        with embedded.database() as dsn, progress_bar() as show:
+            settings.SCRATCH_DIR.mkdir(parents=True, exist_ok=True)
+            return validate(
+                files,
+                profile,
+                dsn,
+                options["out"],
+                nguid_domains=tuple(options["nguid_domain"]),
+                scratch=settings.SCRATCH_DIR,
+                on_progress=lambda at: show(f"{at.stage.capitalize()} {at.step}", at.done, at.total),
+            )

@@ -1,0 +1,27 @@
+"""What `ng911qc validate` writes: a run's findings and summary, as files."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from qc.engine import Run
+from qc.outputs.report import write_report
+from qc.outputs.tables import write_csv, write_geopackage
+
+FILES = ("findings.csv", "findings.gpkg", "report.html", "summary.json")
+
+
+def write_outputs(run: Run, folder: Path, title: str) -> None:
+    """Writes the four files. The summary comes last, so that a script which finds it has the others."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in FILES:
+        (folder / name).unlink(missing_ok=True)
+    with ThreadPoolExecutor(2) as pool:
+        written = [
+            pool.submit(write_geopackage, run, folder / "findings.gpkg"),
+            pool.submit(write_report, run, folder / "report.html", title),
+            pool.submit(write_csv, run, folder / "findings.csv"),
+        ]
+    for each in written:
+        each.result()
+    (folder / "summary.json").write_text(json.dumps(run.summary, indent=2) + "\n", encoding="utf-8")
