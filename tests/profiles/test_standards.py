@@ -71,7 +71,12 @@ def test_capcog_v1_has_the_rows_of_its_tables(shared_data):
     rows = re.findall(r"^([A-Z_0-9 ]+)\t([MCO])\t(\w+)\t(\w+)", text_of(shared_data, "capcog-2021-data*"), re.MULTILINE)
     words = {"M": "yes", "C": "conditional", "O": "no"}
     theirs = [
-        (name.replace(" ", ""), words["C" if name == "SERVICEURI" else need], CAPCOG_TYPES[kind], kind == "TEXT" and width)
+        (
+            name.replace(" ", ""),
+            words["C" if name == "SERVICEURI" else need],
+            CAPCOG_TYPES[kind],
+            kind == "TEXT" and width,
+        )
         for name, need, kind, width in rows
     ]
     fields = [each for key in CAPCOG_LAYERS for each in load_profile("capcog-v1").layers[key].fields]
@@ -110,7 +115,9 @@ def test_georgia_has_the_rows_of_its_tables(shared_data):
         (name, words.get(need, "no"), types[kind], kind == "Text" and width, label.endswith("*"))
         for label, name, need, kind, width in rows
     ]
-    fields = [each for key in ("ssap", "rcl", "provisioning", "ems") for each in load_profile("georgia").layers[key].fields]
+    fields = [
+        each for key in ("ssap", "rcl", "provisioning", "ems") for each in load_profile("georgia").layers[key].fields
+    ]
     assert [(f.name, f.required, f.type, f.type == "text" and str(f.width), f.populated) for f in fields] == theirs
 
 
