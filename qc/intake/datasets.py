@@ -14,6 +14,7 @@ from qc.intake.model import Format, Source
 from qc.intake.names import words
 
 GEODATABASE_FILE = re.compile(r"a[0-9a-f]{8}\.(gdbtable|gdbtablx|gdbtable\.cdf|cdf|gdbtable\.sdc)")
+GEODATABASE_INDEX = re.compile(r"gdb|timestamps|a[0-9a-f]{8}\.(\w{1,64}\.atx|gdbindexes|spx|horizon|freelist)")
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 SPATIAL: dict[str, Format] = {".gpkg": "geopackage", ".shp": "shapefile", ".geojson": "geojson"}
 TABLES: dict[str, Format] = {
@@ -49,7 +50,9 @@ def unpack(source: Source, folder: Path, limits: Limits) -> tuple[list[Dataset],
         notes = [f"Part of the zip was not read: {reason}" for reason in archive.unreadable]
         if geodatabases:
             name = _choose(source, list(geodatabases))
-            datasets = [_unpack_geodatabase(archive, name, geodatabases[name])]
+            inside = geodatabases[name][0].path.parent
+            indexes = [each for each in members if source.whole and each.path.parent == inside and _is_index(each)]
+            datasets = [_unpack_geodatabase(archive, name, geodatabases[name], indexes)]
             if others := [*(each for each in geodatabases if each != name), *(each.path.name for each in spatial)]:
                 notes.append(f"Only the geodatabase {name} was read, not {listed(others)}.")
         else:
@@ -130,12 +133,16 @@ def _choose(source: Source, names: list[str]) -> str:
     return chosen[0]
 
 
-def _unpack_geodatabase(archive: Archive, name: str, members: list[Member]) -> Dataset:
+def _is_index(member: Member) -> bool:
+    return bool(GEODATABASE_INDEX.fullmatch(member.path.name.lower()))
+
+
+def _unpack_geodatabase(archive: Archive, name: str, members: list[Member], indexes: list[Member]) -> Dataset:
     target = archive.folder / "data.gdb"
     files = {target / member.path.name.lower(): member for member in members}
     if len(files) < len(members):
         raise CannotCheck(f"{archive.name} holds two files of one name in the geodatabase; {SEND_GEODATABASE}.")
-    archive.unpack(files)
+    archive.unpack(files | {target / each.path.name: each for each in indexes})
     return Dataset(target, name, "geodatabase")
 
 

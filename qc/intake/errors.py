@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from qc.errors import CannotCheck
 from qc.intake.model import SourceLayer
 
+ZIP_AGAIN = "close ArcGIS, zip the whole .gdb folder again and send that"
+
 
 @dataclass(frozen=True)
 class Change:

@@ -19,16 +19,29 @@ from qc.intake.limits import LIMITS, Limits
 from qc.intake.model import Source, SourceField, SourceLayer
 from qc.intake.reader import Reader, Unreadable
 
+FIRST_ROWS = 200
+MANY_ROWS = 25_000
+
 
 class SourceFile:
     def __init__(self, source: Source, folder: Path, reader: Reader) -> None:
         self.source = source
         self.layers: dict[str, SourceLayer] = {}
         """By name, in the file's order."""
+        self.missing: dict[str, str] = {}
+        """The tables in a geodatabase's catalogue that lack a file, with that file's name."""
         self._reader = reader
         self._requests: dict[str, dict[str, Any]] = {}
-        datasets, self.notes = unpack(source, folder, reader.limits)
-        described = [(dataset, layer) for dataset in datasets for layer in self._describe(dataset)]
+        self._datasets, self.notes = unpack(source, folder, reader.limits)
+        self._list_layers(FIRST_ROWS)
+
+    def sample_widely(self) -> None:
+        """Takes the sample values again from far more rows, for a person who is to map the fields by them."""
+        self._list_layers(MANY_ROWS)
+        self.notes[:] = dict.fromkeys(self.notes)
+
+    def _list_layers(self, rows: int) -> None:
+        described = [(dataset, layer) for dataset in self._datasets for layer in self._describe(dataset, rows)]
         counts = Counter(layer["name"].casefold() for _, layer in described)
         for dataset, layer in described:
             name = layer["name"]
@@ -88,13 +101,13 @@ class SourceFile:
             self.notes.append(note)
         return pa.RecordBatch.from_arrays([column for column, _ in columns], schema=batch.schema)
 
-    def _describe(self, dataset: Dataset) -> list[dict[str, Any]]:
+    def _describe(self, dataset: Dataset, rows: int) -> list[dict[str, Any]]:
         request = {"action": "describe", "path": str(dataset.path), "name": dataset.name, "format": dataset.format}
         sent = self.source.name
         subject = sent if dataset.name in sent else f"the {dataset.format} {dataset.name} in {sent}"
         try:
             try:
-                answer = self._reader.ask(request, subject)
+                answer = self._reader.ask({**request, "sample_rows": rows}, subject)
             except Unreadable:
                 raise CannotCheck(
                     f"{subject[0].upper() if subject != sent else subject[0]}{subject[1:]} is damaged or incomplete "
@@ -105,7 +118,10 @@ class SourceFile:
                 raise
             self.notes.append(f"{dataset.name} was not read: {error}")
             return []
-        self.notes += answer["notes"]
+        self.notes += answer.get("notes", [])
+        for name, file in answer.get("missing", {}).items():
+            self.missing[name] = file
+            self.notes.append(f"The geodatabase lists the table {name}, but its file ({file}) is missing.")
         return answer["layers"]
 
 

@@ -92,3 +92,8 @@ def is_personal(name: str) -> bool:
         or ROLES.get(plain(name)) in TELEPHONE_ROLES
         or plain(name).startswith(("cust", "subscr", "owner"))
     )
+
+
+def names_subscriber(name: str) -> bool:
+    """In an ALI table a bare NAME is the subscriber's too."""
+    return plain(name) == "name" or is_personal(name)

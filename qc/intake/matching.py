@@ -147,14 +147,12 @@ def _claims(profile: Profile, layer: SourceLayer) -> list[tuple[int, Match]]:
                 needed = spec.required or spec.key in (*REGION_LAYERS, *records.RECORD_LAYERS)
                 if evidence == OWN_NAME or match.coverage >= 0.5 or (needed and fits_geometry(spec, layer)):
                     return [(evidence, match)]
-    parts = words(layer.name)
-    runs = {"".join(parts[start:end]) for start in range(len(parts)) for end in range(start + 1, len(parts) + 1)}
     scored = []
     for spec in profile.layers.values():
         if not fits_geometry(spec, layer):
             continue
         match = match_fields(spec, layer)
-        named = max((len(each) for each in map(plain, (spec.name, spec.key, *spec.aliases)) if each in runs), default=0)
+        named = _shared_name(spec, layer.name)
         if spec.key in records.RECORD_LAYERS:
             if named and match.in_schema:
                 scored.append(((PART_OF_NAME, 1.0, named), match))
@@ -168,6 +166,17 @@ def _claims(profile: Profile, layer: SourceLayer) -> list[tuple[int, Match]]:
     if not scored or (len(scored) > 1 and scored[0][0] == scored[1][0]):
         return []
     return [(scored[0][0][0], scored[0][1])]
+
+
+def sounds_like_layer(name: str, profile: Profile) -> bool:
+    return any(_shared_name(spec, name) for spec in profile.layers.values())
+
+
+def _shared_name(spec: Layer, name: str) -> int:
+    """The length of the longest of the layer's usual names that `name` holds as whole words."""
+    parts = words(name)[:20]
+    runs = {"".join(parts[start:end]) for start in range(len(parts)) for end in range(start + 1, len(parts) + 1)}
+    return max((len(each) for each in map(plain, (spec.name, spec.key, *spec.aliases)) if each in runs), default=0)
 
 
 def _says_so(match: Match) -> bool:

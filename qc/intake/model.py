@@ -28,6 +28,8 @@ class Source:
     """The text of a mapping file."""
     dataset: str = ""
     """Which geodatabase, where the archive holds several."""
+    whole: bool = False
+    """Unpack a geodatabase's indexes too, which reading does without and ArcGIS does not, to hand it back."""
 
 
 @dataclass(frozen=True)

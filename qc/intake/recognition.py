@@ -7,7 +7,7 @@ from qc.errors import CannotCheck
 from qc.intake import records
 from qc.intake.errors import Change, NeedsMapping, listed
 from qc.intake.guessing import CORE_KEYS, guess_fields, guess_layers, known_profiles
-from qc.intake.headers import ROLES, is_personal
+from qc.intake.headers import ROLES, names_subscriber
 from qc.intake.mapping import LayerMapping, Mapping, Rule, parse_mapping, write_mapping
 from qc.intake.matching import REGION_LAYERS, Match, find_layers, fits_geometry, match_fields
 from qc.intake.model import Source, SourceField, SourceLayer
@@ -55,6 +55,7 @@ class Reading:
         self.ties: dict[str, list[str]] = {}
         self._only_records = set(self.keys) <= set(records.RECORD_LAYERS)
         self._given = {key: entry for key, entry in self.mapping.layers.items() if self._applies(key, entry)}
+        self._confirmed = bool(self.mapping.seen and set(self.mapping.layers) - set(records.RECORD_LAYERS))
         self._choose_layers()
         for key, match in self.matches.items():
             if key in self._given:
@@ -76,15 +77,19 @@ class Reading:
                 )
             if key in records.RECORD_LAYERS and (lacking := self._lacking_columns(match)):
                 return f"In {name}, no column of the {key.upper()} table was recognised as {listed(lacking)}"
-        if self._only_records or self.mapping.seen or any(key not in records.RECORD_LAYERS for key in self._given):
+        if self._only_records:
             return ""
-        foreign = [match.layer.name for key, match in self.matches.items() if key in MAIN_LAYERS and _is_foreign(match)]
-        foreign += [layer.name for layer in self._guess_layers(MAIN_LAYERS).values()]
+        foreign = []
+        if not set(self.mapping.layers) - set(records.RECORD_LAYERS):
+            foreign = [
+                each.layer.name for key, each in self.matches.items() if key in MAIN_LAYERS and _is_foreign(each)
+            ]
+            foreign += [layer.name for layer in self._guess_layers(MAIN_LAYERS).values()]
         if foreign and (other := self._other_profile()):
             return f"{name} is in the {other.key} schema ({other.title}), not in {profile.key}"
         if foreign:
             return f"{name} is not in the {profile.key} schema: the field names in {listed(foreign)} differ"
-        if not set(self.matches) - set(records.RECORD_LAYERS) and self.source.layers is None:
+        if not set(self.matches) - set(records.RECORD_LAYERS):
             return (
                 f"No layer of {name} ({listed(layer.name for layer in self.layers)}) is one of the {profile.key} schema"
             )
@@ -147,7 +152,7 @@ class Reading:
     def refuse_subscriber_names(self) -> None:
         for key, rule in self.matches["ali"].rules.items() if "ali" in self.matches else ():
             for name in rule.sources:
-                if key != "tn" and (plain(name) == "name" or is_personal(name)):
+                if key != "tn" and names_subscriber(name):
                     raise CannotCheck(
                         f"The mapping reads the ALI column {name}, which may name subscribers or their numbers and "
                         "is never loaded; choose another column, or rename it if it holds neither."
@@ -184,7 +189,7 @@ class Reading:
             # Boundaries are sent only when they change, and a table's name is its file's, which changes monthly.
             left_out = bool(self.mapping.seen) and key not in MAIN_LAYERS and not self._guess_layers([key], True)
             if key not in self.matches and not left_out and (self.source.layers is None or self.mapping.seen):
-                self.changes.append(Change(key, "", f"it has no layer {name}"))
+                self.changes.append(Change(key, "", f"The layer {name} is not in the file"))
         for key, entry in self._given.items():
             if key not in self.matches and entry.layer is None and entry.fields and key in MAIN_LAYERS:
                 self.changes.append(Change(key, "", f'[{key}] needs layer = "..." to say which layer is meant'))
@@ -255,17 +260,19 @@ class Reading:
                 )
 
     def _notice_new_layers(self) -> None:
-        if not self.mapping.seen or self.source.layers is not None:
+        if not self._confirmed or self._only_records:
             return
         changed = {change.layer for change in self.changes}
         new = {
-            key: match.layer for key, match in self.matches.items() if key not in self._given and not match.in_schema
+            key: match.layer
+            for key, match in self.matches.items()
+            if key not in self._given and not match.in_schema and match.layer.name not in self.mapping.seen
         }
         declined = [key for key in self.keys if key not in self._given or self._given[key].layer == ""]
         for key, layer in (self._guess_layers(declined, True) | new).items():
             if key not in changed and key not in records.RECORD_LAYERS and layer.features:
                 self.changes.append(
-                    Change(key, "", f"it has a new layer {layer.name}, which may be the {_label(self.profile, key)}")
+                    Change(key, "", f"The layer {layer.name} is new, and may be the {_label(self.profile, key)}")
                 )
 
     def _renamed(self, old: Rule | None, layer: SourceLayer) -> Rule | None:
@@ -279,11 +286,7 @@ class Reading:
 
     def _lacking_columns(self, match: Match) -> list[str]:
         key = match.spec.key
-        unknown = [
-            name
-            for name in match.unused
-            if plain(name) not in ROLES and not is_personal(name) and plain(name) != "name"
-        ]
+        unknown = [name for name in match.unused if plain(name) not in ROLES and not names_subscriber(name)]
         wanted = [*records.ESSENTIAL[key], *(records.USUAL if unknown and key not in self._given else ())]
         return [each.name for each in match.spec.fields if each.key in wanted and each.key not in match.rules]
 

@@ -35,6 +35,10 @@ def recognise(layer: SourceLayer) -> dict[str, Rule]:
     return rules
 
 
+def kind_of_table(layer: SourceLayer) -> str:
+    return "msag" if {"low", "high"} & set(recognise(layer)) or "msag" in plain(layer.name) else "ali"
+
+
 def unmangled(batch: pa.RecordBatch, rules: Mapping[str, Rule]) -> pa.RecordBatch:
     """The columns that the rules read, as trimmed text without what spreadsheets add."""
     columns = {}

@@ -13,9 +13,11 @@ import pyarrow as pa
 
 from qc.errors import CannotCheck
 from qc.intake import crs, loading
+from qc.intake.errors import ZIP_AGAIN, NeedsMapping, listed
 from qc.intake.files import SourceFile, scratch_folder
 from qc.intake.limits import LIMITS, Limits
-from qc.intake.matching import Match, fits_geometry
+from qc.intake.mapping import parse_mapping
+from qc.intake.matching import Match, find_layers, fits_geometry, sounds_like_layer
 from qc.intake.model import FoundLayer, Source
 from qc.intake.reader import Closed, Reader
 from qc.intake.recognition import recognise
@@ -67,9 +69,14 @@ class Intake:
         file = SourceFile(source, self._folder / str(len(self._files)), self._reader)
         self._files.append(file)
         layers = list(file.layers.values())
+        _refuse_incomplete(file, self._profile)
         if source.layers is None and all(layer.geometry == "table" for layer in layers):
             raise CannotCheck(f"{source.name} holds no layer with geometry; send the roads and address points, zipped.")
-        matches, notes = recognise(source, layers, self._profile)
+        try:
+            matches, notes = recognise(source, layers, self._profile)
+        except NeedsMapping:
+            file.sample_widely()
+            matches, notes = recognise(source, list(file.layers.values()), self._profile)
         self._notes += notes
         found = _judge(source, matches)
         for key, match in matches.items():
@@ -141,6 +148,18 @@ def _blaming(source: Source) -> Iterator[None]:
     except CannotCheck as error:
         vars(error)["source"] = source
         raise
+
+
+def _refuse_incomplete(file: SourceFile, profile: Profile) -> None:
+    """ArcGIS itself leaves entries with no file behind, so one that cannot matter is only noted."""
+    if not file.missing:
+        return
+    found, _ = find_layers(profile, profile.layers, list(file.layers.values()))
+    mapped = {key: entry.layer for key, entry in parse_mapping(file.source.mapping, profile).layers.items()}
+    lacks_layer = any(spec.required and key not in found and key not in mapped for key, spec in profile.layers.items())
+    if lacks_layer or any(name in mapped.values() or sounds_like_layer(name, profile) for name in file.missing):
+        tables = listed(f"{name} ({part})" for name, part in file.missing.items())
+        raise CannotCheck(f"The geodatabase in {file.source.name} is missing the file of {tables}; {ZIP_AGAIN}.")
 
 
 def _judge(source: Source, matches: dict[str, Match]) -> dict[str, FoundLayer]:

@@ -41,7 +41,7 @@ def answer(request: dict[str, Any], limits: Limits, output: BinaryIO) -> Any:
     kind = "tables" if request["format"] in ("text", "excel") else "spatial"
     formats = import_module(f"qc.intake.child.{kind}")
     if request["action"] == "describe":
-        return formats.describe(request["path"], request["name"], request["format"], limits)
+        return formats.describe(request["path"], request["name"], request["format"], limits, request["sample_rows"])
     for batch in formats.read(request["path"], request["format"], request["how"], request["columns"]):
         sink = pa.BufferOutputStream()
         with pa.ipc.new_stream(sink, batch.schema) as writer:

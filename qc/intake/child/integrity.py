@@ -5,15 +5,14 @@ from pathlib import Path
 
 from qc.errors import CannotCheck
 from qc.intake.child.gdal import pyogrio
-from qc.intake.errors import listed
+from qc.intake.errors import ZIP_AGAIN, listed
 
 CATALOGUE = "a00000001.gdbtable"
-ZIP_AGAIN = "close ArcGIS, zip the whole .gdb folder again and send that"
 UNSPECIFIC_LANGUAGE_DRIVERS = (0x00, 0x57)
 
 
-def check_catalogue(folder: Path) -> None:
-    """Every table that a geodatabase lists must have its files, uncompressed."""
+def missing_tables(folder: Path) -> dict[str, str]:
+    """The tables that a geodatabase lists and lacks a file of, with that file. Refuses compressed ones."""
     if not (folder / CATALOGUE).exists():
         raise CannotCheck(f"The geodatabase has no catalogue ({CATALOGUE}); {ZIP_AGAIN}.")
     tables = _tables(folder)
@@ -22,13 +21,12 @@ def check_catalogue(folder: Path) -> None:
             f"The geodatabase is compressed ({listed(compressed)}); in ArcGIS Pro run the tool "
             "Uncompress File Geodatabase Data on it, then zip it again."
         )
-    if missing := [
-        f"{name} ({part.name})"
+    return {
+        name: part.name
         for name, file in tables.items()
-        for part in (file, file.with_suffix(".gdbtablx"))
+        for part in (file.with_suffix(".gdbtablx"), file)
         if not part.exists()
-    ]:
-        raise CannotCheck(f"The geodatabase is missing the file of {listed(missing)}; {ZIP_AGAIN}.")
+    }
 
 
 def check_nothing_dropped(folder: Path, layers: list[str]) -> None:

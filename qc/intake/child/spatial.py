@@ -7,28 +7,29 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from qc.errors import CannotCheck
 from qc.intake.child import integrity
 from qc.intake.child.gdal import pyogrio
-from qc.intake.child.samples import SAMPLE_ROWS, commonest
+from qc.intake.child.samples import commonest
 from qc.intake.encoding import as_utf8
 from qc.intake.limits import Limits
 from qc.intake.model import GEOMETRY, OBJECT_ID
 
 BATCH_ROWS = 16_384
+POSITIONS = 300
 KINDS = {"point": ("Point",), "line": ("LineString", "Curve"), "polygon": ("Polygon", "Surface")}
 WKB_KINDS = {1: "point", 2: "line", 3: "polygon", 8: "line", 10: "polygon", 17: "polygon"}
 WKB_COLLECTIONS = (4, 5, 6, 7, 9, 10, 11, 12, 15, 16)
 
 
-def describe(path: str, name: str, format_: str, limits: Limits) -> dict[str, Any]:
-    if format_ == "geodatabase":
-        integrity.check_catalogue(Path(path))
-    elif format_ == "shapefile":
+def describe(path: str, name: str, format_: str, limits: Limits, sample_rows: int) -> dict[str, Any]:
+    missing = integrity.missing_tables(Path(path)) if format_ == "geodatabase" else {}
+    if format_ == "shapefile":
         integrity.check_shapefile(Path(path), name)
-    names = [str(each) for each, _ in pyogrio.list_layers(path)]
+    names = [str(each) for each, _ in pyogrio.list_layers(path) if each not in missing]
     if len(names) > limits.layers:
         raise CannotCheck(
             f"{name} has {len(names):,} layers, over the limit of {limits.layers:,}; send only the 9-1-1 layers."
@@ -36,10 +37,10 @@ def describe(path: str, name: str, format_: str, limits: Limits) -> dict[str, An
     layers = []
     for each in names:
         shown = PurePosixPath(name).stem if format_ in ("shapefile", "geojson") else each
-        layers.append({"name": shown, **_describe_layer(path, each, format_)})
+        layers.append({"name": shown, **_describe_layer(path, each, format_, sample_rows)})
     if format_ == "geodatabase":
-        integrity.check_nothing_dropped(Path(path), names)
-    return {"layers": layers, "notes": []}
+        integrity.check_nothing_dropped(Path(path), [*names, *missing])
+    return {"layers": layers, "missing": missing}
 
 
 def read(path: str, format_: str, how: dict[str, Any], columns: list[str] | None) -> Iterator[pa.RecordBatch]:
@@ -71,19 +72,21 @@ def _split(batch: pa.RecordBatch, meta: dict[str, Any]) -> tuple[pa.Array, range
     return batch.column(0), range(1, batch.num_columns - spatial), geometry
 
 
-def _describe_layer(path: str, layer: str, format_: str) -> dict[str, Any]:
+def _describe_layer(path: str, layer: str, format_: str, sample_rows: int) -> dict[str, Any]:
     how: dict[str, Any] = {"layer": layer}
     if format_ == "shapefile" and not integrity.names_code_page(Path(path)):
         # GDAL would take Latin-1 on trust. This leaves the bytes alone, for `as_utf8` to judge.
         how["encoding"] = "UTF-8"
     info = pyogrio.read_info(path, layer=layer, force_feature_count=True)
-    with _open(path, how, batch_size=SAMPLE_ROWS) as (meta, reader):
+    with _open(path, how, batch_size=sample_rows) as (meta, reader):
         batch = next(iter(reader), None)
         if batch is None:
             batch = pa.RecordBatch.from_pylist([], schema=reader.schema)
         _, indexes, geometry = _split(batch, meta)
         fields = [_describe_field(batch.schema.field(index), batch.column(index)) for index in indexes]
-        vertices = [found for wkb in ([] if geometry is None else geometry.to_pylist()) if (found := _vertex(wkb))]
+        vertices = [
+            found for wkb in ([] if geometry is None else geometry[:POSITIONS].to_pylist()) if (found := _vertex(wkb))
+        ]
     features = int(info["features"])
     if format_ != "geodatabase":
         features = _count_and_choose_id(path, how, fields, features, recount=format_ == "shapefile")
@@ -119,12 +122,12 @@ def _describe_field(field: pa.Field, values: pa.Array) -> dict[str, Any]:
 
 
 def _sample_values(values: pa.Array) -> list[Any]:
-    if pa.types.is_binary(values.type) or values.null_count == len(values):
+    if pa.types.is_binary(values.type) or pa.types.is_nested(values.type) or values.null_count == len(values):
         return []
     if pa.types.is_timestamp(values.type) or pa.types.is_date(values.type):
         # NumPy takes years that Python's dates do not.
-        moments = values[:20].to_numpy(zero_copy_only=False).astype("datetime64[s]")
-        return [str(each).replace("T", " ") for each in moments if str(each) != "NaT"]
+        moments = values.to_numpy(zero_copy_only=False).astype("datetime64[s]")
+        return [str(each).replace("T", " ") for each in moments[~np.isnat(moments)][:20]]
     return as_utf8(values)[0].to_pylist()
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import pyarrow as pa
 
 from qc.errors import CannotCheck
-from qc.intake.child.samples import SAMPLE_ROWS, cell_text, commonest
+from qc.intake.child.samples import cell_text, commonest
 from qc.intake.encoding import CODE_PAGES, code_page, unicode_encoding
 from qc.intake.headers import TELEPHONE_NUMBER, find_roles
 from qc.intake.limits import Limits
@@ -26,7 +26,7 @@ FOOTER = re.compile(r"(grand )?total|record count|count\b|end of |page \d|\(?[\d
 NUMBER = re.compile(r"[\d\s().,/:+-]*\d[\d\s().,/:+-]*")
 
 
-def describe(path: str, name: str, format_: str, limits: Limits) -> dict[str, Any]:
+def describe(path: str, name: str, format_: str, limits: Limits, sample_rows: int) -> dict[str, Any]:
     file = PurePosixPath(name)
     notes = []
     if format_ == "excel":
@@ -45,7 +45,7 @@ def describe(path: str, name: str, format_: str, limits: Limits) -> dict[str, An
             continue
         how["skip"], how["header"] = header
         records = _records(path, how)
-        first = list(islice(records, SAMPLE_ROWS))
+        first = list(islice(records, sample_rows))
         columns = zip_longest(_names(how["header"]), zip_longest(*first), fillvalue=())
         layers.append(
             {

@@ -1,0 +1,1 @@
+"""The pages on which a county says how its own schema maps to the standard."""

@@ -1,0 +1,115 @@
+"""Leads through a mapping: the layers, then each layer's fields. After a change of schema, only what changed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from frontend.mapping.forms import FieldsForm, LayersForm, contents, lacking
+from submissions.mappings.worksheet import Worksheet
+
+LAYERS = "layers"
+
+
+@dataclass
+class Steps:
+    request: HttpRequest
+    sheet: Worksheet
+    keep: Callable[[], object]
+    """Stores the worksheet after a step."""
+    finish: Callable[[], HttpResponse]
+
+    def respond(self, context: dict[str, Any]) -> HttpResponse:
+        request, steps = self.request, self._steps()
+        step = request.GET.get("step") or steps[0]
+        if step not in steps:
+            return redirect(self._url(steps[0]))
+        form, problem = self._form(step, request.POST if request.method == "POST" else None), ""
+        if request.method == "POST":
+            if "preview" in request.POST:
+                return self._preview(form)
+            if form.is_valid():
+                form.apply()
+                try:
+                    self.keep()
+                    if "finish" in request.POST:
+                        return self.finish()
+                    return redirect(self._url(self._destination(step)))
+                except ValidationError as error:
+                    problem = " ".join(error.messages)
+            else:
+                problem = "Nothing was saved yet: correct the marked entries."
+        shown, folded = form.groups()
+        match = None if step == LAYERS else self.sheet.match(step)
+        last = step == steps[-1] and (step != LAYERS or self._only_changes)
+        page = {
+            "sheet": self.sheet,
+            "step": step,
+            "steps": [self._describe(each) for each in steps],
+            "next": None if last else self._describe(steps[steps.index(step) + 1]) if step != steps[-1] else {},
+            "last": last,
+            "shown": shown,
+            "folded": folded,
+            "match": match,
+            "contents": contents(match.layer) if match else "",
+            "only_changes": self._only_changes,
+            "problem": problem,
+        }
+        return render(request, "mapping/edit.html", context | page)
+
+    @property
+    def _only_changes(self) -> bool:
+        return bool(self.sheet.changes) and "all" not in self.request.GET
+
+    def _changed(self, key: str) -> list[str] | None:
+        """The names of the fields to ask about, or None for all."""
+        names = [change.field for change in self.sheet.changes if change.layer == key]
+        return names if self._only_changes and "" not in names else None
+
+    def _layer_keys(self) -> list[str]:
+        keys = [key for key in self.sheet.asked if self._changed(key) is None]
+        # With one table and one thing that it can be, there is nothing to choose.
+        return (
+            []
+            if len(self.sheet.layers) == len(self.sheet.asked) == 1 and self.sheet.match(self.sheet.asked[0])
+            else keys
+        )
+
+    def _steps(self) -> list[str]:
+        mapped = [key for key in self.sheet.asked if self.sheet.match(key) and self.sheet.profile.layers[key].fields]
+        steps = [key for key in mapped if self._changed(key) != []]
+        return [LAYERS, *steps] if self._layer_keys() or not steps else steps
+
+    def _destination(self, step: str) -> str:
+        steps = self._steps()
+        wanted = self.request.POST.get("go", "")
+        return wanted if wanted in steps else steps[min(steps.index(step) + 1 if step in steps else 0, len(steps) - 1)]
+
+    def _form(self, step: str, data: Any) -> LayersForm | FieldsForm:
+        if step == LAYERS:
+            return LayersForm(self.sheet, self._layer_keys(), data)
+        match = self.sheet.match(step)
+        assert match
+        return FieldsForm(self.sheet, match, self._changed(step), data)
+
+    def _preview(self, form: LayersForm | FieldsForm) -> HttpResponse:
+        rows = form.rows if isinstance(form, FieldsForm) else []
+        row = next((each for each in rows if each.spec.key == self.request.POST["preview"]), None)
+        if row is None:
+            raise Http404
+        row.is_valid()
+        return render(self.request, "mapping/preview.html", {"row": row})
+
+    def _describe(self, step: str) -> dict[str, Any]:
+        match = None if step == LAYERS else self.sheet.match(step)
+        if match is None:
+            return {"key": step, "label": "Layers"}
+        return {"key": step, "label": match.spec.label, "source": match.layer.name, "lacking": len(lacking(match))}
+
+    def _url(self, step: str) -> str:
+        query = {"step": step, **({"all": "1"} if "all" in self.request.GET else {})}
+        return f"{self.request.path}?{urlencode(query)}"

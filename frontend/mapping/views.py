@@ -1,0 +1,108 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from frontend.mapping.forms import DatasetForm, in_words
+from frontend.mapping.steps import Steps
+from portal.accounts.models import User
+from portal.tenancy.models import Agency
+from submissions.mappings import services
+from submissions.mappings.models import Question, SavedMapping
+from submissions.uploads.models import Upload
+from submissions.uploads.services import Refused
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def edit(request: HttpRequest, pk: UUID) -> HttpResponse:
+    upload = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
+    user = _editor(request, upload.agency)
+    question = services.open_question(upload)
+    if question is None:
+        messages.info(request, services.NOT_WAITING)
+        return redirect(upload)
+    if question.datasets:
+        return _choose_dataset(request, question)
+    sheet = services.worksheet(question)
+
+    def finish() -> HttpResponse:
+        services.answer(question, sheet.text, user)
+        return redirect(upload)
+
+    steps = Steps(request, sheet, lambda: services.keep_draft(question, sheet), finish)
+    return steps.respond({"agency": upload.agency, "upload": upload, "question": question})
+
+
+def _choose_dataset(request: HttpRequest, question: Question) -> HttpResponse:
+    upload = question.upload
+    form = DatasetForm(question.datasets, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            services.choose_dataset(question, form.cleaned_data["dataset"])
+        except Refused as refusal:
+            messages.info(request, refusal.message)
+        return redirect(upload)
+    return render(request, "mapping/dataset.html", {"upload": upload, "form": form, "count": len(question.datasets)})
+
+
+@require_safe
+def saved(request: HttpRequest, agency: str) -> HttpResponse:
+    owner = get_object_or_404(Agency.objects.visible_to(request.user), slug=agency)
+    mapping = SavedMapping.objects.visible_to(request.user).filter(agency=owner).first()
+    context = {"agency": owner, "saved": mapping, "can_edit": Agency.objects.editable_by(request.user).contains(owner)}
+    if mapping and services.is_current(mapping):
+        sheet = services.saved_worksheet(mapping)
+        layers = [
+            (sheet.profile.layers[key], entry, [(name, rule, in_words(rule)) for name, rule in entry.fields.items()])
+            for key, entry in sheet.mapping.layers.items()
+            if entry.layer != ""
+        ]
+        context |= {"sheet": sheet, "layers": layers}
+    return render(request, "mapping/saved.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def change(request: HttpRequest, agency: str) -> HttpResponse:
+    mapping = _saved(request, agency)
+    user = _editor(request, mapping.agency)
+    sheet = services.saved_worksheet(mapping)
+    if not sheet.layers or not services.is_current(mapping):
+        return redirect(mapping)
+    before = sheet.text
+
+    def keep() -> None:
+        if sheet.text != before:
+            services.save(mapping.agency, sheet.text, user)
+
+    def finish() -> HttpResponse:
+        messages.success(request, "The mapping is saved. Upload your data again to check it this way.")
+        return redirect(mapping)
+
+    return Steps(request, sheet, keep, finish).respond({"agency": mapping.agency})
+
+
+@require_safe
+def download(request: HttpRequest, agency: str) -> HttpResponse:
+    return services.download(_saved(request, agency), request.user)
+
+
+@require_POST
+def remove(request: HttpRequest, agency: str) -> HttpResponse:
+    mapping = _saved(request, agency)
+    services.forget(mapping, _editor(request, mapping.agency))
+    messages.success(request, "The mapping is removed.")
+    return redirect("mapping:saved", agency)
+
+
+def _saved(request: HttpRequest, agency: str) -> SavedMapping:
+    return get_object_or_404(SavedMapping.objects.visible_to(request.user), agency__slug=agency)
+
+
+def _editor(request: HttpRequest, agency: Agency) -> User:
+    if not Agency.objects.editable_by(request.user).contains(agency):
+        raise PermissionDenied(services.READ_ONLY)
+    assert isinstance(request.user, User)
+    return request.user
