@@ -1,0 +1,66 @@
+"""Counties that are hard to check quickly. Each is written to a folder, and returns its zip, its ALI and its size."""
+
+from pathlib import Path
+
+import shapely
+
+from qc.profiles import load_profile
+from qc.synthetic.county import County, generate
+from qc.synthetic.table import Table
+
+Written = tuple[Path, Path, str]
+
+_NAME_KEYS = ("pre_dir", "pre_type", "name", "post_type", "post_dir", "full_name")
+_LEGACY_KEYS = ("legacy_pre_dir", "legacy_name", "legacy_type", "legacy_post_dir")
+
+
+def usual(points: int, folder: Path) -> Written:
+    """One feature in fifty has a mistake."""
+    return _write(_travis(points), folder)
+
+
+def all_wrong(points: int, folder: Path) -> Written:
+    """Every road, point and ALI record has an error."""
+    county = _travis(points)
+    county.layers["rcl"].column("postal_code_l")[:] = "787"
+    county.layers["ssap"].column("postal_code")[:] = "787"
+    county.layers["ali"].column("community")[:] = "ELSEWHERE"
+    return _write(county, folder)
+
+
+def stacked(points: int, folder: Path) -> Written:
+    """2,000 points stand in one place."""
+    county = _travis(points)
+    shapes = county.layers["ssap"].column("geom")
+    shapes[:2000] = shapes[0]
+    return _write(county, folder)
+
+
+def one_name(points: int, folder: Path) -> Written:
+    """5,000 segments have one name, as do the points along them, and so their numbers collide."""
+    county = _travis(points)
+    roads = county.layers["rcl"]
+    renamed = set(roads.column("full_name")[:5000])
+    model = {key: roads[0][key] for key in (*_NAME_KEYS, *_LEGACY_KEYS)}
+    for table in (roads, county.layers["ssap"]):
+        _rename(table, renamed, model)
+    return _write(county, folder)
+
+
+def _rename(table: Table, names: set[str], parts: dict[str, str | None]) -> None:
+    chosen = [name in names for name in table.column("full_name")]
+    for key, value in parts.items():
+        table.column(key)[chosen] = value
+
+
+def _travis(points: int) -> County:
+    return generate("travis", load_profile("capcog-v2"), points=points, mistakes=0.02)
+
+
+def _write(county: County, folder: Path) -> Written:
+    files, layers = county.write(folder), county.layers
+    vertices = sum(
+        shapely.get_num_coordinates(layers[key].column("geom")).sum() for key in ("esz", "police", "fire", "ems")
+    )
+    counts = f"{len(layers['ssap']):,} points, {len(layers['rcl']):,} segments, {len(layers['ali']):,} ALI records"
+    return files.zip, files.ali, f"{counts}, {vertices:,} boundary vertices"
