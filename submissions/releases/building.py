@@ -1,0 +1,96 @@
+"""Builds a draft. It becomes one only at the very end, and an attempt that broke off is cleared by the next."""
+
+import shutil
+from pathlib import Path
+
+from django.conf import settings
+from django.core.files import File
+from django.db import transaction
+
+from portal.mail.notify import notify
+from portal.tenancy.people import staff
+from submissions.releases import holding, impact, packaging, selection, work
+from submissions.releases.datasets import Dataset
+from submissions.releases.models import Impact, Release, ReleaseFile
+from submissions.releases.populating import layers_with_responders
+from submissions.releases.statements import execute, workspace
+from submissions.uploads import files
+
+STEPS = (
+    "Choosing each county's layers",
+    "Holding back faults and checking the county lines",
+    "Working out the routing impact",
+    "Writing the files",
+)
+
+
+def build(release_id: int) -> None:
+    """Build a release that is waiting, and do nothing to any other. How it ended is in its status."""
+    work.run_once(Release, release_id, _build)
+
+
+def _build(release: Release) -> None:
+    folder = Path(settings.SCRATCH_DIR) / f"release_{release.pk}"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True, mode=0o700)
+    try:
+        _report(release, 0)
+        with transaction.atomic():
+            Impact.objects.filter(release=release).delete()
+            for made in (release.layers, release.adjustments, release.edge_findings):
+                made.all().delete()
+            whole = selection.choose_layers(release)
+        _report(release, 1)
+        holding.adjust(release, whole)
+        before, after = Dataset.of_release(release.previous), Dataset.of_release(release)
+        if release.previous:
+            _report(release, 2)
+            with workspace():
+                execute("redrawn", before=before, after=after)
+                impact.assess_release(release)
+        _report(release, 3)
+        with workspace():
+            execute("redrawn", before=before, after=after)
+            if release.previous:
+                responders = layers_with_responders(release.profile)
+                execute("changes", before=before, after=after, layers=after.layers, with_responders=responders)
+            outputs = packaging.Packager(release, folder).write()
+        _finish(release, outputs, folder)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _report(release: Release, step: int) -> None:
+    Release.objects.filter(pk=release.pk).update(step=STEPS[step])
+
+
+def _finish(release: Release, outputs: list[packaging.Output], folder: Path) -> None:
+    with files.all_or_nothing(f"releases/{release.pk}/{release.attempts}") as storage, transaction.atomic():
+        stored = [_store(release, output, storage) for output in outputs]
+        for output in packaging.write_manifest(release, stored, folder):
+            _store(release, output, storage)
+        release.status, release.step = Release.Status.DRAFT, ""
+        release.save(update_fields=["status", "step", "notes"])
+        notify(
+            staff(release.region),
+            "releases",
+            f"The draft release for {release} is ready to review",
+            "Review what it holds back and what it would do to calls, then publish it.",
+            link=release.get_absolute_url(),
+            now=release.created_at,
+        )
+
+
+def _store(release: Release, output: packaging.Output, storage: files.Folder) -> ReleaseFile:
+    with output.path.open("rb") as opened:
+        file = File(opened, output.path.name)
+        return ReleaseFile.objects.create(
+            release=release,
+            key=output.key,
+            agency=output.agency,
+            title=output.title,
+            name=output.path.name,
+            size=file.size,
+            sha256=files.sha256_of(file),
+            file=storage.put(output.key, file),
+        )

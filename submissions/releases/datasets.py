@@ -1,0 +1,47 @@
+"""A set of layers that can be queried as one, whether it is a release or a county's upload."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Self
+
+from portal.tenancy.models import Agency
+from submissions.releases.models import Release
+from submissions.releases.statements import render
+from submissions.results.history import versions_of
+from submissions.results.models import LayerVersion
+from submissions.uploads.models import Upload
+
+
+@dataclass(frozen=True)
+class Dataset:
+    versions: tuple[LayerVersion, ...] = ()
+    release_id: int | None = None
+    """The release whose adjustments apply to them."""
+
+    @classmethod
+    def of_release(cls, release: Release | None) -> Self:
+        if release is None:
+            return cls()
+        return cls(tuple(each.version for each in release.layers.select_related("version")), release.pk)
+
+    @classmethod
+    def of_upload(cls, upload: Upload) -> Self:
+        return cls(tuple(versions_of(upload).values()))
+
+    @property
+    def layers(self) -> list[str]:
+        return list(dict.fromkeys(version.layer for version in self.versions))
+
+    def only(self, agencies: Iterable[Agency]) -> Self:
+        ids = {agency.pk for agency in agencies}
+        return replace(self, versions=tuple(each for each in self.versions if each.agency_id in ids))
+
+    def with_versions(self, versions: Iterable[LayerVersion]) -> Self:
+        """The same, with these in place of their counties' versions of the same layers."""
+        merged = {(each.agency_id, each.layer): each for each in (*self.versions, *versions)}
+        return replace(self, versions=tuple(merged.values()))
+
+    def sql(self, layer: str) -> str:
+        """A SELECT of the layer's features, with `agency_id` and `version_id` before the usual columns."""
+        versions = [each for each in self.versions if each.layer == layer]
+        return render("features", versions=versions, release=self.release_id)

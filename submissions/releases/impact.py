@@ -1,0 +1,139 @@
+"""Routing impact: the addresses whose calls an upload or a release would send elsewhere, or no longer validate."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Count, Q, QuerySet
+from django.utils import timezone
+
+from portal.tenancy.models import Agency
+from submissions.releases import work
+from submissions.releases.datasets import Dataset
+from submissions.releases.models import AffectedAddress, Impact, Release
+from submissions.releases.statements import ADDRESSED, execute, workspace
+from submissions.results.models import LayerVersion
+from submissions.uploads.models import Upload
+from submissions.windows.models import Acceptance
+
+SERVICE_NAMES = {"psap": "PSAP", "police": "Police", "fire": "Fire", "ems": "EMS"}
+
+
+@dataclass(frozen=True)
+class Group:
+    """The addresses that fare alike for one cause."""
+
+    number: int
+    cause: str
+    service: str
+    before: str
+    after: str
+    addresses: int
+    ali_records: int
+
+    @property
+    def is_severe(self) -> bool:
+        return not self.after
+
+    @property
+    def cause_label(self) -> str:
+        return AffectedAddress.Cause(self.cause).label
+
+    @property
+    def effect(self) -> str:
+        if not self.service:
+            return "No longer validates"
+        return f"{SERVICE_NAMES[self.service]}: from {self.before or 'nobody'} to {self.after or 'nobody'}"
+
+
+def groups(rows: QuerySet[AffectedAddress]) -> list[Group]:
+    counted = rows.order_by("group").values_list("group", "cause", "service", "before", "after")
+    kinds = {kind: Count("id", filter=Q(kind=kind)) for kind in AffectedAddress.Kind.values}
+    return [Group(*each) for each in counted.annotate(**kinds)]
+
+
+def totals(rows: QuerySet[AffectedAddress]) -> dict[str, int]:
+    """Each address counts once, however many of its responders change."""
+
+    def distinct(condition: Q) -> Any:
+        return Count("subject", distinct=True, filter=condition)
+
+    return rows.aggregate(
+        addresses=distinct(Q(kind=AffectedAddress.Kind.ADDRESS)),
+        ali_records=distinct(Q(kind=AffectedAddress.Kind.ALI)),
+        invalid=distinct(Q(service="")),
+        rerouted=distinct(~Q(service="")),
+    )
+
+
+@transaction.atomic
+def request_for_upload(upload: Upload, now: datetime | None = None) -> Impact | None:
+    """Queue a comparison of a checked upload with the data in use. There is none for a county's first data."""
+    now = now or timezone.now()
+    if upload.status != Upload.Status.CHECKED or upload.pruned_at:
+        raise ValidationError("Only an upload whose checked features are still kept can be compared.")
+    Upload.objects.select_for_update(no_key=True).get(pk=upload.pk)
+    earlier = Impact.objects.filter(upload=upload)
+    if waiting := earlier.filter(status=Impact.Status.BUILDING).first():
+        return waiting
+    baseline = Release.objects.filter(is_current=True, layers__agency=upload.agency).first()
+    if not baseline and not _accepted_before(upload, now):
+        return None
+    earlier.delete()
+    impact = Impact.objects.create(upload=upload, baseline=baseline, as_of=now)
+    work.send_on_commit(impact)
+    return impact
+
+
+def assess(impact_id: int) -> None:
+    """Work out an upload's impact, if it is waiting."""
+    work.run_once(Impact, impact_id, _assess_upload)
+
+
+def assess_release(release: Release) -> None:
+    """Work out a release's impact. Call it within `workspace`, after the statement `redrawn`."""
+    impact = Impact.objects.create(
+        release=release, baseline=release.previous, as_of=release.created_at, status=Impact.Status.READY
+    )
+    execute(
+        "impact",
+        impact=impact,
+        before=Dataset.of_release(release.previous),
+        after=Dataset.of_release(release),
+        telephones=_latest_ali(release.region.agencies.all(), release.created_at),
+        profile=release.profile,
+    )
+
+
+def _assess_upload(impact: Impact) -> None:
+    upload = Upload.objects.get(impact=impact)
+    in_use = Dataset.of_release(impact.baseline) if impact.baseline else Dataset(_accepted_before(upload, impact.as_of))
+    # The neighbours' boundaries stay, since they may answer for ground that this county gives up.
+    kept = [each for each in in_use.versions if each.agency_id == upload.agency_id or each.layer not in ADDRESSED]
+    before = Dataset(tuple(kept), in_use.release_id)
+    sent = [each for each in Dataset.of_upload(upload).versions if each.feature_count]
+    if upload.kind != Upload.Kind.DATA:
+        sent = [each for each in sent if each.upload_id == upload.pk]
+    after = before.with_versions(sent)
+    telephones = _latest_ali([upload.agency], impact.as_of).with_versions(sent)
+    with workspace():
+        execute("redrawn", before=before, after=after)
+        execute("impact", impact=impact, before=before, after=after, telephones=telephones, profile=upload.profile)
+        Impact.objects.filter(pk=impact.pk).update(status=Impact.Status.READY)
+
+
+def _accepted_before(upload: Upload, at: datetime) -> tuple[LayerVersion, ...]:
+    """The county's accepted layers, as they would be without this upload."""
+    accepted = Acceptance.objects.filter(agency=upload.agency).exclude(version__upload=upload).in_force(at)
+    return tuple({each.layer: each.version for each in accepted.select_related("version")}.values())
+
+
+def _latest_ali(agencies: Iterable[Agency], at: datetime) -> Dataset:
+    """Accepted or not: the telephones are there whether or not the roads match them."""
+    sent = LayerVersion.objects.filter(
+        agency__in=agencies, layer="ali", feature_count__gt=0, upload__received_at__lte=at
+    )
+    return Dataset(tuple(sent.order_by("agency", "-upload__received_at", "-id").distinct("agency")))

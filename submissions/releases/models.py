@@ -1,0 +1,382 @@
+"""A release copies no features. It names a version of each county's layers, and the few features that it adjusts."""
+
+from functools import cached_property
+from typing import Any, Self
+
+from django.conf import settings
+from django.contrib.gis.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from portal.accounts.models import Visitor
+from portal.tenancy.models import Agency, Psap, Region
+from qc.checks import CATALOGUE
+from qc.profiles import from_snapshot
+from qc.profiles.model import Profile
+from submissions.results.models import LayerVersion, Severity
+from submissions.uploads.models import Upload
+
+
+def _actor() -> Any:
+    return models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+
+
+class Work(models.Model):
+    """Something that a worker makes. This row is the record; the queue only points at it."""
+
+    class Status(models.TextChoices):
+        BUILDING = "building"
+        FAILED = "failed"
+
+    queued_at = models.DateTimeField(auto_now_add=True, help_text="When it was last sent to the queue.")
+    attempts = models.PositiveIntegerField(default=0)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        abstract = True
+
+
+class ReleaseQuerySet(models.QuerySet["Release"]):
+    def visible_to(self, user: Visitor) -> Self:
+        """Every member sees what was published. Drafts are for those who oversee the region."""
+        public = Q(region__in=Region.objects.visible_to(user), published_at__isnull=False)
+        return self.filter(public | Q(region__in=Region.objects.overseen_by(user)))
+
+    def editable_by(self, user: Visitor) -> Self:
+        return self.filter(region__in=Region.objects.managed_by(user))
+
+    def current(self, region: Region) -> "Release | None":
+        return self.filter(region=region, is_current=True).first()
+
+
+class Release(Work):
+    class Status(models.TextChoices):
+        BUILDING = "building"
+        FAILED = "failed"
+        DRAFT = "draft"
+        PUBLISHED = "published"
+        WITHDRAWN = "withdrawn"
+
+    region = models.ForeignKey(Region, models.PROTECT, related_name="releases")
+    month = models.DateField()
+    edition = models.PositiveIntegerField(default=1, help_text="Above 1 when the month was published before.")
+    status = models.CharField(max_length=20, choices=Status, default=Status.BUILDING)
+    step = models.CharField(max_length=100, blank=True, help_text="What the worker is doing.")
+    is_current = models.BooleanField(default=False, help_text="It is the one in use.")
+    previous = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", help_text="The one in use when it was built."
+    )
+    effective_on = models.DateField(help_text="The day that effective and expiry dates are held against.")
+    profile_snapshot = models.JSONField()
+    notes = models.JSONField(default=list, help_text="What to know before publishing, as sentences.")
+    created_by = _actor()
+    created_at = models.DateTimeField()
+    published_by = _actor()
+    published_at = models.DateTimeField(null=True)
+
+    objects = ReleaseQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("-created_at", "-id")
+        constraints = (
+            models.UniqueConstraint(fields=["region", "month", "edition"], name="one_release_per_edition"),
+            models.UniqueConstraint(fields=["region"], condition=Q(is_current=True), name="one_current_release"),
+            models.UniqueConstraint(fields=["region"], condition=Q(published_at=None), name="one_draft_release"),
+        )
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("releases:detail", args=[self.pk])
+
+    @property
+    def name(self) -> str:
+        return f"{self.month:%B %Y}" + (f", edition {self.edition}" if self.edition > 1 else "")
+
+    @property
+    def stem(self) -> str:
+        """How its files' names begin."""
+        return f"{self.region.slug}-{self.month:%Y-%m}" + (f"-{self.edition}" if self.edition > 1 else "")
+
+    @property
+    def is_built(self) -> bool:
+        return self.status not in (self.Status.BUILDING, self.Status.FAILED)
+
+    @cached_property
+    def profile(self) -> Profile:
+        return from_snapshot(self.profile_snapshot)
+
+
+class Publication(models.Model):
+    """Each time that a release became the one in use."""
+
+    release = models.ForeignKey(Release, models.PROTECT, related_name="publications")
+    at = models.DateTimeField()
+    by = _actor()
+    reason = models.TextField(blank=True, help_text="Why the region went back to it.")
+
+    class Meta:
+        ordering = ("-at", "-id")
+
+    def __str__(self) -> str:
+        return f"{self.release} at {self.at}"
+
+
+class CountyPartQuerySet(models.QuerySet):
+    def visible_to(self, user: Visitor) -> Self:
+        return self.filter(release__in=Release.objects.visible_to(user), agency__in=Agency.objects.visible_to(user))
+
+
+class ReleasedLayer(models.Model):
+    """The version of one county's layer that a release holds."""
+
+    release = models.ForeignKey(Release, models.CASCADE, related_name="layers")
+    agency = models.ForeignKey(Agency, models.PROTECT, related_name="+")
+    layer = models.CharField(max_length=40)
+    version = models.ForeignKey(LayerVersion, models.PROTECT, related_name="+")
+    is_new = models.BooleanField(help_text="False where the last released version stays.")
+    note = models.TextField(blank=True)
+    features = models.PositiveIntegerField(default=0, help_text="How many go out.")
+    added = models.PositiveIntegerField(default=0)
+    changed = models.PositiveIntegerField(default=0)
+    removed = models.PositiveIntegerField(default=0)
+
+    objects = CountyPartQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("agency__name", "id")
+        constraints = (models.UniqueConstraint(fields=["release", "agency", "layer"], name="one_released_version"),)
+
+    def __str__(self) -> str:
+        return f"{self.layer} of {self.agency}"
+
+    @property
+    def label(self) -> str:
+        return self.release.profile.layers[self.layer].label
+
+
+class Adjustment(models.Model):
+    """A feature that does not go out as the county sent it, and what goes out in its place, if anything."""
+
+    class Reason(models.TextChoices):
+        HELD = "held", "Held back"
+        NOT_YET = "not_yet", "Not yet effective"
+        EXPIRED = "expired", "Expired"
+        CODED = "coded", "Left out by its exception code"
+        SIDE_CLEARED = "side_cleared", "Outer side cleared"
+
+    release = models.ForeignKey(Release, models.CASCADE, related_name="adjustments", db_index=False)
+    agency = models.ForeignKey(Agency, models.PROTECT, related_name="+", db_index=False)
+    layer = models.CharField(max_length=40)
+    version = models.ForeignKey(LayerVersion, models.PROTECT, related_name="+")
+    object_id = models.BigIntegerField()
+    identity = models.TextField(db_collation="C")
+    nguid = models.TextField(blank=True)
+    label = models.TextField(blank=True)
+    geom = models.PointField(null=True, spatial_index=False)
+    reason = models.CharField(max_length=20, choices=Reason)
+    check_id = models.TextField(blank=True)
+    message = models.TextField()
+    substitute_version = models.ForeignKey(LayerVersion, models.PROTECT, null=True, related_name="+")
+    substitute_object_id = models.BigIntegerField(null=True)
+    patch = models.JSONField(default=dict, help_text="The values that the release changes in the substitute.")
+
+    objects = CountyPartQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("agency__name", "layer", "object_id", "id")
+        constraints = (models.UniqueConstraint(fields=["release", "version", "object_id"], name="one_adjustment"),)
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.message}"
+
+    @property
+    def has_stand_in(self) -> bool:
+        return self.substitute_version_id is not None and self.reason != self.Reason.SIDE_CLEARED
+
+
+class ReleaseFileQuerySet(models.QuerySet["ReleaseFile"]):
+    def visible_to(self, user: Visitor) -> Self:
+        """A county's own file is for that county. The region's are for its overseers and its PSAPs."""
+        psaps = Psap.objects.visible_to(user).filter(memberships__user=user.pk)
+        region_wide = Q(release__region__in=Region.objects.overseen_by(user)) | Q(
+            release__region__in=psaps.values("region"), release__status=Release.Status.PUBLISHED
+        )
+        allowed = Q(agency__in=Agency.objects.visible_to(user)) | (Q(agency=None) & region_wide)
+        return self.filter(allowed, release__in=Release.objects.visible_to(user))
+
+
+class ReleaseFile(models.Model):
+    release = models.ForeignKey(Release, models.CASCADE, related_name="files")
+    key = models.CharField(max_length=100, help_text="What the API calls it, such as gdb.")
+    agency = models.ForeignKey(Agency, models.PROTECT, null=True, related_name="+")
+    title = models.CharField(max_length=300)
+    name = models.CharField(max_length=255)
+    file = models.FileField(max_length=500)
+    size = models.BigIntegerField()
+    sha256 = models.CharField(max_length=64)
+
+    objects = ReleaseFileQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("id",)
+        constraints = (models.UniqueConstraint(fields=["release", "key"], name="one_file_per_key"),)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class PopulatedValues(models.Model):
+    """What only the region knows, of the values that it fills in."""
+
+    region = models.OneToOneField(Region, models.CASCADE, primary_key=True, related_name="+")
+    provider = models.CharField(max_length=75, blank=True)
+    tandem_codes = models.JSONField(default=dict, help_text="The ESSID of each tandem.")
+    county_codes = models.JSONField(default=dict, help_text="The FIPS code or county ID, by agency ID.")
+    psap_uris = models.JSONField(default=dict, help_text="For service boundaries that have no URI, by agency ID.")
+
+    class Meta:
+        verbose_name_plural = "populated values"
+
+    def __str__(self) -> str:
+        return f"Populated values of {self.region}"
+
+
+def _of_upload_or_release(name: str) -> models.CheckConstraint:
+    return models.CheckConstraint(condition=Q(upload=None) ^ Q(release=None), name=name)
+
+
+class EdgeCheck(models.Model):
+    """That an upload was compared with its neighbours. Without it, having no edge findings means nothing."""
+
+    made_from_upload = True
+
+    upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="edge_check")
+    failed = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"Edge check of {self.upload_id}"
+
+
+class EdgeFindingQuerySet(models.QuerySet["EdgeFinding"]):
+    def visible_to(self, user: Visitor) -> Self:
+        """Both counties see a conflict in a release. One in an upload is, like the upload, its county's alone."""
+        agencies = Agency.objects.visible_to(user)
+        party = Q(agency__in=agencies) | Q(neighbour__in=agencies)
+        in_release = party & Q(release__in=Release.objects.visible_to(user))
+        return self.filter(in_release | Q(upload__in=Upload.objects.visible_to(user)))
+
+
+class EdgeFinding(models.Model):
+    """A conflict between two counties. It holds no more of either's data than the conflict."""
+
+    made_from_upload = True
+
+    upload = models.ForeignKey(Upload, models.CASCADE, null=True, related_name="edge_findings")
+    release = models.ForeignKey(Release, models.CASCADE, null=True, related_name="edge_findings")
+    check_id = models.TextField()
+    severity = models.TextField(choices=Severity)
+    layer = models.CharField(max_length=40)
+    agency = models.ForeignKey(Agency, models.PROTECT, related_name="+")
+    object_id = models.BigIntegerField(null=True)
+    nguid = models.TextField(blank=True)
+    neighbour = models.ForeignKey(Agency, models.PROTECT, related_name="+")
+    neighbour_layer = models.CharField(max_length=40)
+    neighbour_object_id = models.BigIntegerField(null=True)
+    neighbour_nguid = models.TextField(blank=True)
+    message = models.TextField()
+    geom = models.PointField(null=True, spatial_index=False)
+    shape = models.GeometryField(null=True, spatial_index=False)
+
+    objects = EdgeFindingQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("id",)
+        constraints = (_of_upload_or_release("edge_finding_has_one_owner"),)
+
+    def __str__(self) -> str:
+        return self.message
+
+    @property
+    def title(self) -> str:
+        return CATALOGUE[self.check_id].title
+
+
+class ImpactQuerySet(models.QuerySet["Impact"]):
+    def visible_to(self, user: Visitor) -> Self:
+        releases = Release.objects.visible_to(user).filter(region__in=Agency.objects.visible_to(user).values("region"))
+        return self.filter(Q(upload__in=Upload.objects.visible_to(user)) | Q(release__in=releases))
+
+
+class Impact(Work):
+    """What an upload or a release would do to calls, against the data in use."""
+
+    class Status(models.TextChoices):
+        BUILDING = "building"
+        FAILED = "failed"
+        READY = "ready"
+
+    made_from_upload = True
+
+    upload = models.OneToOneField(Upload, models.CASCADE, null=True, related_name="impact")
+    release = models.OneToOneField(Release, models.CASCADE, null=True, related_name="impact")
+    status = models.CharField(max_length=20, choices=Status, default=Status.BUILDING)
+    baseline = models.ForeignKey(
+        Release, models.PROTECT, null=True, related_name="+", help_text="With none, the county's accepted layers."
+    )
+    as_of = models.DateTimeField()
+
+    objects = ImpactQuerySet.as_manager()
+
+    class Meta:
+        constraints = (_of_upload_or_release("impact_has_one_owner"),)
+
+    def __str__(self) -> str:
+        return f"Routing impact of {self.upload or self.release}"
+
+
+class AffectedAddressQuerySet(models.QuerySet["AffectedAddress"]):
+    def visible_to(self, user: Visitor) -> Self:
+        return self.filter(impact__in=Impact.objects.visible_to(user), agency__in=Agency.objects.visible_to(user))
+
+
+class AffectedAddress(models.Model):
+    """One change for one address point or ALI record: a service with another responder, or no validation at all."""
+
+    class Cause(models.TextChoices):
+        HELD = "held", "Held back with no stand-in"
+        EXPIRED = "expired", "Expired"
+        DELETED = "deleted", "Address point deleted"
+        READDRESSED = "readdressed", "Address point given another address"
+        ROAD = "road", "Road renamed, renumbered or deleted"
+        BOUNDARY = "boundary", "Boundary changed"
+        MOVED = "moved", "Address located elsewhere"
+
+    class Kind(models.TextChoices):
+        ADDRESS = "address", "Address point"
+        ALI = "ali", "ALI record"
+
+    impact = models.ForeignKey(Impact, models.CASCADE, related_name="addresses", db_constraint=False, db_index=False)
+    group = models.IntegerField(help_text="Shared by the rows with one cause, service and pair of responders.")
+    cause = models.CharField(max_length=20, choices=Cause)
+    service = models.CharField(max_length=40, blank=True, help_text="A layer key. Empty when it stops validating.")
+    before = models.TextField(blank=True)
+    after = models.TextField(blank=True)
+    agency = models.ForeignKey(Agency, models.PROTECT, related_name="+", db_constraint=False, db_index=False)
+    kind = models.CharField(max_length=20, choices=Kind)
+    subject = models.IntegerField(help_text="Shared by the rows of one address point or ALI record.")
+    label = models.TextField()
+    community = models.TextField(blank=True)
+    nguid = models.TextField(blank=True)
+    geom = models.PointField(spatial_index=False)
+
+    objects = AffectedAddressQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("id",)
+        verbose_name_plural = "affected addresses"
+        indexes = (models.Index(fields=["impact", "group", "id"], name="affected_address_in_order"),)
+
+    def __str__(self) -> str:
+        return self.label

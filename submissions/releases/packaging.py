@@ -1,0 +1,180 @@
+"""Writes a release's files. Each layer is read from the database once, and never held in memory whole."""
+
+import csv
+import json
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from django.db import connection
+from django.db.models import Count
+
+from portal import __version__
+from portal.tenancy.models import Agency
+from qc import geofiles
+from qc.profiles.model import Field, Layer
+from qc.spreadsheets import as_text
+from submissions.releases.datasets import Dataset
+from submissions.releases.models import Release, ReleaseFile
+from submissions.releases.populating import Values
+from submissions.releases.statements import execute, fetch
+
+MANIFEST_FORMAT = 1
+MSAG_COLUMNS = (
+    "LOW_HOUSE_NUMBER", "HIGH_HOUSE_NUMBER", "ODD_EVEN_INDICATOR", "STREET_NAME", "COMMUNITY_NAME", "STATE", "ESN",
+    "COUNTY",
+)  # fmt: skip
+FORMATS = {"gdb": "File geodatabase", "gpkg": "GeoPackage"}
+
+
+@dataclass(frozen=True)
+class Output:
+    key: str
+    title: str
+    path: Path
+    agency: Agency | None = None
+
+
+class Packager:
+    """Use it within `workspace`, after the statements `redrawn` and, if there is a previous release, `changes`."""
+
+    def __init__(self, release: Release, folder: Path) -> None:
+        self.release, self.folder = release, folder
+        self.dataset, self.previous = Dataset.of_release(release), Dataset.of_release(release.previous)
+        self.layers = [key for key in release.profile.layers if key in self.dataset.layers]
+        self.values = Values(release, self.dataset)
+
+    def write(self) -> list[Output]:
+        for key in self.layers:
+            self._spool(key)
+        kinds = [(schema, suffix) for schema in self.values.schemas for suffix in FORMATS]
+        # GDAL and zlib work outside Python's lock, so files are written side by side while the database does the rest.
+        with ThreadPoolExecutor(2) as pool:
+            whole = pool.map(lambda kind: self._whole(*kind), kinds)
+            msag = self._geo_msag()
+            changes = [self._changes()] if self.release.previous else []
+            agencies = Agency.objects.filter(pk__in=self.release.layers.values("agency")).order_by("name")
+            counties = [self._county(agency) for agency in agencies]
+            return [*whole, *changes, *msag, *counties]
+
+    def _spool(self, key: str) -> None:
+        """Keep the layer's columns on disk, and count on the way what each county has and what stayed unfilled."""
+        schema, batches = geofiles.query_batches(connection.connection, self.values.query(self.dataset, key))
+        layer = self.values.layer("region", key)
+        needed = [f for f in (layer.fields if layer else ()) if f.key.startswith("populated_") and f.required == "yes"]
+        features, unfilled = Counter[int](), Counter[str]()
+        options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+        with pa.ipc.new_stream(self.folder / f"{key}.arrows", schema, options=options) as spool:
+            for batch in batches:
+                spool.write_batch(batch)
+                features.update(
+                    {each["values"]: each["counts"] for each in batch["agency_id"].value_counts().to_pylist()}
+                )
+                unfilled.update({field.name: batch[field.key].null_count for field in needed})
+        for agency, total in features.items():
+            self.release.layers.filter(agency=agency, layer=key).update(features=total)
+        if empty := [f"{name} ({total:,})" for name, total in unfilled.items() if total]:
+            label = self.release.profile.layers[key].label
+            self.release.notes.append(f"{label}: the region has no value to fill in for {', '.join(empty)}.")
+
+    def _spooled(self, key: str) -> Iterator[pa.RecordBatch]:
+        with pa.OSFile(str(self.folder / f"{key}.arrows")) as file:
+            yield from pa.ipc.open_stream(file, options=pa.ipc.IpcReadOptions(use_threads=False))
+
+    def _whole(self, schema: str, suffix: str) -> Output:
+        nena = schema == "nena"
+        path = self.folder / f"{self.release.stem}{'-nena' * nena}.{suffix}"
+        for key in self.layers:
+            if layer := self.values.layer(schema, key):
+                geofiles.write_layer(path, layer, self._spooled(key))
+        title = f"{FORMATS[suffix]}, {self.values.schemas[schema].title}"
+        return Output(f"{'nena_' * nena}{suffix}", title, _zipped(path) if suffix == "gdb" else path)
+
+    def _county(self, agency: Agency) -> Output:
+        path = self.folder / f"{self.release.stem}-{agency.slug}-boundaries.gdb"
+        for key in self.dataset.only([agency]).layers:
+            layer = self.values.layer("region", key)
+            if layer and layer.geometry == "polygon":
+                own = (batch.filter(pc.equal(batch["agency_id"], agency.pk)) for batch in self._spooled(key))
+                geofiles.write_layer(path, layer, own)
+        msag = self._msag_file(f"{agency.slug}-geo-msag", agency=agency.pk)
+        archive = _zipped(path, msag) if path.exists() else _zipped(msag)
+        return Output(f"county_{agency.slug}", f"{agency}: authoritative boundaries and Geo-MSAG", archive, agency)
+
+    def _changes(self) -> Output:
+        path = self.folder / f"{self.release.stem}-changes.gpkg"
+        for key in self.layers:
+            if layer := self.values.layer("region", key):
+                queries = (
+                    self.values.query(self.dataset, key, ("added", "changed")),
+                    self.values.query(self.previous, key, ("removed",)),
+                )
+                batches = [geofiles.query_batches(connection.connection, query)[1] for query in queries]
+                geofiles.write_layer(path, _with_change(layer), chain(*batches))
+        return Output("changes", f"Changes since {self.release.previous}, as a GeoPackage", path)
+
+    def _geo_msag(self) -> list[Output]:
+        execute("geo_msag", name="msag_after", dataset=self.dataset, profile=self.release.profile)
+        outputs = [Output("geo_msag", "Geo-MSAG", self._msag_file("geo-msag"))]
+        if self.release.previous:
+            execute("geo_msag", name="msag_before", dataset=self.previous, profile=self.release.previous.profile)
+            title = f"Geo-MSAG changes since {self.release.previous}"
+            outputs.append(Output("geo_msag_changes", title, self._msag_file("geo-msag-changes", changes=True)))
+        return outputs
+
+    def _msag_file(self, name: str, *, agency: int | None = None, changes: bool = False) -> Path:
+        path = self.folder / f"{self.release.stem}-{name}.csv"
+        with path.open("w", newline="", encoding="utf-8") as file:
+            writer = csv.writer(file)
+            writer.writerow(["CHANGE"] * changes + [*MSAG_COLUMNS])
+            writer.writerows(map(as_text, row) for row in fetch("geo_msag_records", agency=agency, changes=changes))
+        return path
+
+
+def write_manifest(release: Release, files: list[ReleaseFile], folder: Path) -> list[Output]:
+    """What the release holds and where each layer came from, with the checksums also as `sha256sum` reads them."""
+    adjusted = release.adjustments.order_by().values_list("version", "reason").annotate(Count("id"))
+    manifest: dict[str, Any] = {
+        "format": MANIFEST_FORMAT,
+        "region": release.region.slug,
+        "month": f"{release.month:%Y-%m}",
+        "edition": release.edition,
+        "previous": release.previous and release.previous.stem,
+        "built_at": release.created_at.isoformat(),
+        "effective_on": release.effective_on.isoformat(),
+        "profile": release.profile.key,
+        "crs": "EPSG:4326",
+        "product_version": __version__,
+        "notes": release.notes,
+        "layers": [
+            {
+                "agency": each.agency.slug,
+                **{
+                    name: getattr(each, name) for name in ("layer", "is_new", "features", "added", "changed", "removed")
+                },
+                "adjusted": {reason: total for version, reason, total in adjusted if version == each.version_id},
+                "submission": str(each.version.upload_id),
+                "submission_sha256": each.version.upload.sha256,
+            }
+            for each in release.layers.select_related("agency", "version__upload")
+        ],
+        "files": [{"name": each.name, "size": each.size, "sha256": each.sha256} for each in files],
+    }
+    described, checksums = folder / f"{release.stem}-manifest.json", folder / f"{release.stem}.sha256"
+    described.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
+    checksums.write_text("".join(f"{each.sha256}  {each.name}\n" for each in files), encoding="utf-8")
+    return [Output("manifest", "Manifest", described), Output("checksums", "SHA-256 checksums", checksums)]
+
+
+def _zipped(path: Path, *beside: Path) -> Path:
+    return geofiles.zip_dataset(path, path.with_name(f"{path.name}.zip"), *beside)
+
+
+def _with_change(layer: Layer) -> Layer:
+    return replace(layer, fields=(Field("CHANGE", "change", width=10), *layer.fields))

@@ -1,0 +1,145 @@
+"""The values that go into a release's files: as the county sent them, filled in by the region, or in NENA's form."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from django.db import connection
+from psycopg.types.json import Jsonb
+
+from portal.tenancy.models import Region
+from qc import streets
+from qc.convert.names import STREET_KEYS as LEGACY_STREET_KEYS
+from qc.convert.names import spell_out
+from qc.engine.templates import STREET_KEYS
+from qc.profiles import load_profile
+from qc.profiles.model import Field, Layer, Profile
+from submissions.releases.datasets import Dataset
+from submissions.releases.models import PopulatedValues, Release
+from submissions.releases.statements import ADDRESSED, SERVICES, render
+from submissions.results.models import Feature
+
+NENA = "nena-v2"
+SERVICE_URNS = {
+    "psap": "urn:emergency:service:sos.psap",
+    **{key: f"urn:emergency:service:responder.{key}" for key in SERVICES[1:]},
+}
+RESPONDER_KEYS = {"police", "fire", "ems", "psap_name", "psap_uri"}
+NENA_KEYS = {"nguid", "source_agency", "updated", "service_urn", "road_class", "country", "country_l", "country_r"}
+
+
+def is_populated(profile: Profile, field: Field) -> bool:
+    return field.populated or field.required == "empty" or (field.key == "nguid" and profile.nguid_local_allowed)
+
+
+def populated_keys(profile: Profile, *layers: str) -> set[str]:
+    """Without the endings that tell a road's sides apart."""
+    return {
+        field.key.removesuffix("_l").removesuffix("_r")
+        for key in layers or profile.layers
+        for field in profile.layers[key].fields
+        if is_populated(profile, field)
+    }
+
+
+def layers_with_responders(profile: Profile) -> list[str]:
+    return [key for key in ADDRESSED if key in profile.layers and populated_keys(profile, key) & RESPONDER_KEYS]
+
+
+def values_for(region: Region) -> PopulatedValues:
+    return PopulatedValues.objects.filter(region=region).first() or PopulatedValues(region=region)
+
+
+class Values:
+    """Writes the queries for one release's files."""
+
+    def __init__(self, release: Release, dataset: Dataset) -> None:
+        """Call it within `workspace`."""
+        self.release, self.profile = release, release.profile
+        self.schemas = {"region": self.profile}
+        if not self.profile.key.startswith("nena-"):
+            self.schemas["nena"] = load_profile(NENA)
+        self.values = _with_tandem_codes(values_for(release.region), dataset)
+        self.values.provider = self.values.provider or release.region.name
+        self.counties = [
+            {
+                "id": agency.pk,
+                "slug": agency.slug,
+                "domain": next(iter(agency.nguid_domains), None),
+                "code": self.values.county_codes.get(str(agency.pk)),
+                "psap_uri": self.values.psap_uris.get(str(agency.pk)),
+            }
+            for agency in release.region.agencies.all()
+        ]
+        self.spells_out = "nena" in self.schemas and not self.profile.layers["rcl"].field("name")
+        if self.spells_out:
+            _spell_out_streets(dataset)
+
+    def layer(self, schema: str, key: str) -> Layer | None:
+        """The layer in one schema, with each field's key changed to the name of its column in `query`."""
+        layer = self.schemas[schema].layers.get(key)
+        if layer is None:
+            return None
+        fields = (replace(field, key=f"{self._how(schema, key, field)}_{field.key}") for field in layer.fields)
+        return replace(layer, fields=tuple(fields))
+
+    def query(self, dataset: Dataset, key: str, changes: Sequence[str] = ()) -> str:
+        """One layer's columns for every schema. With `changes`, only those kinds of change, in the region's schema."""
+        columns = {}
+        for schema in ["region"] if changes else self.schemas:
+            profile = self.schemas[schema]
+            for field in profile.layers[key].fields if key in profile.layers else ():
+                how = self._how(schema, key, field)
+                if how != "sent" or self.profile.layers[key].field(field.key):
+                    columns.setdefault(f"{how}_{field.key}", (profile, field, how))
+        return render(
+            "export",
+            release=self.release,
+            dataset=dataset,
+            layer=key,
+            geometry=self.profile.layers[key].geometry,
+            columns=columns,
+            changes=changes,
+            values=self.values,
+            counties=self.counties,
+            spelled=self.spells_out,
+            with_responders=key in layers_with_responders(self.profile),
+            service_urns=SERVICE_URNS,
+            abbreviations={
+                **{word: short.title() for word, short in streets.TYPE_ABBREVIATIONS.items()},
+                **streets.DIRECTIONAL_ABBREVIATIONS,
+            },
+        )
+
+    def _how(self, schema: str, layer: str, field: Field) -> str:
+        if schema == "nena" and (field.key in NENA_KEYS or (self.spells_out and field.key in STREET_KEYS)):
+            return "nena"
+        own = self.profile.layers[layer].field(field.key)
+        return "populated" if own and is_populated(self.profile, own) else "sent"
+
+
+def _with_tandem_codes(values: PopulatedValues, dataset: Dataset) -> PopulatedValues:
+    """A tandem that staff have given no ESSID takes the next free one, and keeps it."""
+    zones = Feature.objects.filter(version__in=[each for each in dataset.versions if each.layer == "esz"])
+    tandems = {str(each or "").strip().upper() for each in zones.values_list("attributes__tandem", flat=True)}
+    free = (code for number in count(1) if (code := f"{number:02d}") not in values.tandem_codes.values())
+    if new := sorted(tandems - {"", *values.tandem_codes}):
+        values.tandem_codes |= dict(zip(new, free, strict=False))
+        values.save()
+    return values
+
+
+def _spell_out_streets(dataset: Dataset) -> None:
+    """NENA's name parts for each street of a standard that has only the abbreviated ones."""
+    with connection.cursor() as cursor:
+        features = " UNION ALL ".join(f"({dataset.sql(key)})" for key in ADDRESSED)
+        cursor.execute(f"SELECT DISTINCT ON (legacy_street) legacy_street, attributes::text FROM ({features}) AS f")
+        spelled = {
+            street: spell_out({key: json.loads(sent).get(key, "") for key in LEGACY_STREET_KEYS}).parts
+            for street, sent in cursor.fetchall()
+        }
+        cursor.execute(
+            'CREATE TEMP TABLE spelled AS SELECT key COLLATE "C" AS street, value AS parts FROM jsonb_each(%s)',
+            [Jsonb({street: {k: v for k, v in parts.items() if v} for street, parts in spelled.items()})],
+        )

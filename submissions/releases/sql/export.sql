@@ -1,0 +1,91 @@
+{#- One layer's values for the files. `columns` maps a column's name to the profile and the field that it is for, and
+    says whether the value is as the county sent it, filled in by the region, or put into NENA's form. -#}
+
+{% macro sent(key) %}f.attributes ->> {{ key }}{% endmacro %}
+
+{% macro joined(keys, separator=" ") %}nullif(concat_ws({{ separator }}{% for key in keys %}, {{ r.text(key) }}{% endfor %}), ''){% endmacro %}
+
+{% macro domain() -%}
+coalesce(county.domain, substring({{ r.text("source_agency") }} FROM '^[\w-]+(?:\.[\w-]+)+$'),
+    substring(f.nguid FROM '[:@]([\w-]+(?:\.[\w-]+)+)$'))
+{%- endmacro %}
+
+{#- A whole NGUID stays as it is. One that is a local ID alone, or in another form, is completed. -#}
+{% macro nguid(profile) -%}
+{% set indicator = profile.layers[layer].indicators|first or layer %}
+{% set local %}coalesce(nullif(split_part(f.nguid, '@', 1), ''), {{ r.text("local_id") }}, md5(f.identity || f.agency_id)){% endset %}
+{% set owner %}coalesce(nullif(split_part(f.nguid, '@', 2), ''), {{ domain() }}){% endset %}
+{% if profile.nguid_form == "urn" -%}
+CASE WHEN f.nguid ILIKE 'urn:%' THEN f.nguid
+    ELSE coalesce({{ "urn:emergency:uid:gis:" ~ indicator ~ ":" }} || {{ local }} || ':' || {{ owner }}, nullif(f.nguid, '')) END
+{%- else -%}
+CASE WHEN strpos(f.nguid, '@') > 0 THEN f.nguid
+    ELSE coalesce({{ indicator }} || {{ local }} || '@' || {{ owner }}, nullif(f.nguid, '')) END
+{%- endif %}
+{%- endmacro %}
+
+{% macro responder(service, column, side) -%}
+(SELECT min({{ column|identifier }}) FROM responder_after AS area
+ WHERE area.layer = {{ service }} AND ST_Intersects(area.geom, {{ (("probe" ~ side) if side else "f.geom")|sql }}))
+{%- endmacro %}
+
+{% macro essid() %}({{ values.tandem_codes|json }}::jsonb ->> {{ r.tidy("tandem") }}){% endmacro %}
+
+{#- The region's own values come first. What it only completes yields to what the county sent. -#}
+{% macro populated(profile, key) -%}
+{% set side = key[-2:] if key[-2:] in ("_l", "_r") else "" %}{% set base = key[:-2] if side else key %}
+{% set number %}concat_ws(' ', {{ r.text("number_prefix") }},
+    concat({{ r.text("number") }}, CASE WHEN {{ r.text("number_suffix") }} !~* '^[a-z]$' THEN ' ' END, {{ r.text("number_suffix") }})){% endset %}
+{% if base == "nguid" %}{{ nguid(profile) }}
+{% elif base == "provider" %}{{ values.provider }}
+{% elif base == "zone_id" %}concat({{ r.text("esn") }}, 'ESZ@', coalesce({{ domain() }}, county.slug))
+{% elif base == "essid" %}{{ essid() }}
+{% elif base == "esn_guid" %}lpad({{ r.text("esn") }}, 5, '0') || '/' || {{ essid() }}
+{% elif base in ("police", "fire", "ems") %}{{ responder(base, "name", side) }}
+{% elif base == "psap_name" %}{{ responder("psap", "name", side) }}
+{% elif base == "psap_uri" %}coalesce({{ responder("psap", "uri", side) }}, county.psap_uri)
+{% elif base in ("fips", "legacy_county_id") %}coalesce(county.code, {{ r.text(key) }})
+{% elif base == "full_name" %}{{ joined(profile.full_name_parts or STREET_KEYS) }}
+{% elif base == "full_number" %}nullif({{ number }}, '')
+{% elif base == "full_address" %}nullif({{ number }}, '') || ' ' || {{ joined(profile.full_name_parts or STREET_KEYS) }}
+{% elif base == "abbreviated_name" %}nullif(concat_ws(' '{% for part in STREET_KEYS %},
+    {% if part in ("pre_dir", "post_dir", "post_type") %}coalesce({{ abbreviations|json }}::jsonb ->> {{ r.tidy(part) }}, {{ r.text(part) }})
+    {% else %}{{ r.text(part) }}{% endif %}{% endfor %}), '')
+{% else %}coalesce({{ r.text(key) }},
+    {% if base == "source_agency" %}{{ domain() }}
+    {% elif base == "country" %}'US'
+    {% elif base == "local_id" %}substring(f.nguid FROM '^[0-9]{1,9}(?![0-9])')
+    {% elif base == "service_uri" %}county.psap_uri
+    {% elif base == "service_urn" %}{{ service_urns.get(layer) }}
+    {% else %}NULL{% endif %})
+{% endif %}
+{%- endmacro %}
+
+{% macro in_nena_form(profile, field) -%}
+{% if field.key == "source_agency" %}coalesce({{ domain() }}, {{ r.text(field.key) }})
+{% elif field.key == "updated" %}coalesce({{ r.text(field.key) }}, {{ release.effective_on.isoformat() }})
+{% elif field.key == "service_urn" %}coalesce({{ service_urns.get(layer) }}, {{ r.text(field.key) }})
+{% elif field.key == "road_class" %}initcap({{ r.text(field.key) }})
+{% elif field.key in STREET_KEYS %}spelled.parts ->> {{ field.key }}
+{% elif field.key in ("country_l", "country_r") %}coalesce({{ r.text(field.key) }}, {{ r.text("country") }}, 'US')
+{% else %}{{ populated(profile, field.key) }}{% endif %}
+{%- endmacro %}
+
+SELECT f.agency_id, {% if changes %}c.change, {% endif %}
+    {% for name, (profile, field, how) in columns.items() %}
+    {% if how == "sent" %}{{ sent(field.key) }}
+    {% elif how == "nena" %}({{ in_nena_form(profile, field) }})::text
+    {% elif field.upper and field.format not in ("uri", "urn") %}upper({{ populated(profile, field.key) }})
+    {% else %}({{ populated(profile, field.key) }})::text{% endif %} AS {{ name|identifier }},
+    {% endfor %}
+    ST_AsBinary({% if geometry == "point" %}ST_GeometryN(f.geom, 1){% else %}ST_Multi(f.geom){% endif %}) AS geom
+FROM {{ r.features(dataset, layer) }} AS f
+{% if changes %}
+JOIN change AS c ON (c.version_id, c.object_id) = (f.version_id, f.object_id) AND c.change = ANY({{ changes }})
+{% endif %}
+LEFT JOIN jsonb_to_recordset({{ counties|json }}) AS county (id bigint, slug text, domain text, code text, psap_uri text)
+    ON county.id = f.agency_id
+{% if spelled %}LEFT JOIN spelled ON spelled.street = f.legacy_street{% endif %}
+{% if geometry == "line" and with_responders %},
+LATERAL (SELECT {{ r.beside("f.geom", "0.5", "'left'") }} AS probe_l, {{ r.beside("f.geom", "0.5", "'right'") }} AS probe_r OFFSET 0) AS probes
+{% endif %}

@@ -1,0 +1,25 @@
+-- An MSAG made from the roads: one record for each unbroken run of numbers on a street in one community and ESN.
+-- Odd and even runs that end together are one record for both.
+CREATE TEMP TABLE {{ name|identifier }} AS
+WITH lane AS (
+    SELECT agency_id, legacy_street AS street, coalesce(community, '') AS community, coalesce(state, '') AS state,
+        coalesce(CASE WHEN esn ~ '^[0-9]{1,4}$' THEN lpad(esn, 5, '0') ELSE esn END, '') AS esn, is_odd, first, last
+    FROM {{ r.sides(r.features(dataset, "rcl"), profile) }} AS side, (VALUES (0), (1)) AS lanes (is_odd),
+        LATERAL (SELECT greatest(low, 1) + (greatest(low, 1) + is_odd & 1) AS first, high - (high + is_odd & 1) AS last) AS ends
+    WHERE legacy_street <> '' AND CASE is_odd WHEN 1 THEN odd ELSE even END AND first <= last
+), marked AS (
+    SELECT *, first > max(last) OVER (
+        PARTITION BY street, agency_id, community, state, esn, is_odd ORDER BY first, last
+        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) + 2 AS begins_run
+    FROM lane
+), numbered AS (
+    SELECT *, count(*) FILTER (WHERE begins_run) OVER (
+        PARTITION BY street, agency_id, community, state, esn, is_odd ORDER BY first, last) AS run
+    FROM marked
+), run AS (
+    SELECT agency_id, street, community, state, esn, is_odd, min(first) AS low, max(last) AS high
+    FROM numbered GROUP BY street, agency_id, community, state, esn, is_odd, run
+)
+SELECT agency_id, street, min(low) AS low, max(high) AS high,
+    CASE WHEN count(*) = 2 THEN 'B' WHEN min(is_odd) = 1 THEN 'O' ELSE 'E' END AS parity, community, state, esn
+FROM run GROUP BY street, agency_id, community, state, esn, low >> 1, high >> 1;

@@ -1,0 +1,122 @@
+-- Follows redrawn.sql. Locates addresses in the data before and after, as a validation function would: by a point with
+-- that address, or else along a road side that holds the number. Then compares who answers at the two places.
+
+{#- Where a dataset puts each subject. An ALI record knows only the legacy form of a street's name. -#}
+{% macro locate(name, dataset, subjects) %}
+CREATE TEMP TABLE {{ name|identifier }} AS
+SELECT DISTINCT ON (s.id) s.id, 'ssap' AS layer, p.agency_id, p.identity, ST_GeometryN(p.geom, 1) AS place
+FROM {{ subjects|sql }} AS s
+JOIN (
+    {% for kind, street in (("address", "street"), ("ali", "legacy_street")) %}{% if loop.last %}UNION ALL{% endif %}
+    SELECT s.id, f.agency_id, f.identity, f.geom, f.attributes
+    FROM {{ subjects|sql }} AS s
+    JOIN {{ r.features(dataset, "ssap") }} AS f ON f.{{ street|identifier }} = s.street AND f.number = s.number
+    WHERE s.kind = {{ kind }} AND f.geom IS NOT NULL
+    {% endfor %}
+) AS p USING (id),
+LATERAL (SELECT p.agency_id, {{ r.locality("", "p") }}) AS there
+WHERE coalesce({{ r.tidy("number_suffix", "p") }}, '') = s.suffix
+    AND (s.kind = 'ali' OR coalesce({{ r.tidy("number_prefix", "p") }}, '') = s.prefix) AND {{ r.same_community("s", "there") }}
+ORDER BY s.id, p.agency_id <> s.agency_id, p.identity <> s.identity, {{ r.subaddress("p") }} <> s.subaddress, p.identity;
+ANALYZE {{ name|identifier }};
+
+{% set their_roads %}(
+    SELECT * FROM {{ r.features(dataset, "rcl") }} AS f
+    WHERE f.geom IS NOT NULL AND (f.street IN (SELECT street FROM pointless) OR f.legacy_street IN (SELECT street FROM pointless))
+){% endset %}
+WITH pointless AS MATERIALIZED (
+    SELECT * FROM {{ subjects|sql }} AS s WHERE NOT EXISTS (SELECT FROM {{ name|identifier }} AS found WHERE found.id = s.id)
+), side AS MATERIALIZED {{ r.sides(their_roads, profile) }},
+best AS (
+    SELECT DISTINCT ON (s.id) s.id, side.agency_id, side.identity, side.geom, side.side,
+        coalesce((s.number - from_number)::float8 / nullif(to_number - from_number, 0), 0.5) AS share
+    FROM side, LATERAL (VALUES ('address', side.street), ('ali', side.legacy_street)) AS known (kind, street)
+    JOIN pointless AS s USING (kind, street)
+    WHERE side.validates AND {{ m.holds("side", "s.number") }} AND (s.kind = 'ali' OR side.prefix = s.prefix)
+        AND {{ r.same_community("s", "side") }}
+    ORDER BY s.id, side.agency_id <> s.agency_id, side.identity, side.side
+)
+-- A road's very end is on the boundary that it was split at, so the place is kept a little inside.
+INSERT INTO {{ name|identifier }}
+SELECT id, 'rcl', agency_id, identity, {{ r.beside("geom", "(0.02 + 0.96 * share)", "side") }} FROM best;
+ANALYZE {{ name|identifier }};
+{% endmacro %}
+
+{% macro subject_columns(kind) %}
+    {{ kind }} AS kind, f.agency_id, f.identity, f.nguid, f.label, f.street, f.number, {{ r.locality() }},
+    coalesce({{ r.tidy("number_prefix") }}, '') AS prefix, coalesce({{ r.tidy("number_suffix") }}, '') AS suffix,
+    {{ r.subaddress() }} AS subaddress, ST_GeometryN(f.geom, 1) AS place
+{% endmacro %}
+
+{#- Who answers for one service at a place. In an overlap both do, and in a gap nobody. -#}
+{% macro responder(table, place) %}(
+    SELECT coalesce(string_agg(DISTINCT name, ' or '), '') AS name, coalesce(string_agg(DISTINCT uri, ' or '), '') AS uri
+    FROM {{ table|identifier }} AS area WHERE area.layer = service AND ST_Intersects(area.geom, {{ place|sql }})
+){% endmacro %}
+
+-- The address points that could fare differently: those that changed or went, and those on redrawn ground. ALI records
+-- are far fewer, so all of them are tried.
+{% set points = r.features(before, "ssap") %}
+CREATE TEMP TABLE subject AS
+WITH suspect AS MATERIALIZED (
+    SELECT old.version_id, old.object_id
+    FROM (SELECT agency_id, version_id, object_id, digest, {{ r.shape_hash("geom") }} AS shape FROM {{ points }} AS f OFFSET 0) AS old
+    WHERE NOT EXISTS (
+        SELECT FROM (SELECT agency_id, digest, {{ r.shape_hash("geom") }} AS shape FROM {{ r.features(after, "ssap") }} AS f OFFSET 0) AS new
+        WHERE (new.agency_id, new.digest, new.shape) = (old.agency_id, old.digest, old.shape))
+    UNION
+    SELECT f.version_id, f.object_id
+    FROM redrawn, LATERAL (SELECT * FROM {{ points }} AS f WHERE ST_Intersects(f.geom, redrawn.geom) OFFSET 0) AS f
+)
+SELECT row_number() OVER (ORDER BY agency_id, street, number, kind, label, identity)::integer AS id, * FROM (
+    SELECT {{ subject_columns("address") }} FROM {{ points }} AS f JOIN suspect USING (version_id, object_id) WHERE f.geom IS NOT NULL
+    UNION ALL
+    SELECT {{ subject_columns("ali") }} FROM {{ r.features(telephones, "ali") }} AS f
+) AS subjects;
+ANALYZE subject;
+
+{{ locate("was", before, "(SELECT * FROM subject WHERE kind = 'ali')") }}
+INSERT INTO was SELECT id, 'ssap', agency_id, identity, place FROM subject WHERE kind = 'address';
+{{ locate("will_be", after, "subject") }}
+
+-- A landmark or a milepost has no street and number to be looked up by, so it is followed by its identity.
+INSERT INTO will_be
+SELECT s.id, 'ssap', f.agency_id, f.identity, ST_GeometryN(f.geom, 1)
+FROM subject AS s JOIN {{ r.features(after, "ssap") }} AS f USING (agency_id, identity)
+WHERE s.kind = 'address' AND s.number IS NULL AND f.geom IS NOT NULL;
+
+WITH outcome AS (
+    SELECT was.id, was.place, '' AS service, '' AS before, '' AS after,
+        coalesce((
+            SELECT CASE a.reason WHEN 'expired' THEN 'expired' ELSE 'held' END FROM releases_adjustment AS a
+            WHERE a.release_id = {{ after.release_id }} AND (a.agency_id, a.layer, a.identity) = (was.agency_id, was.layer, was.identity)
+                AND a.reason IN ('held', 'not_yet', 'expired') AND a.substitute_version_id IS NULL LIMIT 1),
+            CASE WHEN was.layer = 'rcl' THEN 'road'
+                WHEN EXISTS (
+                    SELECT FROM {{ r.features(after, "ssap") }} AS f
+                    WHERE f.identity = was.identity AND f.agency_id = was.agency_id AND f.geom IS NOT NULL
+                ) THEN 'readdressed' ELSE 'deleted' END) AS cause
+    FROM was WHERE NOT EXISTS (SELECT FROM will_be WHERE will_be.id = was.id)
+    UNION ALL
+    SELECT id, old_place, service,
+        old.name || CASE WHEN old.name = new.name THEN format(' (%s)', old.uri) ELSE '' END,
+        new.name || CASE WHEN old.name = new.name THEN format(' (%s)', new.uri) ELSE '' END,
+        CASE WHEN unmoved = old THEN 'moved' ELSE 'boundary' END
+    FROM (
+        SELECT id, was.place AS old_place, will_be.place AS new_place FROM was JOIN will_be USING (id)
+        WHERE NOT ST_DWithin(was.place, will_be.place, 1e-7) OR EXISTS (SELECT FROM redrawn WHERE ST_Intersects(redrawn.geom, was.place))
+        OFFSET 0
+    ) AS pair,
+    unnest({{ SERVICES }}) AS service,
+    LATERAL {{ responder("responder_before", "old_place") }} AS old,
+    LATERAL {{ responder("responder_after", "new_place") }} AS new,
+    LATERAL {{ responder("responder_after", "old_place") }} AS unmoved
+    WHERE old <> new
+)
+INSERT INTO releases_affectedaddress (impact_id, "group", cause, service, before, after, agency_id, kind, subject, label,
+    community, nguid, geom)
+SELECT {{ impact.pk }},
+    dense_rank() OVER (ORDER BY after <> '', array_position({{ SERVICES }}, service) NULLS FIRST, cause, before, after) AS grouped,
+    cause, service, before, after, s.agency_id, s.kind, s.id, s.label, coalesce(s.community, s.municipality, ''), s.nguid, outcome.place
+FROM outcome JOIN subject AS s USING (id)
+ORDER BY grouped, s.id;
