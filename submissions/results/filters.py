@@ -3,14 +3,16 @@
 import math
 from collections.abc import Mapping
 from typing import Any
+from uuid import UUID
 
 import django_filters
 from django import forms
 from django.db.models import Func, Q, QuerySet, TextField, Value
 from django.db.models.functions import Collate, Upper
 
+from qc.streets import abbreviate
 from submissions.results.maps import Box, envelope
-from submissions.results.models import Finding, Severity
+from submissions.results.models import Finding, FindingException, Severity
 from submissions.uploads.models import Upload
 
 Findings = QuerySet[Finding]
@@ -71,13 +73,25 @@ class FindingFilter(django_filters.FilterSet):
         method="by_text", max_length=200, help_text="Text in the address, street, NGUID, field, value or message."
     )
     bbox = BoxFilter(help_text="West, south, east and north, in degrees.")
-    cause = django_filters.UUIDFilter(help_text="A cause from the fix-first list.")
+    cause = django_filters.CharFilter(strip=False, help_text="The key of a cause in the fix-first list.")
+    batch = django_filters.UUIDFilter(method="by_batch", help_text="Those that one request for exceptions is about.")
     field = django_filters.CharFilter()
     reason = django_filters.CharFilter()
     object_id = WholeNumberFilter()
     fixable = django_filters.BooleanFilter(
         field_name="fix", lookup_expr="isnull", exclude=True, help_text="Has a value that is safe to apply."
     )
+    sort = django_filters.ChoiceFilter(
+        choices=[("street", "By street"), ("first_seen", "Oldest first")],
+        method="in_order",
+        help_text="Worst first unless given.",
+    )
+
+    def in_order(self, findings: Findings, name: str, field: str) -> Findings:
+        return findings.order_by(field, "id")
+
+    def by_batch(self, findings: Findings, name: str, batch: UUID) -> Findings:
+        return findings.filter(fingerprint__in=FindingException.objects.filter(batch=batch).values("fingerprint"))
 
     def by_age(self, findings: Findings, name: str, age: str) -> Findings:
         return findings.filter(remained=False) if age == "appeared" else findings.filter(legacy=age == "legacy")
@@ -93,7 +107,11 @@ class FindingFilter(django_filters.FilterSet):
         if text.isascii():
             # Folding case the plain ASCII way is several times quicker.
             searched = Collate(searched, "C")
-        return findings.alias(searched=Upper(searched)).filter(searched__contains=text.upper())
+        found = Q(searched__contains=text.upper())
+        # People type "Main Street", and labels say MAIN ST.
+        if (short := abbreviate(text).upper()) != text.upper() and " " in text:
+            found |= Q(label__contains=short)
+        return findings.alias(searched=Upper(searched)).filter(found)
 
 
 def filtered_findings(upload: Upload, params: Mapping[str, Any]) -> Findings:
@@ -102,3 +120,12 @@ def filtered_findings(upload: Upload, params: Mapping[str, Any]) -> Findings:
     if not filters.is_valid():
         raise forms.ValidationError({name: list(errors) for name, errors in filters.errors.items()})
     return filters.qs
+
+
+def position_of(finding: Finding, findings: Findings) -> int | None:
+    """How many of the filtered findings come before this one; None if it is not among them."""
+    if not findings.filter(pk=finding.pk).exists():
+        return None
+    field = str(findings.query.order_by[0])
+    value = getattr(finding, field)
+    return findings.filter(Q(**{f"{field}__lt": value}) | Q(**{field: value}, id__lt=finding.pk)).count()

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from typing import Any
+from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from submissions.results.models import Finding, LayerVersion, UploadLayer
 from submissions.uploads.models import Upload
@@ -24,6 +25,16 @@ def previous_upload(upload: Upload) -> Upload | None:
     return checked_uploads(upload).filter(received_at__lte=upload.received_at).first()
 
 
+def upload_to_compare(upload: Upload, chosen: UUID | None) -> Upload | None:
+    """The chosen upload, if it is the same agency's; with none chosen, the one before this."""
+    return checked_uploads(upload).filter(pk=chosen).first() if chosen else previous_upload(upload)
+
+
+def appeared_findings(upload: Upload, earlier: Upload) -> QuerySet[Finding]:
+    """The findings of `upload` that `earlier` did not have."""
+    return Finding.objects.of(upload).filter(~_also_in(earlier))
+
+
 def fixed_findings(upload: Upload, earlier: Upload, *, summary: Mapping[str, Any] | None = None) -> QuerySet[Finding]:
     """The findings of `earlier` that `upload` no longer has.
 
@@ -32,5 +43,8 @@ def fixed_findings(upload: Upload, earlier: Upload, *, summary: Mapping[str, Any
     checks = (summary or upload.summary)["checks"]
     ran = [check for check, result in checks.items() if result["status"] in ("passed", "findings")]
     sent = list(UploadLayer.objects.filter(upload=upload).values_list("layer", flat=True))
-    still_there = Finding.objects.filter(upload=upload, fingerprint=OuterRef("fingerprint"))
-    return Finding.objects.of(earlier).filter(~Exists(still_there), Q(layer__in=sent), check_id__in=ran)
+    return Finding.objects.of(earlier).filter(~_also_in(upload), layer__in=sent, check_id__in=ran)
+
+
+def _also_in(upload: Upload) -> Exists:
+    return Exists(Finding.objects.filter(upload=upload, fingerprint=OuterRef("fingerprint")))

@@ -94,7 +94,7 @@ class Feature(models.Model):
     nguid = models.TextField(blank=True)
     label = models.TextField(blank=True)
     attributes = models.JSONField(default=dict)
-    """By canonical key, as sent. The ALI's hold the telephone number: show them through `features.attributes_for`."""
+    """By canonical key, as sent. The ALI's hold the telephone number: show them through `details.attribute_rows`."""
     geom = models.GeometryField(null=True, spatial_index=False)
 
     objects = OfVersionQuerySet.as_manager()
@@ -148,6 +148,36 @@ class History(models.Model):
         return f"History of {self.upload_id}"
 
 
+class Comparison(models.Model):
+    """Two versions of a layer, matched feature by feature the first time someone asks."""
+
+    before = models.ForeignKey(LayerVersion, models.CASCADE, related_name="+", db_index=False)
+    after = models.ForeignKey(LayerVersion, models.CASCADE, related_name="+")
+    added = models.PositiveIntegerField(default=0)
+    removed = models.PositiveIntegerField(default=0)
+    moved = models.PositiveIntegerField(default=0)
+    edited = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["before", "after"], name="one_comparison_per_pair"),)
+
+    def __str__(self) -> str:
+        return f"Version {self.before_id} against {self.after_id}"
+
+
+class Change(models.Model):
+    """A feature that differs between two versions. One that was added or removed has only one OBJECTID."""
+
+    comparison = models.ForeignKey(Comparison, models.CASCADE, related_name="changes", db_constraint=False)
+    before_object_id = models.BigIntegerField(null=True)
+    after_object_id = models.BigIntegerField(null=True)
+    moved = models.BooleanField()
+    edited = models.BooleanField()
+
+    def __str__(self) -> str:
+        return f"OBJECTID {self.before_object_id} to {self.after_object_id}"
+
+
 class FindingQuerySet(OfUploadQuerySet):
     def of(self, upload: Upload, at: datetime | None = None) -> Self:
         """The upload's findings, worst first, with `excepted` and `status` as they stand at that time."""
@@ -185,8 +215,6 @@ class Finding(models.Model):
     """The same for the same fault in every upload."""
     basis = models.UUIDField()
     """Changes when the feature changes in the way that matters to this finding."""
-    cause = models.UUIDField()
-    """Shared by the findings that one fix cures."""
     legacy = models.BooleanField(default=False)
     """It was in the previous month's graded submission."""
     remained = models.BooleanField(default=False)
@@ -194,11 +222,13 @@ class Finding(models.Model):
     check_id = models.TextField(db_collation="C")
     severity = models.TextField(db_collation="C", choices=Severity)
     layer = models.TextField(db_collation="C")
+    cause = models.TextField(db_collation="C")
+    """Shared by the findings that one fix cures. sql/shared_causes.sql describes its forms."""
     waived_by = models.TextField(blank=True)
     """The exception code in the data that waives it."""
     geom = models.PointField(null=True, spatial_index=False)
     label = models.TextField(blank=True)
-    street = models.TextField(blank=True)
+    street = models.TextField(db_collation="C", blank=True)
     nguid = models.TextField(blank=True)
     identity = models.TextField(blank=True)
     field = models.TextField(blank=True)

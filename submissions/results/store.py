@@ -1,5 +1,6 @@
 """Moves a finished run from its scratch schema into the lasting tables."""
 
+import json
 from collections.abc import Mapping
 from typing import Any, Protocol
 
@@ -7,7 +8,7 @@ from django.db import connection, transaction
 from django.db.models import Count, Q
 
 from qc.intake.model import FoundLayer
-from submissions.results.history import fixed_findings, previous_upload
+from submissions.results.history import fixed_findings, previous_upload, versions_of
 from submissions.results.models import Finding, History, LayerVersion, UploadLayer
 from submissions.results.statements import statement
 from submissions.uploads.models import Upload
@@ -57,12 +58,15 @@ def store_layer(upload: Upload, layer: str, features_sql: str) -> LayerVersion:
 
 def _store_findings(upload: Upload, run: FinishedRun, graded: Upload | None) -> None:
     previous = previous_upload(upload)
+    pieces = {"findings": _literal(run.findings_sql), "own_cause": statement("own_cause")}
+    pieces["shared_causes"] = statement("shared_causes").format(**pieces)
     with connection.cursor() as cursor:
         _tell_planner(cursor, "results_feature (version_id), results_streetline (version_id)")
         cursor.execute(
-            statement("store_findings").format(findings=_literal(run.findings_sql)),
+            statement("store_findings").format(**pieces),
             {
                 "upload": upload.pk,
+                "versions": json.dumps({layer: version.pk for layer, version in versions_of(upload).items()}),
                 "received": upload.received_at,
                 "previous": previous and previous.pk,
                 "graded": graded and graded.pk,

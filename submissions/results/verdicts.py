@@ -11,6 +11,7 @@ from django.db import connection
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import MD5, Cast
 
+from qc.scoring import rescore
 from submissions.results.models import Finding, FindingException
 from submissions.uploads.models import Upload
 
@@ -40,8 +41,6 @@ def remembered(key: str, compute: Callable[[], T]) -> T:
 
 def rescored(upload: Upload, findings: QuerySet[Finding]) -> Summary:
     """The upload's summary if these, from `Finding.objects.of`, were all its findings."""
-    from qc.scoring import rescore
-
     rows = findings.order_by().values("check_id", "severity", "layer", "object_id", "excepted")
     sql, params = rows.query.sql_with_params()
     with connection.cursor() as cursor:

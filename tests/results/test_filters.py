@@ -44,7 +44,7 @@ def test_filters(upload, params, expected):
 
 
 @pytest.mark.parametrize(
-    "params", [{"bbox": "1,2,3"}, {"bbox": "nan,0,1,1"}, {"bbox": "5,0,1,1"}, {"severity": "grave"}, {"cause": "1"}]
+    "params", [{"bbox": "1,2,3"}, {"bbox": "nan,0,1,1"}, {"bbox": "5,0,1,1"}, {"severity": "grave"}, {"batch": "1"}]
 )
 def test_a_bad_filter_is_named(upload, params):
     with pytest.raises(ValidationError) as refusal:

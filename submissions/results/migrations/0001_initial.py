@@ -1,9 +1,8 @@
-import uuid
-
 import django.contrib.gis.db.models.fields
 import django.contrib.postgres.indexes
 import django.contrib.postgres.operations
 import django.db.models.deletion
+import uuid
 from django.conf import settings
 from django.db import migrations, models
 
@@ -19,6 +18,35 @@ class Migration(migrations.Migration):
 
     operations = [
         django.contrib.postgres.operations.BtreeGistExtension(),
+        migrations.CreateModel(
+            name="Comparison",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("added", models.PositiveIntegerField(default=0)),
+                ("removed", models.PositiveIntegerField(default=0)),
+                ("moved", models.PositiveIntegerField(default=0)),
+                ("edited", models.PositiveIntegerField(default=0)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Change",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("before_object_id", models.BigIntegerField(null=True)),
+                ("after_object_id", models.BigIntegerField(null=True)),
+                ("moved", models.BooleanField()),
+                ("edited", models.BooleanField()),
+                (
+                    "comparison",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="changes",
+                        to="results.comparison",
+                    ),
+                ),
+            ],
+        ),
         migrations.CreateModel(
             name="History",
             fields=[
@@ -104,6 +132,20 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.AddField(
+            model_name="comparison",
+            name="after",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="+", to="results.layerversion"
+            ),
+        ),
+        migrations.AddField(
+            model_name="comparison",
+            name="before",
+            field=models.ForeignKey(
+                db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name="+", to="results.layerversion"
+            ),
+        ),
         migrations.CreateModel(
             name="StreetLine",
             fields=[
@@ -152,7 +194,6 @@ class Migration(migrations.Migration):
                 ("first_seen", models.DateTimeField()),
                 ("fingerprint", models.UUIDField()),
                 ("basis", models.UUIDField()),
-                ("cause", models.UUIDField()),
                 ("legacy", models.BooleanField(default=False)),
                 ("remained", models.BooleanField(default=False)),
                 ("check_id", models.TextField(db_collation="C")),
@@ -164,10 +205,11 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("layer", models.TextField(db_collation="C")),
+                ("cause", models.TextField(db_collation="C")),
                 ("waived_by", models.TextField(blank=True)),
                 ("geom", django.contrib.gis.db.models.fields.PointField(null=True, spatial_index=False, srid=4326)),
                 ("label", models.TextField(blank=True)),
-                ("street", models.TextField(blank=True)),
+                ("street", models.TextField(blank=True, db_collation="C")),
                 ("nguid", models.TextField(blank=True)),
                 ("identity", models.TextField(blank=True)),
                 ("field", models.TextField(blank=True)),
@@ -289,6 +331,10 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="feature",
             index=models.Index(fields=["version", "identity"], name="feature_by_identity"),
+        ),
+        migrations.AddConstraint(
+            model_name="comparison",
+            constraint=models.UniqueConstraint(fields=("before", "after"), name="one_comparison_per_pair"),
         ),
         migrations.AddIndex(
             model_name="streetline",

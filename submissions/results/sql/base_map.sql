@@ -22,7 +22,7 @@ points AS (
 ),
 polygons AS (
     SELECT
-        v.layer, f.label,
+        v.layer, CASE WHEN f.label LIKE 'a feature of %%' THEN '' ELSE f.label END AS label,
         ST_CollectionExtract(ST_ClipByBox2D(ST_Simplify(f.geom, %(tolerance)s, true), %(clip)s::geometry), 3) AS geom
     FROM results_feature AS f
     JOIN results_layerversion AS v ON v.id = f.version_id

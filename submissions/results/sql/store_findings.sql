@@ -1,4 +1,4 @@
--- Copies the findings out of the run's schema, worst first, and looks each up in the two earlier uploads.
+-- Copies the findings out of the run's schema, worst first, gives each its cause, and looks each up in the two earlier uploads.
 INSERT INTO results_finding (
     upload_id, check_id, severity, layer, object_id, nguid, identity, label, street, field, value, reason, message,
     suggestion, fix, related, fingerprint, basis, waived_by, geom, shape, cause, legacy, remained, first_seen
@@ -6,11 +6,12 @@ INSERT INTO results_finding (
 SELECT
     %(upload)s, f.check_id, f.severity, f.layer, f.object_id, f.nguid, f.identity, f.label, f.street, f.field, f.value,
     f.reason, f.message, f.suggestion, f.fix, f.related, f.fingerprint, f.basis, f.waived_by, f.geom, f.shape,
-    md5(concat_ws('|', f.check_id, f.layer, f.field))::uuid,
+    coalesce(shared.cause, {own_cause}),
     graded.fingerprint IS NOT NULL,
     previous.fingerprint IS NOT NULL,
     least(previous.first_seen, graded.first_seen, %(received)s)
 FROM ({findings}) AS f
+LEFT JOIN ({shared_causes}) AS shared ON shared.fingerprint = f.fingerprint
 LEFT JOIN results_finding AS previous ON previous.upload_id = %(previous)s AND previous.fingerprint = f.fingerprint
 LEFT JOIN results_finding AS graded ON graded.upload_id = %(graded)s AND graded.fingerprint = f.fingerprint
 ORDER BY

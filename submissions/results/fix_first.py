@@ -1,0 +1,161 @@
+"""The short list: which causes to mend first, and the rates that mending them reaches."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from django.db import connection
+from django.db.models import Q, QuerySet
+
+from submissions.results.causes import Part, counted, names_in_use, parts_of, wording
+from submissions.results.models import Finding, Severity
+from submissions.results.standings import Standing, judged_ali_checks, standings
+from submissions.results.statements import statement
+from submissions.results.verdicts import exception_state, remembered, verdict
+from submissions.uploads.models import Upload
+
+MOST_CAUSES = 10
+OPTIONAL_WEIGHT = 0.1
+"""What passing an optional layer is worth, beside a required one."""
+
+
+@dataclass(frozen=True)
+class Gain:
+    before: Standing
+    after: Standing
+    """With this cause and all before it mended."""
+
+    @property
+    def cleared(self) -> int:
+        return self.before.errors - self.after.errors
+
+
+@dataclass(frozen=True)
+class Cause:
+    key: str
+    """For the findings filter's `cause`."""
+    title: str
+    advice: str
+    parts: list[Part]
+    gains: list[Gain]
+    passes: bool
+    """The upload passes once this cause and all before it are mended."""
+
+    @property
+    def findings(self) -> int:
+        return sum(part.findings for part in self.parts)
+
+    @property
+    def fixable(self) -> int:
+        return sum(part.fixable for part in self.parts)
+
+    @property
+    def severity(self) -> str:
+        return min((part.severity for part in self.parts), key=Severity.values.index)
+
+    @property
+    def explains(self) -> str:
+        """As in "214 ALI records and 37 points"."""
+        features: dict[str, int] = {}
+        for part in self.parts:
+            features[part.layer] = max(features.get(part.layer, 0), part.features)
+        named = [counted(count, layer) for layer, count in features.items() if count]
+        return " and ".join(filter(None, [", ".join(named[:-1]), *named[-1:]]))
+
+
+@dataclass(frozen=True)
+class Plan:
+    causes: list[Cause]
+    outcome: list[Gain]
+    """Each layer now, and with all the listed causes mended."""
+
+    @property
+    def steps_to_pass(self) -> int | None:
+        return next((step for step, cause in enumerate(self.causes, 1) if cause.passes), None)
+
+
+@dataclass
+class Obstacle:
+    """The features of a layer that have the same causes; or, if `whole`, the layer itself."""
+
+    layer: str
+    whole: bool
+    causes: set[str]
+    features: int
+
+
+def fix_first(upload: Upload, at: datetime | None = None) -> Plan:
+    return remembered(f"fix-first:{upload.pk}:{exception_state(upload, at)}", lambda: _plan(upload, at))
+
+
+def _plan(upload: Upload, at: datetime | None) -> Plan:
+    summary = verdict(upload, at)
+    start = now = standings(summary)
+    open_findings = Finding.objects.of(upload, at).filter(Q(excepted=False))
+    obstacles = _obstacles(upload, open_findings, now, judged_ali_checks(summary))
+    steps = []
+    while obstacles and len(steps) < MOST_CAUSES:
+        cause = _most_rewarding(obstacles, now)
+        after = _mend(cause, obstacles, now)
+        obstacles = [obstacle for obstacle in obstacles if obstacle.causes]
+        gains = [Gain(now[layer], after[layer]) for layer in now if now[layer] != after[layer]]
+        steps.append((cause, gains, all(each.passed for each in after.values() if each.required)))
+        now = after
+    parts = parts_of(open_findings, [cause for cause, *_ in steps])
+    in_use = names_in_use(upload, parts)
+    causes = [
+        Cause(cause, words.title, words.advice, parts[cause], gains, passes)
+        for cause, gains, passes in steps
+        for words in [wording(upload, cause, parts[cause], in_use)]
+    ]
+    return Plan(causes, [Gain(start[layer], now[layer]) for layer in start])
+
+
+def _obstacles(
+    upload: Upload, findings: QuerySet[Finding], layers: dict[str, Standing], ali_checks: list[str]
+) -> list[Obstacle]:
+    """Counts the same findings as `qc.scoring` does."""
+    scored = [layer for layer in layers if layer != "ali"]
+    counts = Q(layer__in=scored, object_id=None, severity=Severity.CRITICAL)
+    for layer in scored:
+        counts |= Q(layer=layer, object_id__isnull=False, severity__in=upload.profile.layers[layer].scored)
+    if "ali" in layers and not layers["ali"].unchecked:
+        counts |= Q(layer="ali", check_id__in=ali_checks)
+    sql, params = findings.filter(counts).order_by().values("layer", "object_id", "cause").query.sql_with_params()
+    with connection.cursor() as cursor:
+        cursor.execute(statement("obstacles").format(findings=sql), params)
+        return [Obstacle(layer, whole, set(causes), count) for layer, whole, causes, count in cursor.fetchall()]
+
+
+def _most_rewarding(obstacles: list[Obstacle], layers: dict[str, Standing]) -> str:
+    """The cause that closes the most of the failing layers' gaps to their standards, then that clears the most."""
+    # A feature with several causes credits each with a share, or none of them would ever seem worth mending.
+    credits: dict[tuple[str, str, bool], float] = {}
+    for obstacle in obstacles:
+        for cause in obstacle.causes:
+            key = (cause, obstacle.layer, obstacle.whole)
+            credits[key] = credits.get(key, 0) + obstacle.features / len(obstacle.causes)
+    to_fix = {layer: standing.to_fix for layer, standing in layers.items()}
+    worth: dict[str, tuple[float, float, float]] = {}
+    for (cause, layer, whole), credit in sorted(credits.items()):
+        weight = 1 if layers[layer].required else OPTIONAL_WEIGHT
+        # What is wrong with a required layer as a whole comes first: until it is mended, checks may go unrun.
+        unblocks = credit if whole and layers[layer].required else 0
+        closes = weight * min(1, credit if whole else credit / to_fix[layer] if to_fix[layer] else 0)
+        so_far = worth.get(cause, (0, 0, 0))
+        worth[cause] = (so_far[0] + unblocks, so_far[1] + closes, so_far[2] + credit)
+    return max(worth, key=worth.__getitem__)
+
+
+def _mend(cause: str, obstacles: list[Obstacle], layers: dict[str, Standing]) -> dict[str, Standing]:
+    """Takes the cause out of the obstacles, and gives the standings that result."""
+    cleared: Counter[str] = Counter()
+    for obstacle in obstacles:
+        obstacle.causes.discard(cause)
+        if not obstacle.causes and not obstacle.whole:
+            cleared[obstacle.layer] += obstacle.features
+    blocked = {obstacle.layer for obstacle in obstacles if obstacle.whole and obstacle.causes}
+    return {
+        layer: replace(standing, errors=standing.errors - cleared[layer], blocked=layer in blocked)
+        for layer, standing in layers.items()
+    }

@@ -1,0 +1,46 @@
+"""Finds a street, an address or an NGUID among an upload's features, whether or not it has a finding."""
+
+import re
+from dataclasses import dataclass
+
+from django.db import connection
+
+from qc.streets import abbreviate
+from submissions.results.history import versions_of
+from submissions.results.maps import Box
+from submissions.results.statements import statement
+from submissions.uploads.models import Upload
+
+MOST = 5
+HOUSE_NUMBER = re.compile(r"(\d{1,9})(?:[A-Z]| ?\d/\d)? (.+)")
+
+
+@dataclass(frozen=True)
+class Place:
+    label: str
+    layer: str
+    bbox: Box
+
+
+def find_places(upload: Upload, text: str) -> list[Place]:
+    text = " ".join(text.upper().split())
+    if len(text) < 3:
+        return []
+    drawn = {layer: version.pk for layer, version in versions_of(upload).items() if layer not in ("ali", "msag")}
+    address = HOUSE_NUMBER.fullmatch(text)
+    street = address[2] if address else text
+    with connection.cursor() as cursor:
+        cursor.execute(
+            statement("places"),
+            {
+                "text": text,
+                "number": int(address[1]) if address else None,
+                "street": street,
+                "short": abbreviate(street),
+                "roads": drawn.get("rcl"),
+                "points": drawn.get("ssap"),
+                "versions": list(drawn.values()),
+                "most": MOST,
+            },
+        )
+        return [Place(label, layer, tuple(box)) for label, layer, *box in cursor.fetchall()]

@@ -1,0 +1,78 @@
+"""Where each layer, and the ALI, stands against its standard."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from qc.scoring import meets, percent
+from submissions.results.verdicts import Summary
+
+ALI_RATES = {"road": "ALI matched to roads", "address": "ALI matched to points", "both": "ALI matched to both"}
+
+
+@dataclass(frozen=True)
+class Standing:
+    layer: str
+    label: str
+    total: int
+    """Its features, or the ALI's records."""
+    errors: int
+    """Those of them that count against it."""
+    standard: float
+    required: bool = True
+    missing: bool = False
+    blocked: bool = False
+    """It has an open critical finding about the layer as a whole."""
+    unchecked: bool = False
+    """A check that it must pass could not be completed, so its rate says little."""
+
+    @property
+    def accuracy(self) -> float:
+        return percent(self.total - self.errors, self.total)
+
+    @property
+    def passed(self) -> bool:
+        if self.layer == "ali" and not self.total:
+            return True
+        return meets(self.total - self.errors, self.total, self.standard) and not (self.blocked or self.unchecked)
+
+    @property
+    def to_fix(self) -> int:
+        """How many features stand between it and its standard."""
+        needed = math.ceil(Fraction(str(self.standard)) * self.total / 100)
+        return max(0, needed - (self.total - self.errors))
+
+
+def standings(summary: Summary) -> dict[str, Standing]:
+    """By layer key. The ALI's is that of the rate which the profile judges."""
+    found = {
+        key: Standing(
+            key,
+            layer["label"],
+            layer["features"],
+            layer["features_with_errors"],
+            layer["standard"],
+            required=layer["required"],
+            missing=layer["missing"],
+            blocked=layer["blocked"],
+            unchecked=bool(layer["errored"]),
+        )
+        for key, layer in summary["layers"].items()
+    }
+    if ali := summary.get("ali"):
+        judged = ali["judged"]
+        statuses = [summary["checks"].get(check, {}).get("status") for check in judged_ali_checks(summary)]
+        found["ali"] = Standing(
+            "ali",
+            ALI_RATES[judged],
+            ali["records"],
+            ali["records"] - ali[f"{judged}_matches"],
+            ali["standard"],
+            unchecked=any(status not in ("passed", "findings") for status in statuses),
+        )
+    return found
+
+
+def judged_ali_checks(summary: Summary) -> list[str]:
+    judged = summary["ali"]["judged"] if summary.get("ali") else ""
+    return [f"ali-no-{rate}" for rate in ("road", "address") if judged in (rate, "both")]
