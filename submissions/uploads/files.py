@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from django.core.files import File
 from django.core.files.storage import default_storage
@@ -95,9 +96,13 @@ def fetch(stored: FieldFile, folder: Path) -> Path:
 
 
 def attachment(stored: FieldFile, name: str) -> FileResponse:
-    """Streams a stored file as a download, under a type that no browser will display."""
     try:
         content = default_storage.open(str(stored.name))
     except FileNotFoundError as error:
         raise Http404("The file is no longer in storage.") from error
+    return download(content, name)
+
+
+def download(content: IO[bytes], name: str) -> FileResponse:
+    """Streams a file under a type that no browser will display."""
     return FileResponse(content, as_attachment=True, filename=name, content_type="application/octet-stream")

@@ -2,6 +2,7 @@
 
 import logging
 from functools import partial
+from uuid import UUID
 
 from celery import current_app
 from django.conf import settings
@@ -27,7 +28,12 @@ def queue_for(job: Job) -> str:
 
 def send_on_commit(job: Job) -> None:
     task = CHECK_UPLOAD if isinstance(job, Upload) else CHECK_REGION_BOUNDARIES
-    transaction.on_commit(partial(_send, task, str(job.pk), queue_for(job)))
+    send_task(task, job.pk, queue_for(job))
+
+
+def send_task(task: str, row_id: UUID, queue: str) -> None:
+    """Queues a task when the transaction commits. Its caller must have a sweep, since a failure is only logged."""
+    transaction.on_commit(partial(_send, task, str(row_id), queue))
 
 
 def _send(task: str, job_id: str, queue: str) -> None:

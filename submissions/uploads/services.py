@@ -2,6 +2,7 @@
 
 import tomllib
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -14,7 +15,9 @@ from django.utils import timezone
 
 from portal.accounts.models import User
 from portal.audit.log import record
+from portal.database import dsn
 from portal.tenancy.models import Agency, Region
+from qc.engine import cancel_run
 from submissions.uploads import files
 from submissions.uploads.models import Job, RegionBoundaries, Upload
 from submissions.uploads.queue import send_on_commit
@@ -139,6 +142,7 @@ def cancel(upload: Upload, user: User, now: datetime | None = None) -> None:
     allowed = (Job.Status.QUEUED, Job.Status.RUNNING, Job.Status.NEEDS_MAPPING)
     if not _move(upload, allowed, status=Job.Status.CANCELLED, finished_at=now or timezone.now()):
         raise Refused("This upload's check has already ended.")
+    transaction.on_commit(partial(cancel_run, dsn(), upload.scratch_name), robust=True)
     record(user, "cancel", upload.region, f"Cancelled the check of {upload.file_name}", agency=upload.agency)
 
 

@@ -1,0 +1,83 @@
+"""Mends what a dead worker, an emptied queue or a restarted database left behind."""
+
+import logging
+import re
+import shutil
+import time
+from collections.abc import Iterable
+from datetime import timedelta
+from pathlib import Path
+
+from django.conf import settings
+from django.db import connection, transaction
+from django.db.models.functions import Now
+
+from portal.database import dsn
+from qc.engine import cancel_run, drop_schema
+from submissions.pipeline.attempts import Attempt
+from submissions.uploads.models import SCRATCH_PREFIX, Job, RegionBoundaries, Upload
+from submissions.uploads.queue import send_on_commit
+
+logger = logging.getLogger(__name__)
+
+JOBS: tuple[type[Job], ...] = (Upload, RegionBoundaries)
+SCRATCH_NAME = re.compile(SCRATCH_PREFIX + r"([0-9a-f]{32})_\d+")
+ABANDONED_SECONDS = 24 * 60 * 60
+
+
+def sweep() -> None:
+    for model in JOBS:
+        _requeue(model)
+    _drop_schemas()
+    remove_folders()
+
+
+def _requeue(model: type[Job]) -> None:
+    # The database's clock, since workers' clocks may differ.
+    stale = Now() - timedelta(seconds=settings.STALE_SECONDS)
+    with transaction.atomic():
+        jobs = model._default_manager.select_for_update(skip_locked=True, no_key=True).order_by("received_at")
+        # The queue cannot say whether it still holds a message. A second one is harmless, as only one can claim.
+        for job in jobs.filter(status=Job.Status.QUEUED, queued_at__lt=stale):
+            jobs.filter(pk=job.pk).update(queued_at=Now())
+            send_on_commit(job)
+        for job in jobs.filter(status=Job.Status.RUNNING, heartbeat_at__lt=stale):
+            logger.warning("The worker of %s fell silent", job.scratch_name)
+            Attempt(job).interrupt()
+
+
+def _drop_schemas() -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT nspname FROM pg_namespace WHERE starts_with(nspname, %s)", [SCRATCH_PREFIX])
+        names = [name for (name,) in cursor.fetchall()]
+    for schema in _finished(names):
+        cancel_run(dsn(), schema)  # A dead worker's queries run on, and hold the locks.
+        drop_schema(dsn(), schema)
+
+
+def remove_folders() -> None:
+    """Clears this machine's scratch folder of ended attempts, and of transfers whose process died."""
+    scratch = Path(settings.SCRATCH_DIR)
+    for name in _finished(path.name for path in scratch.glob(f"{SCRATCH_PREFIX}*")):
+        shutil.rmtree(scratch / name, ignore_errors=True)
+    for path in scratch.glob("*.upload*"):
+        try:
+            if time.time() - path.stat().st_mtime > ABANDONED_SECONDS:
+                path.unlink()
+        except OSError:
+            continue
+
+
+def _finished(names: Iterable[str]) -> list[str]:
+    """Those that belong to an attempt that is over. Any other name may be a command's, and is left alone."""
+    owners = {name: match.group(1) for name in names if (match := SCRATCH_NAME.fullmatch(name))}
+    jobs = {
+        job.pk.hex: job
+        for model in JOBS
+        for job in model._default_manager.filter(pk__in=owners.values()).only("status", "attempt")
+    }
+    return [
+        name
+        for name, owner in owners.items()
+        if (job := jobs.get(owner)) and not (job.status == Job.Status.RUNNING and job.scratch_name == name)
+    ]

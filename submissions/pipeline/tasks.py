@@ -1,0 +1,28 @@
+from celery import shared_task
+from django.conf import settings
+
+from submissions.pipeline import checking, region_boundaries, retention, sweep
+from submissions.uploads.queue import CHECK_REGION_BOUNDARIES, CHECK_UPLOAD
+
+SCHEDULE = {"uploads.sweep": settings.SWEEP_SECONDS, "uploads.prune": 24 * 60 * 60}
+
+
+@shared_task(name=CHECK_UPLOAD)
+def check_upload(upload_id: str) -> None:
+    sweep.remove_folders()  # Workers share no disk, and the sweep runs on only one of them.
+    checking.check_upload(upload_id)
+
+
+@shared_task(name=CHECK_REGION_BOUNDARIES)
+def check_region_boundaries(boundaries_id: str) -> None:
+    region_boundaries.check_region_boundaries(boundaries_id)
+
+
+@shared_task(name="uploads.sweep")
+def run_sweep() -> None:
+    sweep.sweep()
+
+
+@shared_task(name="uploads.prune")
+def prune() -> None:
+    retention.prune()
