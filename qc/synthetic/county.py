@@ -118,7 +118,9 @@ def generate(
     if not 0 <= growth <= addressing.MONTHS:
         raise ValueError(f"A county can grow for 0 to {addressing.MONTHS} months.")
     most = min(points, records.FICTIONAL_NUMBERS)
-    if ali is None:
+    if ali is None and "address-no-ali" not in profile.disabled:
+        ali = most  # Georgia wants a record for every address.
+    elif ali is None:
         ali = min(most, max(min(points // 2, 1500), points * 11 // 90))
     if not 0 <= ali <= most:
         raise ValueError(f"This county can have 0 to {most:,} ALI records.")

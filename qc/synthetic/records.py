@@ -119,7 +119,7 @@ class Records:
         distinct, which = np.unique(days, return_inverse=True)
         common = {
             "nguid": nguids(self.profile, key, range(1, size + 1), self.domain),
-            "source_agency": self.county,
+            "source_agency": self._source(key),
             "updated": np.array([LAST_EDIT + timedelta(days=each) for each in distinct.tolist()])[which],
             "country": "US",
             "state": "TX",
@@ -127,6 +127,11 @@ class Records:
             "notes": LABEL,
         }
         return Table(size, common | columns | {"geom": geometries, "born": born})
+
+    def _source(self, key: str) -> str:
+        """CAPCOG wants the county's name here, and the other standards its domain name."""
+        field = self.profile.layers[key].field("source_agency") if key in self.profile.layers else None
+        return self.domain if field and field.format == "domain" else self.county
 
     def _place(self, zone: Array) -> dict[str, Any]:
         places = [
