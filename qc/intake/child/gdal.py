@@ -21,9 +21,14 @@ for _name in _skipped:
 _refuse_url = ctypes.CFUNCTYPE(ctypes.c_void_p)(lambda: os._exit(ASKED_FOR_URL))
 
 
+def library() -> ctypes.CDLL:
+    """The C interface of pyogrio's own GDAL."""
+    return ctypes.CDLL(pyogrio._io.__file__)
+
+
 def _confine() -> None:
     """Leaves GDAL with four drivers, no virtual file systems and no HTTP. pyogrio offers no call for these."""
-    gdal = ctypes.CDLL(pyogrio._io.__file__)
+    gdal = library()
     gdal.GDALGetDriver.restype = ctypes.c_void_p
     gdal.GDALGetDriverShortName.restype = ctypes.c_char_p
     gdal.VSIGetFileSystemsPrefixes.restype = ctypes.POINTER(ctypes.c_char_p)

@@ -48,15 +48,23 @@ def read(path: str, format_: str, how: dict[str, Any], columns: list[str] | None
     wanted = None if columns is None else list({*columns, *([id_field] if id_field else [])})
     with _open(path, how, columns=wanted, batch_size=BATCH_ROWS) as (meta, reader):
         for batch in reader:
-            ids, fields, geometry = _split(batch, meta)
-            if id_field:
-                ids = _whole_numbers(batch.column(id_field))
-            arrays = [ids, *(batch.column(index) for index in fields)]
-            schema = [pa.field(OBJECT_ID, pa.int64()), *(batch.schema.field(index) for index in fields)]
-            if geometry is not None:
-                arrays.append(geometry)
-                schema.append(pa.field(GEOMETRY, geometry.type))
-            yield pa.RecordBatch.from_arrays(arrays, schema=pa.schema(schema))
+            yield _arranged(batch, meta, id_field)
+
+
+def schema(path: str, how: dict[str, Any]) -> pa.Schema:
+    """Of the batches that `read` gives for all columns."""
+    with _open(path, how) as (meta, reader):
+        return _arranged(pa.RecordBatch.from_pylist([], schema=reader.schema), meta, None).schema
+
+
+def _arranged(batch: pa.RecordBatch, meta: dict[str, Any], id_field: str | None) -> pa.RecordBatch:
+    ids, indexes, geometry = _split(batch, meta)
+    arrays = [_whole_numbers(batch.column(id_field)) if id_field else ids, *map(batch.column, indexes)]
+    fields = [pa.field(OBJECT_ID, pa.int64()), *map(batch.schema.field, indexes)]
+    if geometry is not None:
+        arrays.append(geometry)
+        fields.append(pa.field(GEOMETRY, geometry.type))
+    return pa.RecordBatch.from_arrays(arrays, schema=pa.schema(fields))
 
 
 def _open(path: str, how: dict[str, Any], **options: Any) -> Any:

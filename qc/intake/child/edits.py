@@ -1,0 +1,160 @@
+"""Changes values in the unpacked copy of a geodatabase, or in a new one made from another format's layer.
+
+A request with no `changes` asks whether the layer can be edited where it lies. Otherwise `changes` lists
+`[object ID, field, new value]`, and the answer's `refused` lists `[index, why]` for those that the field cannot hold.
+With `copy_to` and `copy_as`, the layer is first added to that geodatabase under that name, and edited there.
+"""
+
+import contextlib
+import ctypes
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from qc import geofiles
+from qc.intake.child import spatial
+from qc.intake.child.gdal import library, pyogrio
+from qc.intake.encoding import as_utf8
+from qc.intake.model import GEOMETRY, OBJECT_ID
+
+OPEN_VECTOR_FOR_UPDATE = 0x05
+INTEGER, REAL, TEXT, DATE, DATE_TIME, LONG_INTEGER = 0, 2, 4, 9, 11, 12
+SHORT = 2
+GUID = re.compile(r"\{[0-9A-F]{8}(-[0-9A-F]{4}){3}-[0-9A-F]{12}\}")
+RETURN_POINTERS = (
+    "GDALOpenEx",
+    "GDALDatasetGetLayerByName",
+    "OGR_L_GetFeature",
+    "OGR_F_GetFieldDefnRef",
+)
+
+
+class Handle(ctypes.c_void_p):
+    """ctypes hands a subclass back as it is, so that it can be passed on at its full width."""
+
+
+def edit(request: dict[str, Any]) -> Any:
+    path, name = request["path"], request["how"]["layer"]
+    if "changes" not in request:
+        with _layer(path, name) as layer:
+            return layer is not None
+    changes = request["changes"]
+    ids = {object_id: object_id for object_id, _, _ in changes}
+    positions = None
+    if "copy_to" in request:
+        path = request["copy_to"]
+        name, ids, positions = _copy(request, list(ids))
+    by_feature = defaultdict(list)
+    for index, (object_id, field, value) in enumerate(changes):
+        by_feature[ids.get(object_id, -1)].append((index, field, value))
+    with _layer(path, name) as layer:
+        if layer is None:
+            raise OSError(f"{name} cannot be edited")
+        return {"refused": [each for fid, its in by_feature.items() for each in _change(layer, fid, its, positions)]}
+
+
+@cache
+def _gdal() -> ctypes.CDLL:
+    gdal = library()
+    for function in RETURN_POINTERS:
+        getattr(gdal, function).restype = Handle
+    gdal.OGR_F_GetFieldAsString.restype = ctypes.c_char_p
+    return gdal
+
+
+@contextlib.contextmanager
+def _layer(path: str, name: str) -> Iterator[Handle | None]:
+    """None where GDAL can only read: a geodatabase of version 9, or a table with 64-bit OBJECTIDs."""
+    gdal = _gdal()
+    dataset = gdal.GDALOpenEx(path.encode(), OPEN_VECTOR_FOR_UPDATE, None, None, None)
+    if not dataset:
+        yield None
+        return
+    try:
+        layer = gdal.GDALDatasetGetLayerByName(dataset, name.encode())
+        yield layer if layer and gdal.OGR_L_TestCapability(layer, b"RandomWrite") else None
+    finally:
+        if gdal.GDALClose(dataset):
+            raise OSError(f"The edits to {name} could not be written")
+
+
+def _change(
+    layer: Handle, fid: int, changes: list[tuple[int, str, str | None]], positions: dict[str, int] | None
+) -> list[tuple[int, str]]:
+    gdal = _gdal()
+    feature = gdal.OGR_L_GetFeature(layer, ctypes.c_int64(fid))
+    if not feature:
+        return [(index, "The layer has no such feature.") for index, _, _ in changes]
+    refused = []
+    for index, name, value in changes:
+        field = gdal.OGR_F_GetFieldIndex(feature, name.encode()) if positions is None else positions.get(name, -1)
+        if why := _refusal(feature, field, value) if field >= 0 else "The layer has no such field.":
+            refused.append((index, why))
+        elif value:
+            gdal.OGR_F_SetFieldString(feature, field, value.encode())
+        else:
+            gdal.OGR_F_SetFieldNull(feature, field)
+    if len(refused) < len(changes) and gdal.OGR_L_SetFeature(layer, feature):
+        refused = [(index, "The geodatabase did not take the edit, so make it by hand.") for index, _, _ in changes]
+    gdal.OGR_F_Destroy(feature)
+    return refused
+
+
+def _refusal(feature: Handle, field: int, value: str | None) -> str:
+    """GDAL would store what it could make of the value, and say nothing."""
+    gdal = _gdal()
+    definition = gdal.OGR_F_GetFieldDefnRef(feature, field)
+    kind, width = gdal.OGR_Fld_GetType(definition), gdal.OGR_Fld_GetWidth(definition)
+    if not value:
+        return "" if gdal.OGR_Fld_IsNullable(definition) else "The field cannot be empty."
+    if kind == TEXT:
+        if GUID.fullmatch(gdal.OGR_F_GetFieldAsString(feature, field).decode()) and not GUID.fullmatch(value):
+            return "The field holds a GUID, which ArcGIS keeps."
+        return f"The field holds only {width} characters." if 0 < width < len(value) else ""
+    if kind in (DATE, DATE_TIME):
+        try:
+            datetime.fromisoformat(value)
+        except ValueError:
+            return "The field holds dates."
+        return ""
+    bits = 15 if gdal.OGR_Fld_GetSubType(definition) == SHORT else 31 if kind == INTEGER else 63
+    if kind in (INTEGER, LONG_INTEGER):
+        fits = re.fullmatch(r"0|-?[1-9]\d*", value) and abs(int(value)) < 2**bits
+    else:
+        fits = kind == REAL and re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", value) and math.isfinite(float(value))
+    return "" if fits else "The field's type cannot hold this value; make it a text field."
+
+
+def _copy(request: dict[str, Any], wanted: list[int]) -> tuple[str, dict[int, int], dict[str, int]]:
+    """Returns the new layer's name, the wanted features' new IDs and each field's position. GDAL may change names."""
+    path, how, target = request["path"], request["how"], Path(request["copy_to"])
+    info = pyogrio.read_info(path, layer=how["layer"])
+    old = np.concatenate([np.empty(0, "int64"), *(each[0] for each in spatial.read(path, "", how, []))])
+    # A shapefile counts from 0 and ArcGIS Pro may count past 2**31. A geodatabase that GDAL writes can do neither.
+    new = old if len(old) and old.min() > 0 and old.max() < 2**31 else np.arange(1, len(old) + 1)
+    fields = [each for each in spatial.schema(path, how) if each.name.upper() not in (OBJECT_ID.upper(), "OBJECTID")]
+    kept = [each for each in fields if not pa.types.is_nested(each.type)]
+    columns = [each.with_name(geofiles.GEOMETRY_COLUMN) if each.name == GEOMETRY else each for each in kept]
+    schema = pa.schema([pa.field("OBJECTID", pa.int32()), *columns])
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        done = 0
+        for batch in spatial.read(path, "", how, None):
+            ids = pa.array(new[done : (done := done + batch.num_rows)], pa.int32())
+            yield pa.RecordBatch.from_arrays([ids, *(as_utf8(batch[each.name])[0] for each in kept)], schema=schema)
+
+    kind, declared = request["geometry"], info["geometry_type"] or ""
+    exact = "MultiPoint" if "MultiPoint" in declared else geofiles.GEOMETRY_TYPES[kind] or ""
+    exact += " Z" * declared.endswith(" Z")
+    geofiles.write_batches(target, request["copy_as"], schema, batches(), kind, info["crs"], geometry_type=exact)
+    found = np.isin(old, wanted)
+    ids = dict(zip(old[found].tolist(), new[found].tolist(), strict=True))
+    return str(pyogrio.list_layers(target)[-1][0]), ids, {each.name: index for index, each in enumerate(kept)}
