@@ -1,7 +1,8 @@
 """Frees the space of trial uploads that nothing needs any more.
 
 What is needed is read from the foreign keys: an upload stays whole while a window, report, release or any other record
-points at it or at one of its layers. A model added later is thus safe without being listed here.
+points at it or at one of its layers. A model added later is thus safe without being listed here. One that only
+holds what was made from an upload says so with `made_from_upload = True`, and its rows go with the findings.
 """
 
 import logging
@@ -50,7 +51,8 @@ def _unneeded(before: datetime) -> QuerySet[Upload]:
     )
     for model, path in ((Upload, ""), (LayerVersion, "__upload"), (UploadLayer, "__upload"), (Finding, "__upload")):
         for key in _keys_to(model):
-            unused = unused.exclude(Exists(key.model._base_manager.filter(**{key.name + path: OuterRef("pk")})))
+            if not _is_derived(key.model):
+                unused = unused.exclude(Exists(key.model._base_manager.filter(**{key.name + path: OuterRef("pk")})))
     # An upload that stays lists what was fixed since the one before it.
     compared = History.objects.filter(Q(previous=OuterRef("pk")) | Q(graded=OuterRef("pk")))
     return unused.exclude(Exists(compared.exclude(upload__in=unused.values("pk"))))
@@ -60,8 +62,12 @@ def _keys_to(model: type[models.Model]) -> list[models.Field]:
     return [
         relation.field
         for relation in model._meta.get_fields(include_hidden=True)
-        if isinstance(relation, models.ManyToOneRel) and relation.field.model._meta.app_label not in DERIVED_APPS
+        if isinstance(relation, models.ManyToOneRel)
     ]
+
+
+def _is_derived(model: type[models.Model]) -> bool:
+    return model._meta.app_label in DERIVED_APPS or getattr(model, "made_from_upload", False)
 
 
 def _lock(unneeded: QuerySet[Upload], pk: object) -> Upload | None:
@@ -72,6 +78,9 @@ def _lock(unneeded: QuerySet[Upload], pk: object) -> Upload | None:
 
 def _unload(upload: Upload, now: datetime) -> None:
     """Its file and its summary stay."""
+    for key in _keys_to(Upload):
+        if key.name == "upload" and getattr(key.model, "made_from_upload", False):
+            key.model._base_manager.filter(upload=upload).delete()
     Finding.objects.filter(upload=upload).delete()
     UploadLayer.objects.filter(upload=upload).delete()
     LayerVersion.objects.filter(upload=upload).delete()

@@ -1,0 +1,1 @@
+"""Downloads of findings, and the key for the live layers."""

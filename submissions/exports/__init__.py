@@ -1,0 +1,1 @@
+"""Findings as files and as a live layer, and the county's data with the suggested values applied."""

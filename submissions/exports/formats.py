@@ -1,0 +1,83 @@
+"""Writes tables in each format, a batch at a time."""
+
+import csv
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from django.db import connection
+
+from qc import geofiles
+from qc.spreadsheets import as_text
+from submissions.exports.models import Format
+from submissions.exports.tables import Table
+
+SHEET_ROWS = 1_048_575
+"""Excel's limit, less the header. A longer table goes on in another sheet."""
+CELL_CHARACTERS = 32_767
+COLUMN_WIDTHS = {"check": 26, "nguid": 46, "message": 80, "label": 28, "value": 20, "suggestion": 20, "changed": 28}
+
+
+def write(stem: Path, format_: str, tables: Sequence[Table]) -> Path:
+    """Returns the file to download. A CSV file holds the first table only."""
+    path = stem.with_name(f"{stem.name}.{format_}")
+    if format_ == Format.CSV:
+        write_csv(path, *rows_of(tables[0]))
+    elif format_ == Format.EXCEL:
+        _write_excel(path, tables)
+    else:
+        connection.ensure_connection()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*Integer64")  # Stored as a double, which holds any real OBJECTID.
+            for table in tables:
+                geofiles.write_query(
+                    path, table.name, connection.connection, table.sql, table.params, geometry=table.geometry
+                )
+    return geofiles.zip_dataset(path, path.with_name(f"{path.name}.zip")) if format_ == Format.GEODATABASE else path
+
+
+def rows_of(table: Table) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
+    connection.ensure_connection()
+    schema, batches = geofiles.query_batches(connection.connection, table.sql, table.params)
+    return schema.names, (row for batch in batches for row in zip(*batch.to_pydict().values(), strict=True))
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        writer.writerows(map(as_text, row) for row in rows)
+
+
+def _write_excel(path: Path, tables: Sequence[Table]) -> None:
+    with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent, "use_zip64": True}) as book:
+        day = book.add_format({"num_format": "yyyy-mm-dd"})
+        for table in tables:
+            header, rows = rows_of(table)
+            sheet = _sheet(book, table.name, header)
+            for index, row in enumerate(rows):
+                page, line = divmod(index, SHEET_ROWS)
+                if page and not line:
+                    sheet = _sheet(book, f"{table.name}_{page + 1}", header)
+                for column, value in enumerate(row):
+                    # By type, never by `write`, which would take some text for a formula or a link.
+                    if isinstance(value, date):
+                        sheet.write_datetime(line + 1, column, value, day)
+                    elif isinstance(value, int | float):
+                        sheet.write_number(line + 1, column, value)
+                    elif value:
+                        sheet.write_string(line + 1, column, value[:CELL_CHARACTERS])
+
+
+def _sheet(book: Any, name: str, header: Sequence[str]) -> Any:
+    sheet = book.add_worksheet(name[-31:])
+    heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8F1FB"})
+    for column, title in enumerate(header):
+        sheet.set_column(column, column, COLUMN_WIDTHS.get(title, max(13, len(title) + 4)))
+        sheet.write_string(0, column, title, heading)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, SHEET_ROWS, len(header) - 1)
+    return sheet
