@@ -27,7 +27,7 @@ ACCESS_MIDDLEWARE = [
     "portal.bad_input.BadInputMiddleware",
     "portal.audit.middleware.ClientAddressMiddleware",
     "allauth.account.middleware.AccountMiddleware",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "portal.accounts.middleware.SignInRequiredMiddleware",
     "portal.accounts.rate_limits.RateLimitMiddleware",
     "portal.tenancy.middleware.RegionPolicyMiddleware",
 ]
@@ -59,9 +59,10 @@ ACCOUNT_EMAIL_NOTIFICATIONS = True
 ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_LOGOUT_REDIRECT_URL = "account_login"
+ACCOUNT_EMAIL_CONFIRMATION_AUTHENTICATED_REDIRECT_URL = "accounts:account"
 ACCOUNT_REAUTHENTICATION_REQUIRED = True
 ACCOUNT_SESSION_REMEMBER = True
-ACCOUNT_RATE_LIMITS = {"invite": "100/h/user", "secret_link": "20/m/ip"}
+ACCOUNT_RATE_LIMITS = {"invite": "100/h/user"}
 
 MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
 MFA_ALLOW_UNVERIFIED_EMAIL = True
@@ -127,8 +128,9 @@ REST_FRAMEWORK = {
     "URL_FORMAT_OVERRIDE": None,  # Leaves ?format= to the routes that export files.
 }
 KNOX_TOKEN_MODEL = "accounts.ApiToken"
-MIGRATION_MODULES = {"knox": None}  # They would make its own token table even though that is swapped out.
 REST_KNOX = {"TOKEN_TTL": timedelta(days=365)}
+
+MIGRATION_MODULES = {"knox": None}  # They would make its own token table even though that is swapped out.
 SPECTACULAR_SETTINGS = {
     "TITLE": "NG911 QC Portal API",
     "DESCRIPTION": "Send the header `Authorization: Token …`. Make a token on your account page.",

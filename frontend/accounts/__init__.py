@@ -1,0 +1,1 @@
+"""A user's own account, and the two ways to get one."""

@@ -1,0 +1,1 @@
+"""Where staff set up their region, and the administrator the installation."""
