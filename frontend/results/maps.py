@@ -1,8 +1,11 @@
 """What a view needs to put a map on a page: the options of maps/map.html, and the answer to its requests."""
 
+import json
 from collections.abc import Iterable
+from typing import Any
 
 from django import forms
+from django.contrib.gis.geos import GEOSGeometry
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.cache import patch_cache_control
 
@@ -35,3 +38,7 @@ def base_map_response(request: HttpRequest, versions: Iterable[LayerVersion]) ->
     response = HttpResponse(base_map(versions, form.map_view()), content_type="application/json")
     patch_cache_control(response, private=True, max_age=60)
     return response
+
+
+def geojson(geometry: GEOSGeometry | None) -> Any:
+    return json.loads(geometry.json) if geometry else None

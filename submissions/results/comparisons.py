@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from django.db import connection, transaction
 from django.db.models import Count, Q, QuerySet
 
-from qc.profiles.model import Profile
-from submissions.results.details import TELEPHONE
+from portal.accounts.models import Visitor
+from submissions.results.details import TELEPHONE, may_see_telephones
 from submissions.results.history import versions_of
 from submissions.results.models import Change, Comparison, Feature, LayerVersion
 from submissions.results.statements import statement
@@ -89,7 +89,7 @@ def changes_in(layers: Iterable[LayerChanges], kind: str = "", layer: str = "") 
 
 
 def described(
-    changes: Sequence[Change], layers: Iterable[LayerChanges], profile: Profile, *, telephones: bool
+    changes: Sequence[Change], layers: Iterable[LayerChanges], upload: Upload, user: Visitor
 ) -> list[FeatureChange]:
     """One page of changes, with the features and the values that differ."""
     by_id = {each.comparison.pk: (each.layer, each.comparison) for each in layers if each.comparison}
@@ -100,10 +100,10 @@ def described(
     ]
     keys = [key for pair in pairs for key in pair if key[1] is not None]
     features = {each.pk: each for each in Feature.objects.filter(pk__in=keys)}
-    rows = []
+    telephones, rows = may_see_telephones(user, upload), []
     for change, (old, new) in zip(changes, pairs, strict=True):
         layer, before, after = by_id[change.comparison_id][0], features.get(old), features.get(new)
-        names = {field.key: field.name for field in profile.layers[layer].fields}
+        names = {field.key: field.name for field in upload.profile.layers[layer].fields}
         edits = _edits(before.attributes, after.attributes, names, telephones) if before and after else []
         rows.append(FeatureChange(layer, before, after, change.moved, edits))
     return rows

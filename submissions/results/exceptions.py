@@ -31,6 +31,10 @@ NEVER_EXCEPTED = ("layer-missing", "layer-unusable")
 """They mean that the layer went unchecked, and an exception would pass it unseen."""
 
 
+def open_to_request(findings: QuerySet[Finding]) -> QuerySet[Finding]:
+    return findings.filter(Q(status=Finding.Status.OPEN)).exclude(check_id__in=NEVER_EXCEPTED)
+
+
 @transaction.atomic
 def request_exceptions(
     upload: Upload, findings: QuerySet[Finding], user: User, reason: str, now: datetime | None = None
@@ -39,7 +43,7 @@ def request_exceptions(
     now = now or timezone.now()
     agency = _locked(upload.agency_id, Agency.objects.editable_by(user), "Your role cannot ask for exceptions.")
     reason = _required(reason, "reason", "Say why the data is right as it stands.")
-    wanted = findings.filter(Q(status=Finding.Status.OPEN), upload=upload).exclude(check_id__in=NEVER_EXCEPTED)
+    wanted = open_to_request(findings).filter(upload=upload)
     ids = list(wanted.values_list("pk", flat=True)[: MOST_AT_ONCE + 1])
     if not ids:
         raise ValidationError(
@@ -54,7 +58,7 @@ def request_exceptions(
             statement("request_exceptions"),
             {"agency": agency.pk, "batch": batch, "reason": reason, "user": user.pk, "now": now, "findings": ids},
         )
-    what = _counted(len(ids))
+    what = counted(len(ids))
     record(user, "exception-requested", agency.region, f"Asked for {what}: {reason}", agency, now=now)
     notify(
         [member for member in people.staff(agency.region) if member != user],
@@ -147,7 +151,7 @@ def _locked(agency_id: int, allowed: QuerySet[Agency], refusal: str) -> Agency:
 
 
 def _announce(agency: Agency, batch: uuid.UUID, user: User, outcome: str, count: int, note: str, now: datetime) -> None:
-    headline = f"{_counted(count)} {outcome}"
+    headline = f"{counted(count)} {outcome}"
     record(user, f"exception-{outcome}", agency.region, f"{headline}. {note}".strip(), agency, now=now)
     notify(
         [member for member in people.coordinators(agency) if member != user],
@@ -167,7 +171,7 @@ def _required(text: str, field: str, refusal: str) -> str:
     return text.strip()
 
 
-def _counted(count: int) -> str:
+def counted(count: int) -> str:
     return f"{count:,} exception{pluralize(count)}"
 
 

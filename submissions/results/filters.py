@@ -18,6 +18,8 @@ from submissions.uploads.models import Upload
 Findings = QuerySet[Finding]
 
 SEARCHED = ("label", "street", "nguid", "field", "value", "message")
+AGES = {"new": "New", "legacy": "Legacy", "appeared": "Since the last upload"}
+SORTS = {"street": "By street", "first_seen": "Oldest first"}
 
 
 class BoxField(forms.CharField):
@@ -60,7 +62,7 @@ class FindingFilter(django_filters.FilterSet):
     check = TextListFilter(field_name="check_id", help_text="Check IDs, with commas between them.")
     severity = ChoiceListFilter(choices=Severity.choices)
     age = django_filters.ChoiceFilter(
-        choices=[("new", "New"), ("legacy", "Legacy"), ("appeared", "Since the last upload")],
+        choices=list(AGES.items()),
         method="by_age",
         help_text="`legacy` was in last month's graded upload and `new` was not; `appeared` was not in the last one.",
     )
@@ -75,6 +77,8 @@ class FindingFilter(django_filters.FilterSet):
     bbox = BoxFilter(help_text="West, south, east and north, in degrees.")
     cause = django_filters.CharFilter(strip=False, help_text="The key of a cause in the fix-first list.")
     batch = django_filters.UUIDFilter(method="by_batch", help_text="Those that one request for exceptions is about.")
+    seen_after = django_filters.IsoDateTimeFilter("first_seen", "gt", help_text="First seen after this time.")
+    seen_until = django_filters.IsoDateTimeFilter("first_seen", "lte", help_text="First seen by this time.")
     field = django_filters.CharFilter()
     reason = django_filters.CharFilter()
     object_id = WholeNumberFilter()
@@ -82,7 +86,7 @@ class FindingFilter(django_filters.FilterSet):
         field_name="fix", lookup_expr="isnull", exclude=True, help_text="Has a value that is safe to apply."
     )
     sort = django_filters.ChoiceFilter(
-        choices=[("street", "By street"), ("first_seen", "Oldest first")],
+        choices=list(SORTS.items()),
         method="in_order",
         help_text="Worst first unless given.",
     )
@@ -116,16 +120,11 @@ class FindingFilter(django_filters.FilterSet):
 
 def filtered_findings(upload: Upload, params: Mapping[str, Any]) -> Findings:
     """The upload's findings that pass the filters in `params`. Raises Django's ValidationError for a bad one."""
-    filters = FindingFilter(params, Finding.objects.of(upload))
+    return narrowed(Finding.objects.of(upload), params)
+
+
+def narrowed(findings: Findings, params: Mapping[str, Any]) -> Findings:
+    filters = FindingFilter(params, findings)
     if not filters.is_valid():
         raise forms.ValidationError({name: list(errors) for name, errors in filters.errors.items()})
     return filters.qs
-
-
-def position_of(finding: Finding, findings: Findings) -> int | None:
-    """How many of the filtered findings come before this one; None if it is not among them."""
-    if not findings.filter(pk=finding.pk).exists():
-        return None
-    field = str(findings.query.order_by[0])
-    value = getattr(finding, field)
-    return findings.filter(Q(**{f"{field}__lt": value}) | Q(**{field: value}, id__lt=finding.pk)).count()

@@ -10,6 +10,7 @@ from submissions.results.statements import statement
 MOST_SINGLE = 300
 CELL_PIXELS = 64
 STACK_PIXELS = 8
+LONGITUDE, LATITUDE = (Func("geom", function=name, output_field=FloatField()) for name in ("ST_X", "ST_Y"))
 
 
 def markers(findings: QuerySet[Finding], view: MapView) -> str:
@@ -18,8 +19,7 @@ def markers(findings: QuerySet[Finding], view: MapView) -> str:
     few = list(in_view.values_list("pk", flat=True)[: MOST_SINGLE + 1])
     single = len(few) <= MOST_SINGLE
     chosen = Finding.objects.filter(pk__in=[*few, 0]) if single else in_view
-    x, y = (Func("geom", function=name, output_field=FloatField()) for name in ("ST_X", "ST_Y"))
-    sql, params = chosen.values("id", x=x, y=y).query.sql_with_params()
+    sql, params = chosen.values("id", "severity", x=LONGITUDE, y=LATITUDE).query.sql_with_params()
     width = view.pixel_degrees * (STACK_PIXELS if single else CELL_PIXELS)
     # However large a view is asked for, it gets a bounded number of cells.
     width = max(width, (view.box[2] - view.box[0]) / 500, (view.box[3] - view.box[1]) / 500)

@@ -16,7 +16,7 @@ from qc.checks import CATALOGUE
 from submissions.results import comparisons, history
 from submissions.results.api import serializers
 from submissions.results.api.exceptions import ExceptionSerializer
-from submissions.results.details import details, may_see_telephones
+from submissions.results.details import details
 from submissions.results.filters import FindingFilter
 from submissions.results.fix_first import fix_first
 from submissions.results.models import Finding
@@ -169,8 +169,7 @@ class ChangeList(SubmissionView):
         layers = comparisons.compare_uploads(self.upload, self.earlier())
         query = self.query(serializers.ChangeQuerySerializer)
         page = self.paginate_queryset(comparisons.changes_in(layers, query.get("kind", ""), query.get("layer", "")))
-        telephones = may_see_telephones(request.user, self.upload)
-        changes = comparisons.described(page or [], layers, self.upload.profile, telephones=telephones)
+        changes = comparisons.described(page or [], layers, self.upload, request.user)
         return self.get_paginated_response(self.get_serializer(changes, many=True).data)
 
 

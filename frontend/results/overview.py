@@ -1,0 +1,65 @@
+"""An upload's results: whether it passes, and if not, what to fix first."""
+
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from frontend.forms import SignedInRequest
+from frontend.results.pages import frame, visible_upload
+from submissions.results.fix_first import fix_first
+from submissions.results.models import History, UploadLayer
+from submissions.results.standings import Standing, judged_ali_checks, standings
+from submissions.results.tallies import check_tallies
+from submissions.uploads.models import Upload
+
+
+@dataclass(frozen=True)
+class LayerRow:
+    standing: Standing
+    without_exceptions: Standing
+    scores: dict[str, Any]
+    carried_from: Upload | None
+    errors_filter: dict[str, str]
+    """Chooses the findings that count against it."""
+
+
+@require_safe
+def page(request: SignedInRequest, pk: UUID) -> HttpResponse:
+    upload = visible_upload(request, pk)
+    if upload.status != Upload.Status.CHECKED:
+        return redirect(upload)
+    context = frame(request, upload)
+    layers: list[Standing] = context["standings"]
+    tallies = [] if upload.pruned_at else check_tallies(upload)
+    lowest = min((min(each.accuracy, each.standard) for each in layers if not each.missing), default=90)
+    context |= {
+        "rows": _layer_rows(upload, context["summary"], layers),
+        "scale_from": min(90, int(lowest // 10 * 10)),
+        "failing": [each for each in layers if each.required and not each.passed],
+        "plan": None if upload.pruned_at else fix_first(upload),
+        "history": History.objects.filter(upload=upload).select_related("previous", "graded").first(),
+        "checks": {
+            status: [each for each in tallies if each.status == status]
+            for status in ("errored", "findings", "passed", "skipped")
+        },
+    }
+    return render(request, "results/overview.html", context)
+
+
+def _layer_rows(upload: Upload, summary: dict[str, Any], layers: list[Standing]) -> list[LayerRow]:
+    bare = standings(upload.summary)
+    uses = UploadLayer.objects.filter(upload=upload, carried=True).select_related("version__upload")
+    carried = {use.layer: use.version.upload for use in uses.defer("version__upload__profile_snapshot")}
+    rows = []
+    for each in layers:
+        if each.layer == "ali":
+            scores, errors = {}, {"check": ",".join(judged_ali_checks(summary))}
+        else:
+            scores = summary["layers"][each.layer]
+            errors = {"layer": each.layer, "severity": ",".join(upload.profile.layers[each.layer].scored)}
+        rows.append(LayerRow(each, bare[each.layer], scores, carried.get(each.layer), errors | {"status": "open"}))
+    return rows

@@ -1,0 +1,71 @@
+"""What the pages about one checked upload share."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils import timezone
+
+from frontend.forms import SignedInRequest
+from frontend.results.maps import map_options
+from portal.refusals import refuse
+from submissions.results.filters import FindingFilter
+from submissions.results.history import versions_of
+from submissions.results.standings import standings
+from submissions.results.verdicts import verdict
+from submissions.uploads.models import Upload
+
+View = Callable[..., HttpResponse]
+
+
+def visible_upload(request: SignedInRequest, pk: UUID) -> Upload:
+    upload = get_object_or_404(Upload.objects.visible_to(request.user).select_related("agency", "region"), pk=pk)
+    timezone.activate(upload.region.zone)
+    return upload
+
+
+def with_findings(view: View) -> View:
+    """Gives the view the upload in place of its key, if it has findings to show, and answers a bad filter with 400."""
+
+    @wraps(view)
+    def wrapper(request: SignedInRequest, pk: UUID, **arguments: Any) -> HttpResponse:
+        upload = visible_upload(request, pk)
+        if upload.status != Upload.Status.CHECKED or upload.pruned_at:
+            return redirect(upload)
+        try:
+            return view(request, upload, **arguments)
+        except ValidationError as error:
+            faults = (f"{name}: {' '.join(texts)}" for name, texts in error.message_dict.items())
+            return refuse(request, 400, f"The address has a filter that cannot be used. {' '.join(faults)}")
+
+    return wrapper
+
+
+def can_edit(request: SignedInRequest, upload: Upload) -> bool:
+    return Upload.objects.editable_by(request.user).contains(upload)
+
+
+def filters_in(request: SignedInRequest) -> dict[str, str]:
+    return {name: request.GET[name] for name in FindingFilter.base_filters if request.GET.get(name)}
+
+
+def upload_map(upload: Upload) -> dict[str, str]:
+    return map_options(reverse("results:base-map", args=[upload.pk]), versions_of(upload).values(), upload.region)
+
+
+def frame(request: SignedInRequest, upload: Upload) -> dict[str, Any]:
+    """The context of results/base.html."""
+    summary = verdict(upload)
+    return {
+        "upload": upload,
+        "summary": summary,
+        "standings": list(standings(summary).values()),
+        "open_findings": sum(summary["findings"].values()),
+        "can_edit": can_edit(request, upload),
+        "map": upload_map(upload),
+    }

@@ -1,0 +1,17 @@
+from django.urls import path
+
+from frontend.results import changes, exceptions, overview, workbench
+
+app_name = "results"
+urlpatterns = [
+    path("uploads/<uuid:pk>/results/", overview.page, name="overview"),
+    path("uploads/<uuid:pk>/findings/", workbench.page, name="workbench"),
+    path("uploads/<uuid:pk>/findings/rows/", workbench.rows, name="rows"),
+    path("uploads/<uuid:pk>/findings/markers/", workbench.markers_in_view, name="markers"),
+    path("uploads/<uuid:pk>/findings/<int:finding_id>/", workbench.finding_panel, name="finding"),
+    path("uploads/<uuid:pk>/map/", workbench.base_map, name="base-map"),
+    path("uploads/<uuid:pk>/changes/", changes.page, name="changes"),
+    path("uploads/<uuid:pk>/exceptions/new/", exceptions.ask, name="ask-exceptions"),
+    path("exceptions/", exceptions.queue, name="exceptions"),
+    path("exceptions/<uuid:batch>/", exceptions.request_page, name="exception-request"),
+]

@@ -1,0 +1,108 @@
+"""Table, map and the selected finding, side by side. The page's script asks for each part again as it changes."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
+
+from frontend.forms import SignedInRequest
+from frontend.results.filter_bar import filter_bar
+from frontend.results.maps import MapViewForm, base_map_response, geojson
+from frontend.results.pages import can_edit, filters_in, frame, with_findings
+from submissions.results.details import Details, details
+from submissions.results.exceptions import NEVER_EXCEPTED
+from submissions.results.filters import filtered_findings
+from submissions.results.fix_first import fix_first
+from submissions.results.history import versions_of
+from submissions.results.maps import BOUNDARIES
+from submissions.results.markers import markers
+from submissions.results.models import Finding
+from submissions.results.paging import page_of
+from submissions.uploads.models import Upload
+
+PAGE_SIZE = 50
+
+
+@require_safe
+@with_findings
+def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
+    filters, selected = filters_in(request), _selected(request, upload)
+    context = frame(request, upload) | _rows(request, upload, selected)
+    context["plan"] = plan = fix_first(upload)
+    context["bar"] = filter_bar(upload, filters, plan)
+    context["cause"] = next((each for each in plan.causes if each.key == filters.get("cause")), None)
+    if selected:
+        context |= _panel(request, upload, selected)
+    return render(request, "results/workbench.html", context)
+
+
+@require_safe
+@with_findings
+def rows(request: SignedInRequest, upload: Upload) -> HttpResponse:
+    context = _rows(request, upload, _selected(request, upload))
+    return render(request, "results/rows.html", context | {"upload": upload, "can_edit": can_edit(request, upload)})
+
+
+@require_safe
+@with_findings
+def finding_panel(request: SignedInRequest, upload: Upload, finding_id: int) -> HttpResponse:
+    context = _panel(request, upload, get_object_or_404(Finding.objects.of(upload), pk=finding_id))
+    return render(request, "results/finding.html", context | {"upload": upload, "can_edit": can_edit(request, upload)})
+
+
+@require_safe
+@with_findings
+def markers_in_view(request: SignedInRequest, upload: Upload) -> HttpResponse:
+    form = MapViewForm(request.GET)
+    if not form.is_valid():
+        return JsonResponse(form.errors, status=400)
+    findings = filtered_findings(upload, filters_in(request))
+    return HttpResponse(markers(findings, form.map_view()), content_type="application/json")
+
+
+@require_safe
+@with_findings
+def base_map(request: SignedInRequest, upload: Upload) -> HttpResponse:
+    return base_map_response(request, versions_of(upload).values())
+
+
+def _number(request: SignedInRequest, name: str) -> int | None:
+    text = request.GET.get(name, "")
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
+
+
+def _selected(request: SignedInRequest, upload: Upload) -> Finding | None:
+    chosen = _number(request, "finding")
+    return Finding.objects.of(upload).filter(pk=chosen).first() if chosen else None
+
+
+def _rows(request: SignedInRequest, upload: Upload, selected: Finding | None) -> dict[str, Any]:
+    """With no page asked for, the one that holds the selected finding."""
+    filters, number = filters_in(request), _number(request, "page")
+    listed = page_of(upload, filtered_findings(upload, filters), PAGE_SIZE, number or 1, None if number else selected)
+    return {"listed": listed, "selected": selected, "query": urlencode(filters, safe=",")}
+
+
+def _panel(request: SignedInRequest, upload: Upload, finding: Finding) -> dict[str, Any]:
+    known = details(upload, finding, request.user)
+    return {
+        "details": known,
+        "drawing": _drawing(known),
+        "may_be_excepted": finding.check_id not in NEVER_EXCEPTED,
+    }
+
+
+def _drawing(known: Details) -> dict[str, Any]:
+    """For static/results/selection.js."""
+    finding = known.finding
+    layers = [finding.layer, *(each.layer for each in known.related)]
+    return {
+        "severity": finding.severity,
+        "place": geojson(finding.geom),
+        "fault": geojson(finding.shape),
+        "subject": geojson(known.subject and known.subject.feature.geom),
+        "related": [geojson(each.feature.geom) for each in known.related if each.feature.geom],
+        "boundary": next((layer for layer in layers if layer in BOUNDARIES), ""),
+    }

@@ -1,0 +1,27 @@
+from urllib.parse import urlencode
+
+from django import template
+from django.urls import reverse
+
+from submissions.results import tallies
+from submissions.results.standings import Standing
+from submissions.uploads.models import Upload
+
+register = template.Library()
+register.filter(tallies.check_title)
+register.filter("layer_label", lambda layer, upload: tallies.layer_label(upload, layer))
+register.filter("rate", lambda percent: f"{percent:.2f}%")
+
+
+@register.simple_tag
+def findings_url(upload: Upload, given: dict[str, str] | None = None, **filters: object) -> str:
+    """The workbench, with these filters."""
+    return f"{reverse('results:workbench', args=[upload.pk])}?{urlencode((given or {}) | filters, safe=',')}"
+
+
+@register.inclusion_tag("results/gauge.html")
+def gauge(standing: Standing, scale_from: int) -> dict[str, object]:
+    def along(percent: float) -> str:
+        return f"{max(0, (percent - scale_from) / (100 - scale_from)):.1%}"
+
+    return {"standing": standing, "reached": along(standing.accuracy), "wanted": along(standing.standard)}
