@@ -24,7 +24,9 @@ def reworded(form: Form) -> Form:
     for field in form:
         field.label = LABELS.get(field.name, field.label)
         field.field.widget.attrs.pop("placeholder", None)
-        field.help_text = "At least 12 characters. A few unrelated words work well." if field.name == "password1" else ""
+        field.help_text = (
+            "At least 12 characters. A few unrelated words work well." if field.name == "password1" else ""
+        )
     return form
 
 

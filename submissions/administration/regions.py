@@ -34,7 +34,9 @@ def exception_codes() -> dict[str, str]:
     for check in CATALOGUE.values():
         for code in check.codes:
             waived.setdefault(code, []).append(check.title)
-    return dict(sorted(({code: "Waives: " + "; ".join(titles) for code, titles in waived.items()} | DATA_CODES).items()))
+    return dict(
+        sorted(({code: "Waives: " + "; ".join(titles) for code, titles in waived.items()} | DATA_CODES).items())
+    )
 
 
 @transaction.atomic
