@@ -6,8 +6,12 @@ from django.core.exceptions import NON_FIELD_ERRORS
 from django.core.exceptions import ValidationError as RuleError
 from rest_framework.exceptions import ValidationError
 from rest_framework.pagination import PageNumberPagination
+from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import Serializer
 from rest_framework.views import exception_handler
+
+from portal.accounts.models import User
 
 
 class Pagination(PageNumberPagination):
@@ -24,3 +28,15 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
             {"non_field_errors" if field == NON_FIELD_ERRORS else field: texts for field, texts in messages.items()}
         )
     return exception_handler(error, context)
+
+
+def validated(serializer: type[Serializer], data: Any) -> dict[str, Any]:
+    form = serializer(data=data)
+    form.is_valid(raise_exception=True)
+    return dict(form.validated_data)
+
+
+def signed_in(request: Request) -> User:
+    """Every route turns visitors away before its view runs."""
+    assert isinstance(request.user, User)
+    return request.user

@@ -40,6 +40,13 @@ class IdsField(forms.Field):
         return [forms.IntegerField(min_value=1, max_value=2**63 - 1).clean(value) for value in values or ()]
 
 
+def chosen_ids(request: SignedInRequest) -> list[int]:
+    try:
+        return IdsField(required=False).clean(request.GET.getlist("chosen"))
+    except ValidationError as error:
+        raise ValidationError({"chosen": error.messages}) from None
+
+
 class AskForm(forms.Form):
     reason = forms.CharField(
         label="Why is the data right as it stands?",
@@ -72,11 +79,7 @@ def ask(request: SignedInRequest, upload: Upload) -> HttpResponse:
     """For the findings that the address names with `chosen` or, if it names none, all that pass its filters."""
     if not can_edit(request, upload):
         raise PermissionDenied("Only a county's coordinators and region staff can ask for exceptions.")
-    filters = filters_in(request)
-    try:
-        chosen = IdsField(required=False).clean(request.GET.getlist("chosen"))
-    except ValidationError as error:
-        raise ValidationError({"chosen": error.messages}) from None
+    filters, chosen = filters_in(request), chosen_ids(request)
     findings = Finding.objects.of(upload).filter(pk__in=chosen) if chosen else filtered_findings(upload, filters)
     back = filters | ({"finding": str(chosen[0])} if chosen else {})
     workbench = f"{reverse('results:workbench', args=[upload.pk])}?{urlencode(back)}"
@@ -144,7 +147,7 @@ def request_page(request: SignedInRequest, batch: UUID) -> HttpResponse:
         "first": first,
         "page": page,
         "form": form,
-        "counts": counts,
+        "rows": [(each, None) for each in page],
         "checks": [CATALOGUE[check] for check in {each.check_id: None for each in page} if check in CATALOGUE],
         "can_decide": Status.REQUESTED in counts and Agency.objects.managed_by(request.user).contains(first.agency),
         "can_withdraw": counts.keys() & {Status.REQUESTED, Status.APPROVED}

@@ -60,7 +60,9 @@ def filter_bar(upload: Upload, filters: dict[str, str], plan: Plan) -> FilterBar
         # A link may ask for several at once, or for one that has no findings here.
         named = ", ".join(options.get(part) or check_title(part) for part in value.split(","))
         choices.append(Choice(name, label, {**options, value: options.get(value, named)}, value))
-    chips = [Chip(name, filters[name], text.format(filters[name])) for name, text in CHIP_TEXTS.items() if name in filters]
+    chips = [
+        Chip(name, filters[name], text.format(filters[name])) for name, text in CHIP_TEXTS.items() if name in filters
+    ]
     if cause := filters.get("cause"):
         chips.append(Chip("cause", cause, next((each.title for each in plan.causes if each.key == cause), "One cause")))
     return FilterBar(choices, chips, filters.get("q", ""), filters.get("bbox", ""))

@@ -19,8 +19,17 @@ from submissions.results.history import versions_of
 from submissions.results.standings import standings
 from submissions.results.verdicts import verdict
 from submissions.uploads.models import Upload
+from submissions.windows.permissions import is_staff
 
 View = Callable[..., HttpResponse]
+TABS = {
+    "Results": "results:overview",
+    "Findings": "results:workbench",
+    "Changes": "results:changes",
+    "Neighbours": "releases:neighbours",
+    "Routing impact": "releases:upload-impact",
+    "Test a call": "calls:upload",
+}
 
 
 def visible_upload(request: SignedInRequest, pk: UUID) -> Upload:
@@ -50,6 +59,10 @@ def can_edit(request: SignedInRequest, upload: Upload) -> bool:
     return Upload.objects.editable_by(request.user).contains(upload)
 
 
+def roles(request: SignedInRequest, upload: Upload) -> dict[str, Any]:
+    return {"upload": upload, "can_edit": can_edit(request, upload), "is_staff": is_staff(request.user, upload.region)}
+
+
 def filters_in(request: SignedInRequest) -> dict[str, str]:
     return {name: request.GET[name] for name in FindingFilter.base_filters if request.GET.get(name)}
 
@@ -62,10 +75,10 @@ def frame(request: SignedInRequest, upload: Upload) -> dict[str, Any]:
     """The context of results/base.html."""
     summary = verdict(upload)
     return {
-        "upload": upload,
+        **roles(request, upload),
         "summary": summary,
         "standings": list(standings(summary).values()),
         "open_findings": sum(summary["findings"].values()),
-        "can_edit": can_edit(request, upload),
         "map": upload_map(upload),
+        "tabs": [(label, reverse(route, args=[upload.pk])) for label, route in TABS.items()],
     }

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 from frontend.forms import SignedInRequest
 from frontend.results.filter_bar import filter_bar
 from frontend.results.maps import MapViewForm, base_map_response, geojson
-from frontend.results.pages import can_edit, filters_in, frame, with_findings
+from frontend.results.pages import filters_in, frame, roles, with_findings
 from submissions.results.details import Details, details
 from submissions.results.exceptions import NEVER_EXCEPTED
 from submissions.results.filters import filtered_findings
@@ -42,14 +42,14 @@ def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
 @with_findings
 def rows(request: SignedInRequest, upload: Upload) -> HttpResponse:
     context = _rows(request, upload, _selected(request, upload))
-    return render(request, "results/rows.html", context | {"upload": upload, "can_edit": can_edit(request, upload)})
+    return render(request, "results/rows.html", context | roles(request, upload))
 
 
 @require_safe
 @with_findings
 def finding_panel(request: SignedInRequest, upload: Upload, finding_id: int) -> HttpResponse:
     context = _panel(request, upload, get_object_or_404(Finding.objects.of(upload), pk=finding_id))
-    return render(request, "results/finding.html", context | {"upload": upload, "can_edit": can_edit(request, upload)})
+    return render(request, "results/finding.html", context | roles(request, upload))
 
 
 @require_safe

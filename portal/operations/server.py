@@ -82,21 +82,21 @@ class ServerCommand(BaseCommand):
                 self._serve(stack, sorted(set(only or PARTS)), host, port, whole=not only)
             except (KeyboardInterrupt, SystemExit):
                 _ignore_signals()
-                self._say("Stopping.")
+                self.say("Stopping.")
 
     def _serve(self, stack: ExitStack, parts: list[str], host: str, port: int, whole: bool) -> None:
         make_home(settings.HOME)
         for part in parts:
             stack.enter_context(_only_instance(part))
         environment = _child_environment()
-        supervisor = Supervisor(settings.HOME, environment, embedded.portal_services(), self._say, log_to_files=whole)
+        supervisor = Supervisor(settings.HOME, environment, embedded.portal_services(), self.say, log_to_files=whole)
         supervisor.end_survivors([name for part in parts for name in PARTS[part]])
         listener = stack.enter_context(_bind(host, port)) if "web" in parts else None
         if listener and not os.environ.get("SITE_URL"):
             shown = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
             settings.SITE_URL = environment["SITE_URL"] = f"http://{shown}:{listener.getsockname()[1]}"
 
-        self._say("Starting the NG911 QC Portal.")
+        self.say("Starting the NG911 QC Portal.")
         stack.enter_context(commands.services())
         commands.require_secret_key()
         commands.connect()
@@ -112,7 +112,7 @@ class ServerCommand(BaseCommand):
             if not supervisor.wait_until(lambda: _answers(listener, healthy=whole), READY_SECONDS):
                 for verdict in health.verdicts():
                     if not verdict.ok:
-                        self._say(f"Not ready ({verdict.part}): {verdict.detail}. {verdict.cure}")
+                        self.say(f"Not ready ({verdict.part}): {verdict.detail}. {verdict.cure}")
             lines = [f"The NG911 QC Portal is running at {settings.SITE_URL}/", *lines]
         else:
             lines = [f"Running: {', '.join(parts)}."]
@@ -123,7 +123,7 @@ class ServerCommand(BaseCommand):
         self.stdout.flush()
         supervisor.watch()
 
-    def _say(self, message: str) -> None:
+    def say(self, message: str) -> None:
         print(message, file=sys.stderr, flush=True)
 
 

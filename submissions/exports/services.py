@@ -123,6 +123,8 @@ def _write(export: Export, folder: Path) -> Path:
     else:
         spatial = export.format in (Format.GEODATABASE, Format.GEOPACKAGE)
         contents = tables.finding_tables(upload, findings, spatial=spatial)
+        if upload.agency.discrepancies.unresolved().exists():
+            contents.append(tables.discrepancy_table(upload, spatial=spatial))
     day = upload.received_at.astimezone(upload.region.zone)
     stem = f"{upload.agency.slug}-{day:%Y-%m-%d}-{export.content}{'-filtered' if export.filters else ''}"
     return formats.write(folder / stem, export.format, contents)

@@ -9,6 +9,7 @@ from django.db import connection
 from django.db.models import Max, QuerySet
 
 from qc.profiles.model import Geometry
+from submissions.discrepancies.privacy import HIDDEN, NUMBER_PATTERN
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
 
@@ -42,6 +43,15 @@ def finding_tables(upload: Upload, findings: Findings, *, spatial: bool) -> list
         for name, geometry, kind in FAULT_LAYERS
     ]
     return [table("findings", "point", "spot"), *faults]
+
+
+def discrepancy_table(upload: Upload, *, spatial: bool) -> Table:
+    """The county's open discrepancies, whatever the filter."""
+    column = ", ST_AsBinary(geom) AS geom" if spatial else ""
+    params = [NUMBER_PATTERN, HIDDEN, NUMBER_PATTERN, HIDDEN, upload.region.time_zone, upload.agency_id]
+    return Table(
+        "discrepancies", _statement("discrepancies").format(geometry=column), params, "point" if spatial else "table"
+    )
 
 
 def fixable(findings: Findings) -> Findings:

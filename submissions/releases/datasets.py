@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Self
 
 from portal.tenancy.models import Agency
@@ -10,6 +11,8 @@ from submissions.releases.statements import render
 from submissions.results.history import versions_of
 from submissions.results.models import LayerVersion
 from submissions.uploads.models import Upload
+from submissions.windows.acceptance import TELEPHONE_TABLES
+from submissions.windows.models import Acceptance
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,13 @@ class Dataset:
     @classmethod
     def of_upload(cls, upload: Upload) -> Self:
         return cls(tuple(versions_of(upload).values()))
+
+    @classmethod
+    def accepted(cls, agencies: Iterable[Agency], at: datetime | None = None) -> Self:
+        """The counties' accepted map layers, now or as they stood at that time."""
+        standing = Acceptance.objects.filter(agency__in=agencies).exclude(layer__in=TELEPHONE_TABLES).in_force(at)
+        latest = standing.order_by("agency_id", "layer", "-current_from", "-id").distinct("agency_id", "layer")
+        return cls(tuple(each.version for each in latest.select_related("version")))
 
     @property
     def layers(self) -> list[str]:

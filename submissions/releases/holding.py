@@ -42,7 +42,15 @@ def adjust(release: Release, whole: list[int]) -> None:
         neighbours.find_conflicts(dataset, release.profile, release=release)
         _settle(release, previous, _edge_faults(release))
         if release.previous:
-            execute("stand_ins", release=release, dataset=dataset, previous=previous)
+            _stand_in(release=release, dataset=dataset, previous=previous)
+
+
+def _stand_in(**context: object) -> None:
+    """A road that is held back to make room for a stand-in needs one too, which may in turn need room."""
+    execute("candidates", **context)
+    while fetch("make_room", **context):
+        execute("candidates", **context)
+    execute("stand_ins", **context)
 
 
 def _open_findings(release: Release, layer: ReleasedLayer) -> QuerySet[Any]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
@@ -14,12 +13,10 @@ from portal.tenancy.models import Agency
 from submissions.releases import work
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import AffectedAddress, Impact, Release
-from submissions.releases.statements import ADDRESSED, execute, workspace
+from submissions.releases.statements import ADDRESSED, SERVICE_NAMES, execute, workspace
 from submissions.results.models import LayerVersion
 from submissions.uploads.models import Upload
 from submissions.windows.models import Acceptance
-
-SERVICE_NAMES = {"psap": "PSAP", "police": "Police", "fire": "Fire", "ems": "EMS"}
 
 
 @dataclass(frozen=True)
@@ -73,8 +70,6 @@ def totals(rows: QuerySet[AffectedAddress]) -> dict[str, int]:
 def request_for_upload(upload: Upload, now: datetime | None = None) -> Impact | None:
     """Queue a comparison of a checked upload with the data in use. There is none for a county's first data."""
     now = now or timezone.now()
-    if upload.status != Upload.Status.CHECKED or upload.pruned_at:
-        raise ValidationError("Only an upload whose checked features are still kept can be compared.")
     Upload.objects.select_for_update(no_key=True).get(pk=upload.pk)
     earlier = Impact.objects.filter(upload=upload)
     if waiting := earlier.filter(status=Impact.Status.BUILDING).first():

@@ -165,12 +165,13 @@ class Adjustment(models.Model):
         EXPIRED = "expired", "Expired"
         CODED = "coded", "Left out by its exception code"
         SIDE_CLEARED = "side_cleared", "Outer side cleared"
+        KEPT = "kept", "Kept from the last release"
 
     release = models.ForeignKey(Release, models.CASCADE, related_name="adjustments", db_index=False)
     agency = models.ForeignKey(Agency, models.PROTECT, related_name="+", db_index=False)
     layer = models.CharField(max_length=40)
     version = models.ForeignKey(LayerVersion, models.PROTECT, related_name="+")
-    object_id = models.BigIntegerField()
+    object_id = models.BigIntegerField(null=True, help_text="Empty for a road that the county no longer sends.")
     identity = models.TextField(db_collation="C")
     nguid = models.TextField(blank=True)
     label = models.TextField(blank=True)
@@ -193,7 +194,7 @@ class Adjustment(models.Model):
 
     @property
     def has_stand_in(self) -> bool:
-        return self.substitute_version_id is not None and self.reason != self.Reason.SIDE_CLEARED
+        return self.substitute_version_id is not None and self.reason in (self.Reason.HELD, self.Reason.NOT_YET)
 
 
 class ReleaseFileQuerySet(models.QuerySet["ReleaseFile"]):
@@ -247,13 +248,20 @@ def _of_upload_or_release(name: str) -> models.CheckConstraint:
     return models.CheckConstraint(condition=Q(upload=None) ^ Q(release=None), name=name)
 
 
-class EdgeCheck(models.Model):
-    """That an upload was compared with its neighbours. Without it, having no edge findings means nothing."""
+class EdgeCheck(Work):
+    """That an upload was compared with its neighbours. Until it is ready, having no edge findings means nothing."""
+
+    class Status(models.TextChoices):
+        BUILDING = "building"
+        FAILED = "failed"
+        READY = "ready"
 
     made_from_upload = True
 
-    upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="edge_check")
-    failed = models.BooleanField(default=False)
+    upload = models.OneToOneField(Upload, models.CASCADE, related_name="edge_check")
+    status = models.CharField(max_length=20, choices=Status, default=Status.BUILDING)
+    versions = models.JSONField(help_text="The IDs of the neighbours' layer versions that it is compared with.")
+    as_of = models.DateTimeField()
 
     def __str__(self) -> str:
         return f"Edge check of {self.upload_id}"

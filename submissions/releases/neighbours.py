@@ -1,43 +1,95 @@
 """The checks between neighbouring counties, for an upload and for a release."""
 
-import logging
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import datetime
 
-from django.db import DataError, InternalError
+import shapely
+from django.db import transaction
+from django.utils import timezone
 
-from portal.tenancy.models import Agency
+from portal.tenancy.models import Region
 from qc.checks import CATALOGUE
 from qc.profiles.model import Profile
+from submissions.releases import work
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import EdgeCheck, Release
 from submissions.releases.selection import metric_srid
 from submissions.releases.statements import execute, workspace
 from submissions.results.models import LayerVersion
 from submissions.uploads.models import Upload
-from submissions.windows.acceptance import TELEPHONE_TABLES, accepted_versions
+from submissions.windows.acceptance import TELEPHONE_TABLES
 
-logger = logging.getLogger(__name__)
+NEXT_DOOR_DEGREES = 0.02
 
-
-def accepted_next_door(agency: Agency, at: datetime | None) -> list[LayerVersion]:
-    others = agency.region.agencies.exclude(pk=agency.pk)
-    return [version for other in others for version in accepted_versions(other, at).values()]
+Accepted = dict[int, list[LayerVersion]]
+"""The versions in use, by agency ID."""
 
 
-def check_edges(upload: Upload) -> None:
-    """Compare a checked upload with what the region had accepted from the other counties."""
-    theirs = accepted_next_door(upload.agency, upload.finished_at)
-    if not theirs:
-        return
-    try:
-        with workspace():
-            find_conflicts(Dataset.of_upload(upload).with_versions(theirs), upload.profile, upload=upload)
-    except (DataError, InternalError):
-        # A shape that the geometry library cannot take must not cost the county the rest of its results.
-        logger.exception("Could not compare upload %s with its neighbours", upload.pk)
-        EdgeCheck.objects.create(upload=upload, failed=True)
-    else:
-        EdgeCheck.objects.create(upload=upload)
+@transaction.atomic
+def request_for_upload(upload: Upload, now: datetime | None = None) -> EdgeCheck | None:
+    """Queue a comparison of a checked upload with its neighbours' accepted data, if they have any."""
+    now = now or timezone.now()
+    Upload.objects.select_for_update(no_key=True).get(pk=upload.pk)
+    earlier = EdgeCheck.objects.filter(upload=upload)
+    if waiting := earlier.filter(status=EdgeCheck.Status.BUILDING).first():
+        return waiting
+    earlier.delete()
+    upload.edge_findings.all().delete()
+    if not (versions := _next_door(upload, _accepted(upload.region, now))):
+        return None
+    check = EdgeCheck.objects.create(upload=upload, versions=versions, as_of=now)
+    work.send_on_commit(check)
+    return check
+
+
+def follow_acceptances(now: datetime | None = None) -> None:
+    """Compare each county's latest upload again if a neighbour's accepted data has changed, so both see a conflict."""
+    now = now or timezone.now()
+    for region in Region.objects.all():
+        accepted = _accepted(region, now)
+        uploads = region.uploads.checked().filter(kind=Upload.Kind.DATA, pruned_at=None)
+        latest = uploads.order_by("agency", "-received_at").distinct("agency").defer("summary", "profile_snapshot")
+        compared = dict(EdgeCheck.objects.filter(upload__in=latest.values("pk")).values_list("upload", "versions"))
+        for upload in latest:
+            if _next_door(upload, accepted) != compared.get(upload.pk, []):
+                request_for_upload(upload, now)
+
+
+def check_edges(check_id: int) -> None:
+    """Make an upload's comparison, if it is waiting."""
+    work.run_once(EdgeCheck, check_id, _check_edges)
+
+
+def _check_edges(check: EdgeCheck) -> None:
+    dataset = Dataset.of_upload(check.upload).with_versions(LayerVersion.objects.filter(pk__in=check.versions))
+    with workspace():
+        find_conflicts(dataset, check.upload.profile, upload=check.upload)
+        EdgeCheck.objects.filter(pk=check.pk).update(status=EdgeCheck.Status.READY)
+
+
+def _accepted(region: Region, at: datetime) -> Accepted:
+    accepted: Accepted = defaultdict(list)
+    for version in Dataset.accepted(region.agencies.all(), at).versions:
+        accepted[version.agency_id].append(version)
+    return accepted
+
+
+def _next_door(upload: Upload, accepted: Accepted) -> list[int]:
+    """The versions of the counties that may adjoin. A state has too many to compare an upload with them all."""
+    reach = _boxes(Dataset.of_upload(upload).versions).buffer(NEXT_DOOR_DEGREES)
+    return sorted(
+        version.pk
+        for agency, versions in accepted.items()
+        if agency != upload.agency_id and _boxes(versions).intersects(reach)
+        for version in versions
+    )
+
+
+def _boxes(versions: Iterable[LayerVersion]) -> shapely.Geometry:
+    # A state's outline would make every county a neighbour.
+    boxes = [shapely.box(*each.extent) for each in versions if each.extent and each.layer != "state"]
+    return shapely.GeometryCollection(boxes).envelope
 
 
 def find_conflicts(

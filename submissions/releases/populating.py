@@ -4,10 +4,14 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
-from django.db import connection
+from django.core.exceptions import ValidationError
+from django.db import connection, transaction
 from psycopg.types.json import Jsonb
 
+from portal.accounts.models import User
+from portal.audit.log import record
 from portal.tenancy.models import Region
 from qc import streets
 from qc.convert.names import STREET_KEYS as LEGACY_STREET_KEYS
@@ -21,6 +25,7 @@ from submissions.releases.statements import ADDRESSED, SERVICES, render
 from submissions.results.models import Feature
 
 NENA = "nena-v2"
+BY_COUNTY = ("county_codes", "psap_uris")
 SERVICE_URNS = {
     "psap": "urn:emergency:service:sos.psap",
     **{key: f"urn:emergency:service:responder.{key}" for key in SERVICES[1:]},
@@ -49,6 +54,32 @@ def layers_with_responders(profile: Profile) -> list[str]:
 
 def values_for(region: Region) -> PopulatedValues:
     return PopulatedValues.objects.filter(region=region).first() or PopulatedValues(region=region)
+
+
+def shown_values(region: Region) -> dict[str, Any]:
+    """As `set_values` takes them: counties go by their slugs."""
+    values, slugs = values_for(region), {str(each.pk): each.slug for each in region.agencies.all()}
+    by_county = {
+        name: {slugs[pk]: value for pk, value in getattr(values, name).items() if pk in slugs} for name in BY_COUNTY
+    }
+    return {"provider": values.provider, "tandem_codes": values.tandem_codes, **by_county}
+
+
+@transaction.atomic
+def set_values(
+    region: Region, user: User, provider: str, tandem_codes: dict[str, str], **by_county: dict[str, str]
+) -> None:
+    values, ids = values_for(region), {each.slug: str(each.pk) for each in region.agencies.all()}
+    values.provider = provider
+    values.tandem_codes = {tandem.strip().upper(): code for tandem, code in tandem_codes.items() if code}
+    if len(set(values.tandem_codes.values())) < len(values.tandem_codes):
+        raise ValidationError("Two tandems have the same ESSID. Give each its own.")
+    for name in BY_COUNTY:
+        if unknown := by_county[name].keys() - ids.keys():
+            raise ValidationError({name: f"{region} has no county “{min(unknown)}”."})
+        setattr(values, name, {ids[slug]: value for slug, value in by_county[name].items() if value})
+    values.save()
+    record(user, "populated-values-changed", region, "Changed the values that releases are filled in with.")
 
 
 class Values:

@@ -16,10 +16,11 @@ from portal.tenancy import people
 from portal.tenancy.models import Agency, Region
 from qc.profiles import to_snapshot
 from submissions.profiles import profile_for
-from submissions.releases import work
+from submissions.releases import impact, neighbours, work
 from submissions.releases.models import Adjustment, Publication, Release, ReleaseFile
 from submissions.releases.signals import release_went_live
 from submissions.uploads import files
+from submissions.uploads.models import Upload
 from submissions.windows.acceptance import TELEPHONE_TABLES, accepted_versions
 from submissions.windows.calendar import RegionCalendar
 from submissions.windows.models import Acceptance
@@ -105,6 +106,15 @@ def go_back(release: Release, user: User | None, reason: str, now: datetime | No
     record(user, "release-reinstated", release.region, f"Went back to the release for {release}: {reason}", now=now)
 
 
+@transaction.atomic
+def compare_upload(upload: Upload, now: datetime | None = None) -> None:
+    """Queue an upload's comparisons with its neighbours and with the data in use, in place of any earlier ones."""
+    if upload.status != Upload.Status.CHECKED or upload.pruned_at:
+        raise ValidationError("Only an upload whose checked features are still kept can be compared.")
+    neighbours.request_for_upload(upload, now)
+    impact.request_for_upload(upload, now)
+
+
 def accepted_since(release: Release) -> list[Agency]:
     """The counties whose accepted layers are no longer those that the draft was built from."""
 
@@ -115,9 +125,9 @@ def accepted_since(release: Release) -> list[Agency]:
 
 
 def download(file: ReleaseFile, user: Visitor) -> FileResponse:
-    opened = file.file.open("rb")
+    response = files.attachment(file.file, file.name)
     record(user, "download", file.release.region, f"Downloaded {file.name}", file.agency)
-    return FileResponse(opened, as_attachment=True, filename=file.name)
+    return response
 
 
 def _take_turn(region: Region, release: Release | None = None) -> None:

@@ -1,4 +1,4 @@
-"""Runs the templates in sql/, which are quoted as the engine's are and may use its macros."""
+"""Runs SQL templates that are quoted as the engine's are, and may use its macros and those of sql/pieces.sql."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,25 +11,32 @@ from django.db import connection, transaction
 from qc.engine.templates import ENVIRONMENT
 
 SERVICES = ("psap", "police", "fire", "ems")
+SERVICE_NAMES = dict(zip(SERVICES, ("PSAP", "Police", "Fire", "EMS"), strict=True))
 ADDRESSED = ("rcl", "ssap")
-
-_TEMPLATES = ENVIRONMENT.overlay(loader=jinja2.FileSystemLoader(Path(__file__).parent / "sql"))
-
-
-def render(name: str, **context: object) -> str:
-    macros = _TEMPLATES.get_template("pieces.sql").module
-    return _TEMPLATES.get_template(f"{name}.sql").render(context, r=macros, SERVICES=SERVICES, ADDRESSED=ADDRESSED)
+_FOLDER = Path(__file__).parent / "sql"
 
 
-def execute(name: str, **context: object) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute(render(name, **context))
+class Statements:
+    def __init__(self, folder: Path) -> None:
+        self._templates = ENVIRONMENT.overlay(loader=jinja2.FileSystemLoader([folder, _FOLDER]))
+
+    def render(self, name: str, **context: object) -> str:
+        macros = self._templates.get_template("pieces.sql").module
+        template = self._templates.get_template(f"{name}.sql")
+        return template.render(context, r=macros, SERVICES=SERVICES, ADDRESSED=ADDRESSED)
+
+    def execute(self, name: str, **context: object) -> None:
+        with connection.cursor() as cursor:
+            cursor.execute(self.render(name, **context))
+
+    def fetch(self, name: str, **context: object) -> list[Any]:
+        with connection.cursor() as cursor:
+            cursor.execute(self.render(name, **context))
+            return cursor.fetchall()
 
 
-def fetch(name: str, **context: object) -> list[Any]:
-    with connection.cursor() as cursor:
-        cursor.execute(render(name, **context))
-        return cursor.fetchall()
+_OWN = Statements(_FOLDER)
+render, execute, fetch = _OWN.render, _OWN.execute, _OWN.fetch
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Has a worker make a release or an impact exactly once, whatever happens to workers and the queue."""
+"""Has a worker make a release, an impact or an edge check exactly once, whatever happens to workers and the queue."""
 
 import logging
 import zlib
@@ -14,20 +14,24 @@ from django.db import connection, transaction
 from django.db.models import F
 from django.db.models.functions import Now
 
-from submissions.releases.models import Impact, Release, Work
+from submissions.releases.models import EdgeCheck, Impact, Release, Work
 from submissions.uploads.files import StorageUnavailable
 
 logger = logging.getLogger(__name__)
 
-W = TypeVar("W", Release, Impact)
+W = TypeVar("W", Release, Impact, EdgeCheck)
 
-TASKS = {Release: "releases.build", Impact: "releases.assess"}
+TASKS: dict[type[Release | Impact | EdgeCheck], str] = {
+    Release: "releases.build",
+    Impact: "releases.assess",
+    EdgeCheck: "releases.check_edges",
+}
 INTERRUPTED = "The work was interrupted each time it ran; try again, and tell the portal's operator if it recurs."
 NO_STORAGE = "The portal's storage is full or out of reach; tell the portal's operator, then try again."
 UNEXPECTED = "The portal failed; try again, and tell the portal's operator if it recurs."
 
 
-def send_on_commit(work: Release | Impact) -> None:
+def send_on_commit(work: Release | Impact | EdgeCheck) -> None:
     send = partial(current_app.send_task, TASKS[type(work)], args=[work.pk], queue="checks", retry=False)
     # If the queue is down, the sweep sends it later.
     transaction.on_commit(lambda: send(ignore_result=True), robust=True)

@@ -31,6 +31,10 @@ class LayerChanges:
     comparison: Comparison | None
     """None where only one of the uploads has the layer."""
 
+    @property
+    def counts(self) -> dict[str, int | None]:
+        return {kind: getattr(self.comparison, kind, None) for kind in KINDS}
+
 
 @dataclass(frozen=True)
 class Edit:

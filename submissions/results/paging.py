@@ -36,7 +36,9 @@ class Listed:
         return min(self.number * self.size, self.count)
 
 
-def page_of(upload: Upload, findings: QuerySet[Finding], size: int, number: int, holding: Finding | None = None) -> Listed:
+def page_of(
+    upload: Upload, findings: QuerySet[Finding], size: int, number: int, holding: Finding | None = None
+) -> Listed:
     """That page or, past the end, the last; but the page of `holding`, if that is among the findings."""
     key = F(str(findings.query.order_by[0]))
     sql, params = findings.order_by().values("id", key=key, x=LONGITUDE, y=LATITUDE).query.sql_with_params()

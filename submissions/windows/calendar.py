@@ -71,6 +71,10 @@ class RegionCalendar:
         month = self.last_opened(moment)
         return month if moment <= self.window(month).closes_at else add_months(month, 1)
 
+    def is_near(self, deadline: datetime, now: datetime, business_days: int = 1) -> bool:
+        """From the start of that business day before the deadline, until the deadline."""
+        return self.start_of(self.rule.add_business_days(self.day_of(deadline), -business_days)) <= now <= deadline
+
     def deadline_text(self, moment: datetime) -> str:
         """As in "the end of Monday, December 2, 2024", or "5:00 PM on Monday, December 2, 2024"."""
         local = moment.astimezone(self.region.zone)

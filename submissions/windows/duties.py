@@ -12,14 +12,30 @@ from submissions.windows.models import AliExtract
 from submissions.windows.months import short_date
 from submissions.windows.standing import Ledger
 
+STATES = {
+    "done": ("Done", "good"),
+    "open": ("To do", "info"),
+    "late": ("Done late", "warn"),
+    "missed": ("Missed", "bad"),
+    "waiting": ("Not owed", ""),
+}
+"""Each state's word and tone. `waiting` is for staff to post an extract."""
+
 
 @dataclass(frozen=True)
 class Duty:
     key: str
     title: str
     state: str
-    """`done`, `open`, `late` (done after its time), `missed`, or `waiting` (for staff, so nothing is owed)."""
     detail: str
+
+    @property
+    def word(self) -> str:
+        return STATES[self.state][0]
+
+    @property
+    def tone(self) -> str:
+        return STATES[self.state][1]
 
 
 def duties(ledger: Ledger, month: date) -> dict[Agency, list[Duty]]:

@@ -16,7 +16,9 @@ DETAIL = 1 / 600
 
 def outlines(agencies: Iterable[Agency]) -> dict[int, GEOSGeometry]:
     """By agency ID: its newest provisioning boundary or, with none, its zones merged."""
-    versions = LayerVersion.objects.filter(agency__in=agencies, layer__in=("provisioning", "esz"), extent__isnull=False)
+    versions = LayerVersion.objects.filter(
+        agency__in=list(agencies), layer__in=("provisioning", "esz"), extent__isnull=False
+    )
     best = versions.order_by("agency_id", "-layer", "-id").distinct("agency_id").values_list("agency", "pk")
     shapes = {agency: remembered(f"outline:{version}", partial(_merged, version)) for agency, version in best}
     return {agency: GEOSGeometry(shape) for agency, shape in shapes.items() if shape}

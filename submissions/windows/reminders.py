@@ -1,6 +1,6 @@
 """Reminders. Each has a key that names its deadline, so it goes out once however often this runs."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from portal.tenancy.models import Agency
 from submissions.windows.extracts import unfetched
@@ -23,12 +23,6 @@ def send_reminders(ledger: Ledger) -> None:
         _about_boundaries(change, ledger)
 
 
-def _nearly(deadline: datetime, ledger: Ledger) -> bool:
-    """From the start of the business day before the deadline."""
-    calendar = ledger.calendar
-    return calendar.start_of(calendar.rule.add_business_days(calendar.day_of(deadline), -1)) <= ledger.now <= deadline
-
-
 def _about_window(standing: Standing, ledger: Ledger) -> None:
     agency, window, now = standing.agency, standing.window, ledger.now
     month = f"{standing.month:%B %Y}"
@@ -37,7 +31,7 @@ def _about_window(standing: Standing, ledger: Ledger) -> None:
     def remind(key: str, subject: str, body: str) -> None:
         tell_county(agency, subject, body, link=county_path(agency), once=f"{key}:{agency.pk}", now=now)
 
-    if standing.status == Status.DUE and _nearly(window.closes_at, ledger):
+    if standing.status == Status.DUE and ledger.calendar.is_near(window.closes_at, now):
         body = f"Nothing is submitted for {month} yet. Your file must arrive by {closes}."
         remind(f"window-closing:{window.dates.closes}", f"the {month} window closes soon", body)
     elif standing.status == Status.DUE:
@@ -53,7 +47,7 @@ def _about_window(standing: Standing, ledger: Ledger) -> None:
         remind(key, subject, body)
 
     unfinished = standing.status in (Status.MISSED, Status.RETURNED) or standing.unaccepted
-    if unfinished and now > window.closes_at and _nearly(window.correction_closes_at, ledger):
+    if unfinished and now > window.closes_at and ledger.calendar.is_near(window.correction_closes_at, now):
         body = f"Data must meet the standard by {corrections_close} to be used in the {month} map update."
         remind(f"corrections-closing:{window.dates.correction_closes}", f"corrections for {month} close soon", body)
 
@@ -63,7 +57,7 @@ def _about_extract(agency: Agency, ledger: Ledger) -> None:
     if not extract:
         return
     deadline, link = ledger.calendar.deadline_text(extract.due_at), county_path(agency)
-    if _nearly(extract.due_at, ledger):
+    if ledger.calendar.is_near(extract.due_at, now):
         body = f"The extract for {extract.month:%B %Y} must be fetched by {deadline}."
         tell_county(agency, "fetch the ALI extract", body, link=link, once=f"extract-due:{extract.pk}", now=now)
     elif extract.due_at < now <= extract.due_at + STALE:

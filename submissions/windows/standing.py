@@ -24,6 +24,11 @@ class Status(models.TextChoices):
     LATE = "late", "Late"
     MISSED = "missed", "Missed"
 
+    @property
+    def tone(self) -> str:
+        tones = {"due": "info", "on_time": "good", "corrected": "good", "returned": "warn", "late": "warn"}
+        return "bad" if self == Status.MISSED else tones.get(self.value, "")
+
 
 @dataclass
 class Standing:

@@ -39,6 +39,18 @@ document.addEventListener("keydown", ({ key, target }) => {
   }
 });
 
+// A page that waits for a worker shows what it is doing, and loads itself again once the wait is over.
+const waiting = document.querySelector("[data-reload]");
+if (waiting) {
+  setInterval(async () => {
+    const response = await fetch(location.href).catch(() => null);
+    if (!response?.ok) return;
+    const fresh = new DOMParser().parseFromString(await response.text(), "text/html").querySelector("[data-reload]");
+    if (fresh) waiting.lastChild.textContent = fresh.lastChild.textContent;
+    else location.reload();
+  }, 2000);
+}
+
 async function copy(source, button) {
   const label = (button.dataset.label ??= button.textContent);
   button.setAttribute("aria-live", "polite");

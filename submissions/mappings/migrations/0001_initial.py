@@ -6,41 +6,76 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('tenancy', '0001_initial'),
-        ('uploads', '0001_initial'),
+        ("tenancy", "0001_initial"),
+        ("uploads", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Question',
+            name="Question",
             fields=[
-                ('upload', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='question', serialize=False, to='uploads.upload')),
-                ('reason', models.TextField()),
-                ('datasets', models.JSONField(default=list, help_text='The geodatabases to choose from, if that is the question.')),
-                ('source_layers', models.JSONField(default=dict, help_text='What the file holds, with sample values.')),
-                ('asked', models.JSONField(default=list, help_text='The keys of the layers that the file may supply.')),
-                ('changes', models.JSONField(default=list, help_text='How the file differs from what its mapping expects.')),
-                ('draft', models.TextField(blank=True, help_text='A mapping file: the guesses, then the answer so far.')),
+                (
+                    "upload",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="question",
+                        serialize=False,
+                        to="uploads.upload",
+                    ),
+                ),
+                ("reason", models.TextField()),
+                (
+                    "datasets",
+                    models.JSONField(
+                        default=list, help_text="The geodatabases to choose from, if that is the question."
+                    ),
+                ),
+                ("source_layers", models.JSONField(default=dict, help_text="What the file holds, with sample values.")),
+                ("asked", models.JSONField(default=list, help_text="The keys of the layers that the file may supply.")),
+                (
+                    "changes",
+                    models.JSONField(default=list, help_text="How the file differs from what its mapping expects."),
+                ),
+                (
+                    "draft",
+                    models.TextField(blank=True, help_text="A mapping file: the guesses, then the answer so far."),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='SavedMapping',
+            name="SavedMapping",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('profile', models.CharField(help_text='The key of the profile that it maps to.', max_length=500)),
-                ('text', models.TextField(help_text='A mapping file.')),
-                ('source_layers', models.JSONField(default=dict, help_text='The layers that it was made from, to edit it by.')),
-                ('saved_at', models.DateTimeField()),
-                ('agency', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='saved_mapping', to='tenancy.agency')),
-                ('saved_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("profile", models.CharField(help_text="The key of the profile that it maps to.", max_length=500)),
+                ("text", models.TextField(help_text="A mapping file.")),
+                (
+                    "source_layers",
+                    models.JSONField(default=dict, help_text="The layers that it was made from, to edit it by."),
+                ),
+                ("saved_at", models.DateTimeField()),
+                (
+                    "agency",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="saved_mapping", to="tenancy.agency"
+                    ),
+                ),
+                (
+                    "saved_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'ordering': ('agency__name', 'id'),
+                "ordering": ("agency__name", "id"),
             },
         ),
     ]

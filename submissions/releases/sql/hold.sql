@@ -1,12 +1,9 @@
--- Holds roads and points back. One that is left out for another reason keeps that reason.
+-- Holds roads and points back.
 INSERT INTO {{ r.adjustment_columns() }}
 SELECT {{ r.adjusted_feature() }}, 'held', held.check_id, held.message, NULL, NULL, '{}'
 FROM jsonb_to_recordset({{ held|json }}) AS held (version_id integer, object_id bigint, check_id text, message text)
 JOIN results_feature AS f USING (version_id, object_id)
 JOIN releases_releasedlayer AS l USING (version_id)
 WHERE l.release_id = {{ release.pk }} AND l.layer = ANY({{ ADDRESSED }})
-ON CONFLICT (release_id, version_id, object_id) DO UPDATE
-SET reason = 'held', check_id = excluded.check_id, message = excluded.message, substitute_version_id = NULL,
-    substitute_object_id = NULL, patch = '{}'
-WHERE releases_adjustment.reason = 'side_cleared';
+{{ r.unless_left_out() }};
 ANALYZE (SKIP_LOCKED) releases_adjustment;

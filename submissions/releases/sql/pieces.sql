@@ -23,7 +23,7 @@ substring({{ text(key) }} FROM '^(?!1[0-8]|19[0-7])[0-9]{4}-[0-9]{2}-[0-9]{2}') 
 {%- endmacro %}
 
 {% macro has_code(profile, code) -%}
-{% if code in profile.exception_codes -%}
+{% if profile and code in profile.exception_codes -%}
 coalesce({{ code }} = ANY(regexp_split_to_array(f.attributes ->> 'exception_codes', '[^0-9]+')), false)
 {%- else %}false{% endif %}
 {%- endmacro %}
@@ -122,6 +122,14 @@ releases_adjustment (release_id, agency_id, layer, version_id, object_id, identi
 {#- The first of those columns, for the feature `f` of the released layer `l`. -#}
 {% macro adjusted_feature() -%}
 l.release_id, l.agency_id, l.layer, f.version_id, f.object_id, f.identity, f.nguid, f.label, {{ anchor("f.geom") }}
+{%- endmacro %}
+
+{#- Ends an INSERT of features to hold back. One that is left out for another reason keeps that reason. -#}
+{% macro unless_left_out() -%}
+ON CONFLICT (release_id, version_id, object_id) DO UPDATE
+SET reason = 'held', check_id = excluded.check_id, message = excluded.message, substitute_version_id = NULL,
+    substitute_object_id = NULL, patch = '{}'
+WHERE releases_adjustment.reason = 'side_cleared'
 {%- endmacro %}
 
 {#- Each pair of counties once, or only the pairs of one county, with that one first. -#}

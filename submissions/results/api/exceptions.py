@@ -12,6 +12,7 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from portal.api import validated
 from submissions.results import exceptions
 from submissions.results.exceptions import MOST_AT_ONCE, MOST_TEXT
 from submissions.results.filters import FindingFilter, filtered_findings
@@ -100,7 +101,7 @@ class ExceptionViewSet(viewsets.ReadOnlyModelViewSet):
     @extend_schema(request=NewExceptionsSerializer, responses={201: ExceptionCountSerializer})
     def create(self, request: Request) -> Response:
         """Ask for exceptions. Findings that have one, or a request, are left out."""
-        sent = self._valid(NewExceptionsSerializer)
+        sent = validated(NewExceptionsSerializer, request.data)
         upload = get_object_or_404(Upload.objects.visible_to(request.user).checked(), pk=sent["submission"])
         findings = filtered_findings(upload, sent.get("filter", {}))
         if "findings" in sent:
@@ -112,7 +113,7 @@ class ExceptionViewSet(viewsets.ReadOnlyModelViewSet):
     @action(detail=False, methods=["post"])
     def approve(self, request: Request) -> Response:
         """For region staff."""
-        sent = self._valid(ExceptionApprovalSerializer)
+        sent = validated(ExceptionApprovalSerializer, request.data)
         count = exceptions.approve(self._chosen(sent), request.user, sent["note"], sent["last_day"])
         return Response({"batch": sent["batch"], "count": count})
 
@@ -120,7 +121,7 @@ class ExceptionViewSet(viewsets.ReadOnlyModelViewSet):
     @action(detail=False, methods=["post"])
     def refuse(self, request: Request) -> Response:
         """For region staff."""
-        sent = self._valid(ExceptionDecisionSerializer)
+        sent = validated(ExceptionDecisionSerializer, request.data)
         count = exceptions.refuse(self._chosen(sent), request.user, sent["note"])
         return Response({"batch": sent["batch"], "count": count})
 
@@ -128,14 +129,9 @@ class ExceptionViewSet(viewsets.ReadOnlyModelViewSet):
     @action(detail=False, methods=["post"])
     def withdraw(self, request: Request) -> Response:
         """End exceptions that are waiting or in force."""
-        sent = self._valid(ExceptionDecisionSerializer)
+        sent = validated(ExceptionDecisionSerializer, request.data)
         count = exceptions.withdraw(self._chosen(sent), request.user, sent["note"])
         return Response({"batch": sent["batch"], "count": count})
-
-    def _valid(self, serializer: type[serializers.Serializer]) -> dict[str, Any]:
-        form = serializer(data=self.request.data)
-        form.is_valid(raise_exception=True)
-        return form.validated_data
 
     def _chosen(self, sent: dict[str, Any]) -> QuerySet[FindingException]:
         batch = FindingException.objects.visible_to(self.request.user).filter(batch=sent["batch"])

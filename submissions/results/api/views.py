@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 
+from portal.api import validated
 from qc.checks import CATALOGUE
 from submissions.results import comparisons, history
 from submissions.results.api import serializers
@@ -57,9 +58,7 @@ class SubmissionView(generics.GenericAPIView):
         return upload
 
     def query(self, serializer: type[Serializer]) -> dict[str, Any]:
-        form = serializer(data=self.request.query_params)
-        form.is_valid(raise_exception=True)
-        return form.validated_data
+        return validated(serializer, self.request.query_params)
 
     def earlier(self) -> Upload:
         since = self.query(serializers.EarlierQuerySerializer).get("since")

@@ -12,10 +12,11 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from portal.accounts.models import User
+from portal.api import validated
 from portal.mail.notify import absolute_url
 from portal.tenancy.models import Region
 from submissions.windows import editing
-from submissions.windows.api.fields import MONTH_SCHEMA, MonthField, validated
+from submissions.windows.api.fields import MONTH_SCHEMA, MonthField
 from submissions.windows.calendar import RegionCalendar
 from submissions.windows.feed import feed_path
 from submissions.windows.months import FIRST_YEAR, LAST_YEAR

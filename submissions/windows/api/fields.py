@@ -52,9 +52,3 @@ class OfAgencyFilter(django_filters.FilterSet):
 
 class OfMonthFilter(OfAgencyFilter):
     month = MonthFilter(help_text="As in 2025-09.")
-
-
-def validated(serializer: type[serializers.Serializer], data: Any) -> dict[str, Any]:
-    form = serializer(data=data)
-    form.is_valid(raise_exception=True)
-    return dict(form.validated_data)

@@ -14,12 +14,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from portal.api import validated
 from portal.tenancy.models import Agency
 from submissions.results.models import LayerVersion
 from submissions.uploads.models import Upload
 from submissions.windows import acceptance, boundaries, extracts, services
 from submissions.windows.api import serializers
-from submissions.windows.api.fields import OfAgencyFilter, OfMonthFilter, validated
+from submissions.windows.api.fields import OfAgencyFilter, OfMonthFilter
 from submissions.windows.duties import duties
 from submissions.windows.models import Acceptance, AliExtract, BoundaryChange, Extension, MonthlySubmission
 from submissions.windows.permissions import require_editor, require_staff

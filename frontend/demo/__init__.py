@@ -1,0 +1,1 @@
+"""The demo's own page: what to try, and the sample files."""

@@ -1,0 +1,1 @@
+"""Reporting a fault in the map, and following it to its end."""

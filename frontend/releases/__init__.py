@@ -1,0 +1,1 @@
+"""The regional release, and the comparisons that an upload shares with it."""

@@ -1,0 +1,1 @@
+"""The monthly performance reports and the quarterly reports."""

@@ -1,0 +1,27 @@
+// Draws the selected finding: its feature, the features it conflicts with, and the fault itself.
+import { drawShape } from "../maps/map.js";
+
+/** Returns a function of what frontend/results/workbench.py sends, or of nothing to clear the map. */
+export function selectionOn(map) {
+  const group = L.layerGroup().addTo(map);
+  return (drawing, move) => {
+    group.clearLayers();
+    if (!drawing) return;
+    const { severity, place, fault, subject, related, boundary } = drawing;
+    const draw = (shape, kind, style) => drawShape(shape, kind, { interactive: false, ...style }).addTo(group);
+    const outline = (shape) => ({ fill: false, weight: shape.type.includes("Polygon") ? 2 : 6, opacity: 0.75 });
+    related.forEach((shape) => draw(shape, "note", outline(shape)));
+    const own = subject && subject.type !== "Point" && draw(subject, "place", outline(subject));
+    const faulty = fault && fault.type !== "Point" && draw(fault, severity, { weight: 3, fillOpacity: 0.4 });
+    if (boundary) map.base.showBoundary(boundary);
+    if (!place) return;
+    const spot = L.GeoJSON.coordsToLatLng(place.coordinates);
+    L.circleMarker(spot, { radius: 16, weight: 3, className: "halo", interactive: false }).addTo(group);
+    if (!move) return;
+    // A whole zone would dwarf its fault, so only a road is kept in view with it.
+    const view = L.latLngBounds([spot]);
+    if (faulty) view.extend(faulty.getBounds());
+    else if (own && subject.type.includes("Line") && !fault) view.extend(own.getBounds());
+    map.fitBounds(view, { padding: [60, 60], maxZoom: 18, animate: false });
+  };
+}

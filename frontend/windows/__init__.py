@@ -1,0 +1,1 @@
+"""Home pages, the months of the cycle, and the calendar."""

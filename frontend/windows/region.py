@@ -1,0 +1,115 @@
+"""Where each user starts, and the board on which staff see who is late or failing."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from frontend.forms import SignedInRequest
+from frontend.windows.pages import overseen_region
+from portal.tenancy.models import Agency, Region
+from submissions.discrepancies.models import Discrepancy
+from submissions.releases.models import Release
+from submissions.reports.models import PerformanceReport, QuarterlyReport
+from submissions.results.models import FindingException
+from submissions.results.verdicts import verdict
+from submissions.uploads.models import Upload
+from submissions.windows.duties import duties
+from submissions.windows.models import BoundaryChange
+from submissions.windows.months import add_months, months_between
+from submissions.windows.outlines import outlines
+from submissions.windows.permissions import is_staff
+from submissions.windows.sheet import Sheet
+from submissions.windows.standing import Ledger, Standing
+
+MONTHS = 6
+
+
+@require_safe
+def home(request: SignedInRequest) -> HttpResponse:
+    user = request.user
+    if region := Region.objects.overseen_by(user).first():
+        return redirect("windows:region", region.slug)
+    if agency := Agency.objects.visible_to(user).first():
+        return redirect("windows:county", agency.slug)
+    if Region.objects.visible_to(user).exists():
+        return redirect("discrepancies:list")
+    return redirect("manage:installation") if user.is_superuser else render(request, "windows/no_role.html")
+
+
+@require_safe
+def board(request: SignedInRequest, slug: str) -> HttpResponse:
+    region = overseen_region(request, slug)
+    context = {"region": region, "is_staff": is_staff(request.user, region), "places": places_of(request)}
+    if not (agencies := list(region.agencies.all())):
+        return render(request, "windows/region.html", context)
+    ledger = Ledger(agencies)
+    last = ledger.calendar.last_opened(ledger.now)
+    # Until a county's first window has opened, the month to look at is the coming one.
+    current = max(last, min(map(ledger.first_month, agencies)))
+    months = months_between(add_months(current, 1 - MONTHS), current)
+    standings, owed = ledger.standings(months), duties(ledger, current)
+    uploads = Upload.objects.checked().filter(region=region, kind=Upload.Kind.DATA).defer("profile_snapshot", "mapping")
+    latest = {each.agency_id: each for each in uploads.order_by("agency_id", "-received_at").distinct("agency_id")}
+    now = [standings[agency][-1] for agency in agencies]
+    context |= {
+        "months": months,
+        "window": ledger.calendar.window(current),
+        "coming": ledger.calendar.window(add_months(current, 1)),
+        "rows": [
+            {"agency": each, "standings": standings[each], "duties": owed[each], "upload": upload}
+            | {"summary": upload and verdict(upload)}
+            for each in agencies
+            for upload in [latest.get(each.pk)]
+        ],
+        "behind": [each for each in now if each.needs_attention],
+        "waiting": [each for each in now if each.owed and not each.submissions and not each.needs_attention],
+        "tasks": _tasks(request, region),
+        "map": _map(now),
+    }
+    return render(request, "windows/region.html", context)
+
+
+def places_of(request: SignedInRequest) -> list[tuple[str, str]]:
+    """The home pages of someone with several roles."""
+    regions = Region.objects.overseen_by(request.user)
+    counties = Agency.objects.visible_to(request.user).exclude(region__in=regions)
+    return [
+        *((each.name, reverse("windows:region", args=[each.slug])) for each in regions),
+        *((each.name, reverse("windows:county", args=[each.slug])) for each in counties),
+    ]
+
+
+def _tasks(request: SignedInRequest, region: Region) -> list[tuple[str, int, str]]:
+    """What waits for staff: its name, how many, and where."""
+    user, here = request.user, {"agency__region": region}
+    changes = BoundaryChange.objects.filter(**here, status=BoundaryChange.Status.PENDING).order_by("due_at")
+    reports = Discrepancy.objects.visible_to(user).filter(region=region)
+    drafts = PerformanceReport.objects.visible_to(user).filter(region=region, issued_at=None)
+    asked = FindingException.objects.filter(**here).waiting()
+    queue, reports_page = reverse("discrepancies:list"), reverse("reports:region", args=[region.slug])
+    first_change, first_draft = changes.first(), drafts.values_list("month", flat=True).last()
+    tasks = [
+        ("Exception requests", asked.values("batch").distinct(), reverse("results:exceptions")),
+        ("Boundary changes", changes, first_change.upload.get_absolute_url() if first_change else ""),
+        ("Reports to issue", drafts, f"{reports_page}?month={str(first_draft)[:7]}"),
+        ("Quarterly reports", QuarterlyReport.objects.filter(**here, stage="submitted"), reverse("reports:list")),
+        ("Discrepancies with no county", reports.unresolved().filter(agency=None), f"{queue}?agency=-"),
+        ("Overdue discrepancies", reports.overdue(), f"{queue}?show=overdue"),
+        ("Draft release", region.releases.filter(status=Release.Status.DRAFT), reverse("releases:list")),
+    ]  # fmt: skip
+    return [(name, count, url) for name, waiting, url in tasks if (count := waiting.count())]
+
+
+def _map(standings: list[Standing]) -> dict[str, Any] | None:
+    if not (shapes := outlines(each.agency for each in standings)):
+        return None
+    sheet = Sheet((shape.extent for shape in shapes.values()), 440, 400)
+    areas = [
+        sheet.area(shapes[each.agency.pk], each.agency.name.partition(" County")[0]) | {"standing": each}
+        for each in standings
+        if each.agency.pk in shapes
+    ]
+    return {"width": sheet.width, "height": sheet.height, "areas": areas}

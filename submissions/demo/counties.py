@@ -1,0 +1,88 @@
+"""Each county's data as it stood in each month, and the sample files that a visitor can upload."""
+
+import tempfile
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import lru_cache
+from pathlib import Path
+
+import shapely
+from django.conf import settings
+
+from qc.profiles import load_profile
+from qc.synthetic import County, generate
+
+POINTS = {"blanco": 2500, "hays": 4000, "burnet": 2000}
+MONTHS = 6
+"""Of finished history. The month after them is the one in hand."""
+REDRAWN_FROM = MONTHS - 1
+"""The month in which Hays moves a zone to another ambulance service, which gives the draft release a routing impact."""
+
+
+@dataclass(frozen=True)
+class Edition:
+    county: str
+    month: int
+    """Counted from 0. Each adds a few streets and addresses."""
+    mistakes: float
+    """Up to 0.006 meets the standard, and from 0.02 does not."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    name: str
+    edition: Edition
+    about: str
+
+    @property
+    def zip(self) -> Path:
+        return samples_folder() / f"{self.name}.gdb.zip"
+
+    @property
+    def ali(self) -> Path:
+        return samples_folder() / f"{self.name}-ali.csv"
+
+
+SAMPLES = (
+    Sample("synthetic-blanco-with-mistakes", Edition("blanco", MONTHS, 0.05), "Blanco, with mistakes of many kinds."),
+    Sample("synthetic-blanco-corrected", Edition("blanco", MONTHS, 0), "Blanco, with every mistake mended."),
+    Sample("synthetic-hays-corrected", Edition("hays", MONTHS, 0), "Hays, with every mistake mended."),
+)
+
+
+@lru_cache(maxsize=2)
+def county_of(edition: Edition) -> County:
+    points = POINTS[edition.county]
+    county = generate(
+        edition.county, load_profile("capcog-v2"), points=points, mistakes=edition.mistakes, growth=edition.month
+    )
+    if edition.county == "hays" and edition.month >= REDRAWN_FROM:
+        _move_a_zone(county)
+    return county
+
+
+def _move_a_zone(county: County) -> None:
+    zones, services = county.layers["esz"], county.layers["ems"]
+    giver, taker = sorted(services, key=lambda service: -len(zones.find(ems=service["display_name"])))
+    along_the_line = [zone for zone in zones.find(ems=giver["display_name"]) if zone["geom"].touches(taker["geom"])]
+    moved = along_the_line[-1]
+    moved["ems"] = taker["display_name"]
+    for service in (giver, taker):
+        service["geom"] = shapely.union_all([zone["geom"] for zone in zones.find(ems=service["display_name"])])
+    for edited in (moved, giver, taker):
+        edited["updated"] += timedelta(days=30 * REDRAWN_FROM)
+
+
+def samples_folder() -> Path:
+    return Path(settings.HOME) / "samples"
+
+
+def write_samples() -> None:
+    """Writes those that are missing. A file gets its name only once it is whole."""
+    samples_folder().mkdir(exist_ok=True)
+    for sample in SAMPLES:
+        if not (sample.zip.exists() and sample.ali.exists()):
+            with tempfile.TemporaryDirectory(dir=samples_folder(), prefix=".") as folder:
+                files = county_of(sample.edition).write(Path(folder))
+                files.ali.replace(sample.ali)
+                files.zip.replace(sample.zip)

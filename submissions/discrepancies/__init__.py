@@ -1,0 +1,1 @@
+"""Faults that call takers report, from filing to the release that mends them."""

@@ -1,0 +1,65 @@
+"""Closes the loop: notices when an upload changes a report's place, and when a release carries the fix."""
+
+import logging
+from datetime import datetime
+
+from django.db import transaction
+
+from submissions.discrepancies import places
+from submissions.discrepancies.models import Discrepancy, Event, Resolution
+from submissions.discrepancies.timeline import step
+from submissions.releases.datasets import Dataset
+from submissions.releases.models import Release
+from submissions.uploads.models import Upload
+
+logger = logging.getLogger(__name__)
+
+
+def follow_upload(upload: Upload, now: datetime) -> None:
+    dataset = Dataset.of_upload(upload)
+    waiting = upload.agency.discrepancies.filter(created_at__lt=upload.received_at, published_at=None)
+    for pk in waiting.filter(resolution__in=("", Resolution.CORRECTED)).values_list("pk", flat=True):
+        try:
+            with transaction.atomic():
+                _compare(Discrepancy.objects.select_for_update(no_key=True).get(pk=pk), upload, dataset, now)
+        except Exception:  # A county's check must not fail over a report.
+            logger.exception("Could not compare discrepancy %s with upload %s", pk, upload.pk)
+
+
+def _compare(discrepancy: Discrepancy, upload: Upload, dataset: Dataset, now: datetime) -> None:
+    if not discrepancy.seen:  # It was filed before the county had any accepted data.
+        discrepancy.seen = places.what_is_there(dataset, discrepancy.spot, discrepancy.address)
+    elif (changes := _differences(discrepancy, dataset)) != discrepancy.changes:
+        discrepancy.changes, discrepancy.changed_at = changes, upload.received_at if changes else None
+        if changes and not discrepancy.is_resolved:
+            note = "\n".join(f"{name}: {before} → {after}" for name, before, after in changes)
+            step(discrepancy, Event.Kind.DATA_CHANGED, None, now, detail=upload.file_name[:300], note=note)
+    discrepancy.save(update_fields=["seen", "changes", "changed_at"])
+
+
+def _differences(discrepancy: Discrepancy, dataset: Dataset) -> list[list[str]]:
+    now_there = dict(places.what_is_there(dataset, discrepancy.spot, discrepancy.address))
+    return [
+        [name, before, now_there[name]] for name, before in discrepancy.seen if now_there.get(name, before) != before
+    ]
+
+
+def follow_release(release: Release, now: datetime, only: Discrepancy | None = None) -> None:
+    corrected = release.region.discrepancies.filter(resolution=Resolution.CORRECTED, published_at=None)
+    whole = Dataset.of_release(release)
+    for discrepancy in corrected.filter(pk=only.pk) if only else corrected:
+        dataset = whole.only([discrepancy.agency]) if discrepancy.agency else whole
+        with transaction.atomic():
+            if _carries_fix(discrepancy, dataset) and corrected.filter(pk=discrepancy.pk).update(published_at=now):
+                step(discrepancy, Event.Kind.PUBLISHED, None, now, detail=f"in the release for {release}")
+    if only:
+        only.refresh_from_db()
+
+
+def _carries_fix(discrepancy: Discrepancy, dataset: Dataset) -> bool:
+    """A fix that was seen in an upload must be seen in the release, which may have held it back."""
+    if discrepancy.changes:
+        released = {name for name, *_ in _differences(discrepancy, dataset)}
+        return discrepancy.changes[0][0] in released
+    uploads = Upload.objects.filter(pk__in=[version.upload_id for version in dataset.versions])
+    return uploads.filter(received_at__gt=discrepancy.resolved_at).exists()

@@ -1,0 +1,11 @@
+from celery import shared_task
+
+from submissions.discrepancies.reminders import send_reminders
+from submissions.windows.rounds import in_each_region
+
+SCHEDULE = {"discrepancies.remind": 900}
+
+
+@shared_task(name="discrepancies.remind")
+def remind() -> None:
+    in_each_region(send_reminders)

@@ -1,0 +1,49 @@
+"""Notes each step of a report, and tells those whom it concerns."""
+
+from datetime import datetime
+
+from portal.accounts.models import User
+from portal.audit.log import record
+from portal.mail.notify import notify
+from portal.tenancy import people
+from submissions.discrepancies.models import Discrepancy, Event, Urgency
+from submissions.discrepancies.privacy import masked, rights
+from submissions.windows.calendar import RegionCalendar
+
+Kind = Event.Kind
+FOR_HANDLERS_ONLY = (Kind.JOINED, Kind.ASSIGNED, Kind.DATA_CHANGED)
+
+
+def handlers(discrepancy: Discrepancy) -> list[User]:
+    """The county's coordinators or, failing those, the region's staff. And whoever it is assigned to."""
+    county = list(people.coordinators(discrepancy.agency)) if discrepancy.agency else []
+    return [*(county or people.staff(discrepancy.region)), *filter(None, [discrepancy.assignee])]
+
+
+def step(
+    discrepancy: Discrepancy, kind: Kind, user: User | None, now: datetime, *, detail: str = "", note: str = ""
+) -> None:
+    event = discrepancy.events.create(kind=kind, user=user, by=str(user or ""), at=now, detail=detail, note=note)
+    record(user, f"discrepancy-{kind.value.replace('_', '-')}", discrepancy.region, f"{discrepancy}: {event}",
+           discrepancy.agency, now=now)  # fmt: skip
+    told = [] if kind == Kind.PUBLISHED else handlers(discrepancy)
+    if kind not in FOR_HANDLERS_ONLY:
+        told += [*filter(None, [discrepancy.reporter]), *(each.user for each in discrepancy.followers.all())]
+    typed = discrepancy.description if kind == Kind.FILED else note
+    # The reporter gets a receipt. Nobody else needs telling what they just did.
+    tell(discrepancy, [each for each in told if each != user or kind == Kind.FILED], str(event), now, typed=typed)
+
+
+def tell(
+    discrepancy: Discrepancy, users: list[User], headline: str, now: datetime, *, typed: str = "", once: str = ""
+) -> None:
+    urgent = "Urgent: " if discrepancy.urgency == Urgency.URGENT and not discrepancy.is_resolved else ""
+    subject = f"{urgent}{discrepancy}{f' near {discrepancy.near}' if discrepancy.near else ''}: {headline}"
+    state = f"{discrepancy.state}, with {discrepancy.agency or discrepancy.region}."
+    if not discrepancy.is_resolved:
+        state += f" It is due by {RegionCalendar(discrepancy.region).deadline_text(discrepancy.due_at)}."
+    for user in dict.fromkeys(users):
+        if Discrepancy.objects.visible_to(user).contains(discrepancy):
+            quoted = masked(typed) if typed and rights(user, discrepancy).reads else ""
+            body = "\n\n".join(filter(None, [f"{headline}.", quoted, state]))
+            notify([user], "discrepancies", subject, body, link=discrepancy.get_absolute_url(), once=once, now=now)

@@ -1,0 +1,1 @@
+"""Finds a place in a set of layers, and says what a call from there would meet."""

@@ -1,0 +1,5 @@
+from pathlib import Path
+
+from submissions.releases.statements import Statements
+
+fetch = Statements(Path(__file__).parent / "sql").fetch

@@ -1,0 +1,1 @@
+"""The Comprehensive Performance Report, for a county or for the region."""

@@ -1,0 +1,1 @@
+"""The report that a county sends with each quarterly invoice."""

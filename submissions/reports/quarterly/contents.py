@@ -1,0 +1,184 @@
+"""The layout of a quarterly report."""
+
+from decimal import Decimal
+
+from submissions.reports.document import (
+    Block,
+    Cell,
+    Document,
+    Points,
+    Section,
+    Table,
+    Text,
+    count,
+    day_text,
+    money,
+    month_text,
+    outcome,
+    time_text,
+)
+from submissions.reports.performance import parts
+from submissions.reports.performance.figures import RATED, Figures, local
+from submissions.reports.quarterly.activity import COLUMNS
+from submissions.reports.quarterly.state import Quarter, Status
+from submissions.windows.months import quarter_name
+
+SIXTHS = {"earned": ("Earned", "good"), "open": ("Still open", ""), "forfeited": ("Not earned", "bad")}
+
+
+def document_of(quarter: Quarter, figures: Figures) -> Document:
+    report, payment = quarter.report, figures["payment"]
+    history = report.history
+    edition = f"Draft with figures as of {day_text(figures['as_of'])}"
+    if not report.with_county:
+        last = history[-1]
+        edition = f"{last.get_kind_display()} on {day_text(local(quarter.ledger, last.at))} by {last.by}"
+    done = [row for month in figures["months"] for row in month["activity"] or []]
+    sections = [
+        Section("Payment worksheet", [_worksheet(payment)]),
+        _submissions(figures),
+        _activity(figures),
+        parts.discrepancy_section(figures),
+        _backups(quarter),
+        _other_work(quarter, figures),
+        _lapses(quarter, figures),
+    ]
+    if history:
+        rows = [
+            [time_text(local(quarter.ledger, event.at)), Cell(event.get_kind_display(), note=event.note), event.by]
+            for event in history
+        ]
+        sections.append(Section("Review", [Table("", ["When", "Step", "By"], rows)]))
+    return Document(
+        title="Quarterly Report",
+        subject=figures["subject"],
+        period=quarter_name(report.quarter),
+        region=figures["region"],
+        edition=edition,
+        draft=report.with_county,
+        verdict=_verdict(quarter, figures),
+        stats=[
+            ("Sixths earned", Cell(f"{payment['sixths']} of 6")),
+            ("Payable", money(payment["payable"])),
+            ("Records added", count(sum(row["roads_added"] + row["points_added"] for row in done))),
+            ("Errors corrected", count(sum(row["errors_corrected"] for row in done))),
+        ],
+        sections=sections,
+    )
+
+
+def _verdict(quarter: Quarter, figures: Figures) -> Text:
+    report, status, calendar = quarter.report, quarter.status, quarter.ledger.calendar
+    deadline, cutoff = calendar.deadline_text(quarter.deadline), calendar.deadline_text(quarter.cutoff_at)
+    texts = {
+        Status.IN_PROGRESS: f"It can be submitted once the quarter is over, and is due by {deadline}.",
+        Status.DUE: f"It is due by {deadline}.",
+        Status.LATE: f"It was due by {deadline}. "
+        + ("The region has waived the cutoff." if report.cutoff_waived else f"It can be submitted until {cutoff}."),
+        Status.CUT_OFF: f"It was not submitted by {cutoff}, 90 days after the quarter. Staff can waive the cutoff.",
+        Status.RETURNED: f"The county’s answer is due by {deadline}.",
+        Status.ANSWER_LATE: f"The county’s answer was due by {deadline}.",
+    }
+    if report.with_county or not report.first_submitted_at:
+        return Text(texts[status], str(status.label), status.tone)
+    sent, due = day_text(local(quarter.ledger, report.first_submitted_at)), day_text(figures["due"])
+    text = f"It was due on {due}, and was submitted {'late' if quarter.submitted_late else 'on time'}, on {sent}."
+    return Text(text, "Accepted" if status == Status.ACCEPTED else "Submitted, and waiting for the region", status.tone)
+
+
+def _worksheet(payment: Figures) -> Table:
+    rows = [
+        [
+            Cell(month_text(line["month"]), note=line["label"]),
+            day_text(line["deadline"]),
+            Cell(day_text(line["accepted_at"]) if line["accepted_at"] else None),
+            Cell(SIXTHS[line["state"]][0], tone=SIXTHS[line["state"]][1]),
+            money(line["share"]),
+            money(line["share"]) if line["state"] == "earned" or not line["share"] else Cell(Decimal(0), "money"),
+        ]
+        for line in payment["lines"]
+    ]
+    total = ["Quarter", "", "", f"{payment['sixths']} of 6", money(payment["amount"]), money(payment["payable"])]
+    note = "Shares differ by a cent where the amount does not divide by six. The total is exact to the cent."
+    if payment["amount"] is None:
+        note = "Region staff have not entered this county’s quarterly amount."
+    columns = ["Month and layer", "Usable by", "Accepted as of", "Sixth", "Share", "Payable"]
+    return Table("", columns, rows, total, note)
+
+
+def _submissions(figures: Figures) -> Section:
+    months = [
+        [month_text(month["month"]), parts.status_cell(month["status"])]
+        + [parts.accuracy_cell(month["graded"], key) for key in RATED]
+        for month in figures["months"]
+    ]
+    sent = [
+        [
+            Cell(time_text(each["counts_at"]), link=parts.overview(each["upload"]), note=each["timing"]),
+            month_text(month["month"], "%B"),
+            *(count(each["features"].get(key)) for key in ("rcl", "ssap")),
+            count(sum(each["features"].values())),
+            outcome(each["passed"]),
+        ]
+        for month in figures["months"]
+        for each in month["submissions"]
+    ]
+    blocks: list[Block] = [Table("As graded", ["Month", "Status", "Roads", "Address points", "ALI match"], months)]
+    if sent:
+        columns = ["Arrived", "For", "Roads", "Address points", "All features", "Standard"]
+        blocks.append(Table("Each submission", columns, sent))
+    return Section("Submissions", blocks)
+
+
+def _activity(figures: Figures) -> Section:
+    blocks: list[Block] = []
+    for month in figures["months"]:
+        name, done = month_text(month["month"]), month["activity"]
+        if done:
+            rows = [[row["municipality"], *(count(row[column]) for column in COLUMNS)] for row in done]
+            total = ["County", *(count(sum(row[column] for row in done)) for column in COLUMNS)]
+            blocks.append(
+                Table(name, ["Municipality", "Roads added", "Address points added", "Errors corrected"], rows, total)
+            )
+        elif not month["submissions"]:
+            blocks.append(Text("Nothing has been submitted.", name))
+        elif done is None:
+            blocks.append(Text("This is the county’s first submission, so there is nothing to compare it with.", name))
+        else:
+            blocks.append(Text("No record was added and no error was corrected since the submission before.", name))
+    return Section("Work by municipality", blocks)
+
+
+def _backups(quarter: Quarter) -> Section:
+    backups = quarter.report.backups
+    if not backups:
+        return Section("Backups", [Text("The county has listed no backup.")])
+    days = "; ".join(dict.fromkeys(map(day_text, backups)))
+    return Section("Backups", [Text(f"The last backup was made on {time_text(backups[-1])}. Backups listed: {days}.")])
+
+
+def _other_work(quarter: Quarter, figures: Figures) -> Section:
+    report = quarter.report
+    rows = [
+        [
+            Cell(day_text(change["sent"]), note="By the region" if change["by_region"] else ""),
+            ", ".join(change["layers"]),
+            Cell(change["decision"], note=change["note"]),
+        ]
+        for change in figures["boundary_changes"]
+    ]
+    blocks: list[Block] = [Table("Boundary changes", ["Sent", "Layers", "Decision"], rows)] if rows else []
+    written = {"Boundary issues resolved with others": report.boundary_work, "Other work": report.other_work}
+    blocks += [Text(text, title, quoted=True) for title, text in written.items() if text]
+    return Section("Boundary and other work", blocks or [Text("The county has reported none.")])
+
+
+def _lapses(quarter: Quarter, figures: Figures) -> Section:
+    blocks: list[Block] = []
+    for month in figures["months"]:
+        if month["lapses"]:
+            given = quarter.report.explanations.get(month["month"], {})
+            blocks.append(Points(month["lapses"], month_text(month["month"])))
+            for name, title in {"explanation": "Explanation", "action": "Corrective action"}.items():
+                blocks.append(Text(given.get(name) or "Not written yet.", title, quoted=True))
+    return Section("Lapses and corrective action", blocks or [Text("The record shows nothing that needs explaining.")])

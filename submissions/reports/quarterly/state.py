@@ -1,0 +1,114 @@
+"""Where a quarterly report stands against its due date and its cutoff."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from itertools import groupby
+
+from django.db import models
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from portal.accounts.models import Visitor
+from portal.tenancy.models import Agency
+from submissions.reports.models import QuarterlyReport
+from submissions.windows.editing import quarterly_cutoff
+from submissions.windows.months import add_months, months_between, quarter_of
+from submissions.windows.standing import Ledger
+
+
+class Status(models.TextChoices):
+    IN_PROGRESS = "in_progress", "Quarter in progress"
+    DUE = "due", "Due"
+    LATE = "late", "Late"
+    CUT_OFF = "cut_off", "Past the cutoff"
+    SUBMITTED = "submitted", "Submitted"
+    RETURNED = "returned", "Returned"
+    ANSWER_LATE = "answer_late", "Answer overdue"
+    ACCEPTED = "accepted", "Accepted"
+
+    @property
+    def tone(self) -> str:
+        tones = {"in_progress": "", "due": "info", "submitted": "info", "returned": "warn", "accepted": "good"}
+        return tones.get(self.value, "bad")
+
+
+@dataclass(frozen=True)
+class Quarter:
+    """A county's quarter, whether or not anyone has written in its report."""
+
+    report: QuarterlyReport
+    ledger: Ledger
+
+    @property
+    def opens_at(self) -> datetime:
+        """The report can be submitted once the quarter is over."""
+        return self.ledger.calendar.start_of(add_months(self.report.quarter, 3))
+
+    @property
+    def due_at(self) -> datetime:
+        return self.ledger.calendar.end_of(self.ledger.calendar.rule.quarterly_report_due(self.report.quarter))
+
+    @property
+    def cutoff_at(self) -> datetime:
+        return self.ledger.calendar.end_of(quarterly_cutoff(self.report.quarter))
+
+    @property
+    def submitted_late(self) -> bool:
+        return self.report.first_submitted_at is not None and self.report.first_submitted_at > self.due_at
+
+    @property
+    def status(self) -> Status:
+        report, now = self.report, self.ledger.now
+        if report.stage == report.Stage.RETURNED and report.answer_due_at and now > report.answer_due_at:
+            return Status.ANSWER_LATE
+        if report.stage != report.Stage.DRAFT:
+            return Status(report.stage)
+        if now <= self.due_at:
+            return Status.IN_PROGRESS if now < self.opens_at else Status.DUE
+        return Status.LATE if now <= self.cutoff_at or report.cutoff_waived else Status.CUT_OFF
+
+    @property
+    def awaits_county(self) -> bool:
+        return self.status in (Status.DUE, Status.LATE, Status.RETURNED, Status.ANSWER_LATE)
+
+    @property
+    def deadline(self) -> datetime:
+        """For the report or, once it has been returned, for the answer."""
+        return self.report.answer_due_at or self.due_at
+
+
+def quarters(ledger: Ledger) -> list[Quarter]:
+    """Every quarter from each county's first to the one being submitted for, newest first."""
+    stored = (
+        QuarterlyReport.objects.filter(agency__in=ledger.agencies).defer("figures").select_related("agency__region")
+    )
+    reports = {(report.agency_id, report.quarter): report for report in stored}
+    current = quarter_of(ledger.calendar.last_opened(ledger.now))
+    found = [
+        Quarter(reports.get((agency.pk, quarter)) or QuarterlyReport(agency=agency, quarter=quarter), ledger)
+        for agency in ledger.agencies
+        for quarter in months_between(quarter_of(ledger.first_month(agency)), current)[::3]
+        if ledger.first_month(agency) <= ledger.calendar.last_opened(ledger.now)
+    ]
+    return sorted(found, key=lambda each: each.report.quarter, reverse=True)
+
+
+def quarter_for(agency: Agency, quarter: date, now: datetime | None = None) -> Quarter | None:
+    """None for a quarter that has not begun, or that was over before the county's first month."""
+    return next((each for each in quarters(Ledger([agency], now)) if each.report.quarter == quarter), None)
+
+
+def visible_quarter(user: Visitor, slug: str, quarter: date) -> Quarter:
+    found = quarter_for(get_object_or_404(Agency.objects.visible_to(user), slug=slug), quarter)
+    if not found:
+        raise Http404("The county has no report for that quarter.")
+    return found
+
+
+def visible_quarters(user: Visitor) -> list[Quarter]:
+    agencies = Agency.objects.visible_to(user).select_related("region").order_by("region_id", "name", "pk")
+    return [
+        each
+        for _, of_region in groupby(agencies, lambda agency: agency.region_id)
+        for each in quarters(Ledger(of_region))
+    ]

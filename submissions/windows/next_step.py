@@ -1,0 +1,68 @@
+"""Whether a county is done for the month, and if not, the one thing to do next."""
+
+from dataclasses import dataclass
+
+from django.urls import reverse
+
+from submissions.results.verdicts import verdict
+from submissions.uploads.models import Upload
+from submissions.windows.acceptance import failing_layers, layer_labels
+from submissions.windows.extracts import unfetched
+from submissions.windows.standing import Ledger, Standing
+
+
+@dataclass(frozen=True)
+class Step:
+    tone: str
+    title: str
+    text: str
+    label: str = ""
+    url: str = ""
+
+
+def next_step(ledger: Ledger, standing: Standing) -> Step:
+    agency, month = standing.agency, f"{standing.month:%B}"
+    since, _ = ledger.period(agency, standing.month)
+    latest = agency.uploads.filter(kind=Upload.Kind.DATA, received_at__gt=since).exclude(status="cancelled").first()
+    submitted = standing.latest
+    done = submitted and not submitted.returned_at and not standing.unaccepted
+    upload_url = f"{reverse('uploads:new')}?agency={agency.slug}"
+    if latest and latest.status != Upload.Status.CHECKED and not done:
+        return _unchecked(latest)
+    if extract := unfetched(agency, ledger.now):
+        text = f"Fetch it by {ledger.calendar.deadline_text(extract.due_at)}, and include it in an upload."
+        return Step(
+            "info", "A new ALI extract is ready", text, "Download it", reverse("windows:extract", args=[extract.pk])
+        )
+    if done:
+        return Step("good", f"You are done for {month}", "Your submission is accepted. You can run trials at any time.")
+    if submitted and submitted.returned_at and (not latest or latest.received_at <= submitted.returned_at):
+        title = f"Your {month} submission was returned"
+        return Step("warn", title, submitted.return_note, "See what to fix", submitted.upload.get_absolute_url())
+    if not latest:
+        return Step(
+            "info",
+            f"Check your data for {month}",
+            "A trial shows what to fix, and costs nothing.",
+            "Upload",
+            upload_url,
+        )
+    if not (summary := verdict(latest))["passed"]:
+        needed = [key for key in failing_layers(summary) if summary["layers"].get(key, {}).get("required", True)]
+        text = f"Below the standard in {latest.file_name}: {', '.join(layer_labels(latest.profile, needed))}."
+        return Step("bad", f"Not ready for {month} yet", text, "See what to fix first", latest.get_absolute_url())
+    if ledger.now < standing.window.opens_at:
+        opens = standing.window.dates.opens
+        text = f"{latest.file_name} meets the standard. Submit it, or a newer file, from {opens:%A, %B} {opens.day}."
+        return Step("good", f"Ready for {month}", text)
+    text = f"{latest.file_name} meets the standard, and is still only a trial."
+    return Step("warn", f"Submit for {month}", text, "Review and submit", latest.get_absolute_url())
+
+
+def _unchecked(upload: Upload) -> Step:
+    url = upload.get_absolute_url()
+    if upload.in_progress:
+        return Step("info", "Your upload is being checked", upload.file_name, "Watch the check", url)
+    if upload.status == Upload.Status.NEEDS_MAPPING:
+        return Step("warn", "Your upload needs an answer", upload.error, "Answer and go on", url)
+    return Step("bad", "Your last upload could not be checked", upload.error, "See what to do", url)
