@@ -131,4 +131,4 @@ def _latest_ali(agencies: Iterable[Agency], at: datetime) -> Dataset:
     sent = LayerVersion.objects.filter(
         agency__in=agencies, layer="ali", feature_count__gt=0, upload__received_at__lte=at
     )
-    return Dataset(tuple(sent.order_by("agency", "-upload__received_at", "-id").distinct("agency")))
+    return Dataset(tuple(sent.order_by("agency_id", "-upload__received_at", "-id").distinct("agency_id")))

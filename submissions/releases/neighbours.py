@@ -49,7 +49,9 @@ def follow_acceptances(now: datetime | None = None) -> None:
     for region in Region.objects.all():
         accepted = _accepted(region, now)
         uploads = region.uploads.checked().filter(kind=Upload.Kind.DATA, pruned_at=None)
-        latest = uploads.order_by("agency", "-received_at").distinct("agency").defer("summary", "profile_snapshot")
+        latest = (
+            uploads.order_by("agency_id", "-received_at").distinct("agency_id").defer("summary", "profile_snapshot")
+        )
         compared = dict(EdgeCheck.objects.filter(upload__in=latest.values("pk")).values_list("upload", "versions"))
         for upload in latest:
             if _next_door(upload, accepted) != compared.get(upload.pk, []):

@@ -19,17 +19,17 @@ _FOLDER = Path(__file__).parent / "sql"
 class Statements:
     def __init__(self, folder: Path) -> None:
         self._templates = ENVIRONMENT.overlay(loader=jinja2.FileSystemLoader([folder, _FOLDER]))
+        self._templates.globals = {**ENVIRONMENT.globals, "SERVICES": SERVICES, "ADDRESSED": ADDRESSED}
 
-    def render(self, name: str, **context: object) -> str:
+    def render(self, name: str, /, **context: object) -> str:
         macros = self._templates.get_template("pieces.sql").module
-        template = self._templates.get_template(f"{name}.sql")
-        return template.render(context, r=macros, SERVICES=SERVICES, ADDRESSED=ADDRESSED)
+        return self._templates.get_template(f"{name}.sql").render(context, r=macros)
 
-    def execute(self, name: str, **context: object) -> None:
+    def execute(self, name: str, /, **context: object) -> None:
         with connection.cursor() as cursor:
             cursor.execute(self.render(name, **context))
 
-    def fetch(self, name: str, **context: object) -> list[Any]:
+    def fetch(self, name: str, /, **context: object) -> list[Any]:
         with connection.cursor() as cursor:
             cursor.execute(self.render(name, **context))
             return cursor.fetchall()

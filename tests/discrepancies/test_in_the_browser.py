@@ -1,0 +1,64 @@
+import re
+
+from playwright.sync_api import expect
+
+from portal.mail.models import Message
+from qc.synthetic import to_lonlat
+from submissions.discrepancies.models import Discrepancy
+from submissions.releases import building, services
+
+PHONE = {"width": 390, "height": 800}
+
+
+def test_from_a_call_takers_phone_through_a_corrected_upload_to_the_published_fix(
+    page, cast, sign_in, check_upload, county_files, assert_accessible
+):
+    lacking = county_files.new()
+    called = {each["number"] for each in lacking.layers["ali"]}
+    house = next(each for each in lacking.layers["ssap"] if each["number"] not in called and not each["pre_dir"])
+    place, address = to_lonlat(house["geom"]), f"{house['number']} {house['legacy_name']} {house['legacy_type']}"
+    lacking.layers["ssap"].remove(house)
+    check_upload(cast.agency, county_files.write(lacking), submit=True)
+
+    page.set_viewport_size(PHONE)
+    sign_in(page, cast.call_taker)
+    page.goto("/")
+    page.get_by_role("main").get_by_role("link", name="Report a problem").click()
+    page.get_by_label("Address, intersection").fill(address[:-4].lower())
+    page.locator("#choices").get_by_role("button", name=address).first.click()
+    expect(page.locator("#place")).to_contain_text("Blanco County")
+    page.get_by_label("What happened?").fill("<img src=x onerror=alert(1)> is not on the map")
+    assert_accessible(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+    page.get_by_label("Address is missing").check()
+    page.route("**/discrepancies/new/", lambda route: route.abort(), times=1)
+    page.get_by_role("button", name="Send the report").click()
+    expect(page.get_by_role("alert")).to_contain_text("Nothing you typed is lost")
+    page.get_by_role("button", name="Send the report").dblclick()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Address is missing")
+    expect(page.get_by_text("<img src=x onerror=alert(1)> is not on the map")).to_be_visible()
+    report = Discrepancy.objects.get()
+
+    check_upload(cast.agency, county_files.clean, submit=True)
+    page.reload()
+    expect(page.get_by_text("changed this place")).to_have_count(0)
+
+    sign_in(page, cast.coordinator)
+    page.reload()
+    changed = page.get_by_role("row", name=re.compile("^The address"))
+    expect(changed).to_contain_text("No point; estimated along the range")
+    expect(changed).to_contain_text(f"{address}, a point at {place.y:.4f}, {place.x:.4f}")
+    assert_accessible(page)
+    page.get_by_role("button", name="Resolve as corrected").click()
+    expect(page.get_by_role("heading", name="Resolved: corrected")).to_be_visible()
+
+    release = services.start_draft(cast.region, services.month_in_hand(cast.region), cast.staff, queue=False)
+    building.build(release.pk)
+    services.publish(release, cast.staff)
+    sign_in(page, cast.call_taker)
+    page.goto("/")
+    expect(page.get_by_role("row", name=str(report))).to_contain_text(
+        re.compile("Resolved.*The fix is published", re.S)
+    )
+    assert Message.objects.filter(user=cast.call_taker, subject__contains="The fix is published").count() == 1
