@@ -85,7 +85,11 @@ class SourceFile:
     def edit(self, name: str, instructions: dict[str, Any]) -> Any:
         """Has the reading process change the unpacked copy that holds a layer: see `child.edits`."""
         request = {"action": "edit", **self._requests[name], **instructions}
-        return self._reader.ask(request, f"{name} in {self.source.name}")
+        subject = f"{name} in {self.source.name}"
+        try:
+            return self._reader.ask(request, subject)
+        except Unreadable:
+            raise CannotCheck(f"{subject} cannot be written to a geodatabase; make the changes by hand.") from None
 
     def path_of(self, name: str) -> Path:
         return Path(self._requests[name]["path"])
@@ -131,7 +135,6 @@ def open_file(source: Source, folder: Path | None = None, limits: Limits = LIMIT
     scratch = scratch_folder(folder)
     reader = Reader(scratch, limits)
     try:
-        reader.start()
         yield SourceFile(source, scratch, reader)
     finally:
         reader.close()

@@ -3,13 +3,13 @@
 import contextlib
 import dataclasses
 import fcntl
+import io
 import json
 import logging
 import os
 import selectors
 import signal
-import subprocess
-import sys
+import socket
 import threading
 import weakref
 from collections.abc import Generator, Iterator
@@ -19,15 +19,12 @@ from typing import Any
 import pyarrow as pa
 
 from qc.errors import CannotCheck
-from qc.intake import protocol
+from qc.intake import launcher, protocol
 from qc.intake.child import sandbox
 from qc.intake.headers import TELEPHONE_NUMBER
 from qc.intake.limits import MB, Limits, size
 
 log = logging.getLogger(__name__)
-
-SECOND_PROCESS_AFTER = 1.0
-"""Seconds. Waiting for a small layer to finish is cheaper than starting another process."""
 
 
 class Closed(RuntimeError):
@@ -44,15 +41,11 @@ class Reader:
     def __init__(self, folder: Path, limits: Limits) -> None:
         self.limits = limits
         self._folder = folder
-        self._changed = threading.Condition()
+        self._lock = threading.Lock()
         self._processes: list[_Process] = []
         self._idle: list[_Process] = []
         self._closed = False
-
-    def start(self) -> None:
-        """Has a process warm up while the caller unpacks."""
-        with self._borrow():
-            pass
+        launcher.warm_up()
 
     def ask(self, request: dict[str, Any], subject: str) -> Any:
         with self._borrow() as process:
@@ -68,19 +61,17 @@ class Reader:
                 yield batch
 
     def close(self) -> None:
-        with self._changed:
+        with self._lock:
             self._closed = True
             for process in self._processes:
-                process.kill()
+                process.end()
             for process in self._idle:
                 process.release()
             self._idle.clear()
-            self._changed.notify_all()
 
     @contextlib.contextmanager
     def _borrow(self) -> Iterator["_Process"]:
-        with self._changed:
-            self._changed.wait_for(lambda: self._closed or self._idle or not self._processes, SECOND_PROCESS_AFTER)
+        with self._lock:
             if self._closed:
                 raise Closed("Reading was stopped.")
             if not self._idle:
@@ -90,13 +81,13 @@ class Reader:
         try:
             yield process
         finally:
-            with self._changed:
+            with self._lock:
                 if process.busy or self._closed:
                     self._processes.remove(process)
+                    process.end()
                     process.release()
                 else:
                     self._idle.append(process)
-                self._changed.notify_all()
 
     def _receive(self, process: "_Process", subject: str) -> tuple[bytes, bytearray]:
         try:
@@ -106,7 +97,7 @@ class Reader:
         except EOFError:
             if self._closed:
                 raise Closed("Reading was stopped.") from None
-            raise self._ended(process.exit_status(), subject) from None
+            raise self._ended(process.end(), subject) from None
         if kind == protocol.REFUSED:
             raise CannotCheck(payload.decode())
         if kind == protocol.FAILED:
@@ -123,7 +114,9 @@ class Reader:
     def _too_slow(self, subject: str) -> CannotCheck:
         return CannotCheck(f"Reading {subject} took too long and was stopped; export it to a new file and send that.")
 
-    def _ended(self, status: int, subject: str) -> CannotCheck:
+    def _ended(self, status: int | None, subject: str) -> Exception:
+        if status is None:
+            return RuntimeError("The reading process cannot start.")
         if status == -signal.SIGXCPU:
             return self._too_slow(subject)
         if status == sandbox.ASKED_FOR_URL:
@@ -144,31 +137,21 @@ class Reader:
 
 class _Process:
     def __init__(self, folder: Path, limits: Limits) -> None:
-        self.busy = False
         self._limits = limits
-        theirs, ours = os.pipe()
-        arguments = [str(theirs), json.dumps(dataclasses.asdict(limits))]
-        try:
-            self._child = subprocess.Popen(
-                [sys.executable, "-P", "-m", "qc.intake.child", *arguments],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                bufsize=0,
-                pass_fds=[theirs],
-                cwd=folder,
-                env=_environment(folder),
-            )
-        finally:
-            os.close(theirs)
-        self.release = weakref.finalize(self, _end, self._child, ours)
-        self._input: Any = self._child.stdin
-        self._output: Any = self._child.stdout
+        self._status: int | None = None
+        self._waiting = threading.Lock()
+        (its_input, requests), (answers, its_output) = os.pipe(), os.pipe()
+        self._lifeline, its_lifeline = socket.socketpair()
+        self._input, self._output = io.FileIO(requests, "w"), io.FileIO(answers)
+        self.release = weakref.finalize(self, _close, self._lifeline, self._input, self._output)
+        with its_lifeline, io.FileIO(its_input) as reads, io.FileIO(its_output, "w") as writes:
+            launcher.launch([each.fileno() for each in (reads, writes, its_lifeline)])
         # Fewer hand-overs between the processes, where the system allows it.
         with contextlib.suppress(AttributeError, OSError):
             fcntl.fcntl(self._output, fcntl.F_SETPIPE_SZ, MB)
+        self.send([str(folder), dataclasses.asdict(limits)])
 
-    def send(self, request: dict[str, Any]) -> None:
+    def send(self, request: object) -> None:
         self.busy = True
         line = memoryview(json.dumps(request).encode() + b"\n")
         # If it has died, `receive` finds out how.
@@ -179,21 +162,18 @@ class _Process:
     def receive(self) -> tuple[bytes, bytearray]:
         kind, length = protocol.HEADER.unpack(self._read(protocol.HEADER.size))
         if length > self._limits.memory_bytes:
-            self.kill()
             raise EOFError
         payload = self._read(length)
         self.busy = kind == protocol.BATCH
         return kind, payload
 
-    def kill(self) -> None:
-        self._child.kill()
-        self._child.wait()
-
-    def exit_status(self) -> int:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._child.wait(5)
-        self.kill()
-        return self._child.returncode
+    def end(self) -> int | None:
+        """Ends it unless it has ended, and returns its status: None if it never started."""
+        with self._waiting, contextlib.suppress(OSError, ValueError):
+            if self._status is None:
+                self._lifeline.shutdown(socket.SHUT_WR)
+                self._status = int(self._lifeline.recv(16))
+        return self._status
 
     def _read(self, length: int) -> bytearray:
         data = bytearray(length)
@@ -209,29 +189,6 @@ class _Process:
         return data
 
 
-def _end(child: subprocess.Popen[bytes], lifeline: int) -> None:
-    os.close(lifeline)
-    with child:
-        child.kill()
-
-
-def _environment(folder: Path) -> dict[str, str]:
-    """None of the portal's settings or secrets."""
-    inherited = ("PYTHONHOME", "PYTHONPYCACHEPREFIX", "PYTHONDONTWRITEBYTECODE", "LD_LIBRARY_PATH")
-    return {
-        **{name: os.environ[name] for name in inherited if name in os.environ},
-        "PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[2]), *filter(os.path.isabs, sys.path)]),
-        "PYTHONUTF8": "1",
-        "TMPDIR": str(folder),
-        "CPL_TMPDIR": str(folder),
-        "TZ": "UTC",
-        "PROJ_NETWORK": "OFF",
-        "GDAL_DRIVER_PATH": "disable",
-        "GDAL_PYTHON_DRIVER_PATH": os.devnull,
-        "OGR_ARROW_MEM_LIMIT": str(256 * MB),
-        # Thread pools and Arrow's own allocator reserve memory that would count against the cap.
-        "OPENBLAS_NUM_THREADS": "1",
-        "OMP_NUM_THREADS": "1",
-        "OGR_GPKG_NUM_THREADS": "1",
-        "ARROW_DEFAULT_MEMORY_POOL": "system",
-    }
+def _close(*ends: socket.socket | io.FileIO) -> None:
+    for end in ends:
+        end.close()

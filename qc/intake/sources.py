@@ -65,7 +65,6 @@ class Intake:
         wanted = {key for key in self._profile.layers if key not in self.layers or not self.layers[key].features}
         if source.layers is not None and not wanted & source.layers:
             return
-        self._reader.start()
         file = SourceFile(source, self._folder / str(len(self._files)), self._reader)
         self._files.append(file)
         layers = list(file.layers.values())

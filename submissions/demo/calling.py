@@ -34,8 +34,10 @@ def report_new_house(stage: Stage, name: str, county: str, month: int) -> None:
     known = set(county_of(Edition(county, month - 1, 0)).layers["ssap"].column("nguid"))
     house = next(each for each in county_of(Edition(county, month, 0)).layers["ssap"] if each["nguid"] not in known)
     spot = Spot(*to_lonlat(house["geom"]).coords[0])
+    parts = (house[key] for key in ("number", "legacy_pre_dir", "legacy_name", "legacy_type"))
+    address = " ".join(str(part) for part in parts if part)
     description = "The caller is in a new house that the map does not show."
-    _file(stage, name, county, Problem.MISSING_ADDRESS, description, spot=spot, address=house["full_address"])
+    _file(stage, name, county, Problem.MISSING_ADDRESS, description, spot=spot, address=address)
 
 
 def report_unplaced(stage: Stage, name: str, county: str, description: str) -> None:

@@ -39,6 +39,7 @@ export function suggest(input, list, find, onChoose, { enterPicks = true } = {})
     }
   }
 
+  if (input === document.activeElement) look(); // Typing began before this script had loaded.
   input.addEventListener("input", () => {
     clearTimeout(timer);
     timer = setTimeout(look, 200);

@@ -16,7 +16,11 @@ WITH lost AS MATERIALIZED (
 ), guess AS (
     -- A road with a like name is only offered where it runs near the point.
     SELECT DISTINCT ON (lost.object_id) lost.object_id, near.object_id AS road, n.closeness,
-        n.likely IN (SELECT street FROM {{ table("street_of") }}) AS confirmed
+        n.likely IN (SELECT street FROM {{ table("street_of") }})
+        -- PUTNAM GDNS may be a real court off PUTNAM AVE, so another type is only safe where the road has the number.
+        AND (n.closeness < 3 OR EXISTS (
+            SELECT FROM {{ table("side") }} AS s WHERE s.object_id = near.object_id AND {{ m.holds("s", "lost.number") }}
+        )) AS confirmed
     FROM lost JOIN {{ table("near_name", "ssap") }} AS n ON n.name = lost.sent AND n.choice <= 3, LATERAL (
         SELECT object_id FROM {{ table("road") }} AS road
         WHERE road.street = n.likely AND ST_DWithin(road.geom, lost.geom, 400) ORDER BY ST_Distance(road.geom, lost.geom) LIMIT 1

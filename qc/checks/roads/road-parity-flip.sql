@@ -17,4 +17,6 @@ SELECT DISTINCT ON (a.object_id) a.object_id, ARRAY[a.other] AS others, low || '
         low, high, {{ IT }}, other_low, other_high) AS message
 FROM {{ table("adjoining") }} AS a JOIN fit USING (object_id) JOIN fit AS theirs ON theirs.object_id = a.other
 WHERE NOT parity_continues AND fit.misfit >= theirs.misfit
+    -- A lone number is often a corner building's, and a neighbour drawn backwards has a finding of its own.
+    AND low < high AND other_low < other_high AND other_in_order IS NOT false
 ORDER BY a.object_id, other_low

@@ -11,11 +11,13 @@ FROM (
 ) AS s;
 ANALYZE holder;
 
--- Where one street has a crowd of sides with the same numbers, measuring to all would take a square's time.
+-- Where one street has a crowd of sides with the same numbers, measuring to all would take a square's time. Each lot
+-- of them is shifted to a place of its own, so that a search for the nearest meets none of the others.
 CREATE UNLOGGED TABLE crowded_holder AS
-SELECT h.*, road.line FROM holder AS h JOIN {{ table("road") }} AS road USING (object_id) WHERE crowded;
-CREATE INDEX ON crowded_holder USING gist (line);
-ANALYZE crowded_holder (street, block);
+SELECT h.*, ST_Translate(road.line, 200000 * (lot & 15), 200000 * (lot >> 4)) AS shifted
+FROM (SELECT *, dense_rank() OVER (ORDER BY street, block, odd, even) AS lot FROM holder WHERE crowded) AS h
+JOIN {{ table("road") }} AS road USING (object_id) WHERE road.length > 0;
+CREATE INDEX ON crowded_holder USING gist (shifted);
 
 CREATE UNLOGGED TABLE {{ this }} AS
 WITH numbered AS MATERIALIZED (
@@ -32,12 +34,18 @@ WITH numbered AS MATERIALIZED (
     SELECT {{ columns }} FROM numbered AS p JOIN holder AS h ON {{ holds }} AND h.block = -1 AND NOT h.crowded
     WHERE EXISTS (SELECT FROM holder WHERE block = -1)
     UNION ALL
-    SELECT {{ columns }} FROM numbered AS p, LATERAL (
-        SELECT * FROM crowded_holder AS h WHERE {{ holds }} AND h.block IN (-1, p.number >> 7)
-        ORDER BY h.line <-> coalesce(p.geom, ST_Point(0, 0, (SELECT srid FROM projection))) LIMIT 4
+    SELECT {{ columns }} FROM numbered AS p JOIN (
+        SELECT p.street, p.prefix, p.number, h.lot, count(*) AS holders
+        FROM (SELECT DISTINCT street, prefix, number FROM numbered WHERE street IN (SELECT street FROM crowded_holder)) AS p,
+            LATERAL (VALUES (-1), (p.number >> 7)) AS blocks (block), crowded_holder AS h
+        WHERE h.block = blocks.block AND {{ holds }} GROUP BY 1, 2, 3, 4
+    ) AS held USING (street, prefix, number), LATERAL (
+        SELECT * FROM crowded_holder AS h WHERE h.lot = held.lot AND {{ holds }}
+        ORDER BY h.shifted <-> ST_Translate(coalesce(p.geom, ST_Point(0, 0, (SELECT srid FROM projection))),
+            200000 * (held.lot & 15), 200000 * (held.lot >> 4))
+        LIMIT least(4, holders)
     ) AS h
-    WHERE EXISTS (SELECT FROM crowded_holder) AND EXISTS (
-        SELECT FROM (SELECT DISTINCT street, prefix, low, high, odd, even FROM crowded_holder) AS h WHERE {{ holds }})
+    WHERE EXISTS (SELECT FROM crowded_holder)
 ), located AS (
     SELECT c.*, road.line, road.length, ST_LineLocatePoint(road.line, c.geom) AS along
     FROM candidate AS c LEFT JOIN {{ table("road") }} AS road ON road.object_id = c.road AND road.length > 0 OFFSET 0

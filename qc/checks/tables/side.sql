@@ -26,4 +26,5 @@ WITH sent AS MATERIALIZED (
 SELECT ranged.*, road.street, road.legacy, held <> 'E' AS odd, held <> 'O' AS even
 FROM ranged JOIN {{ table("road") }} AS road USING (object_id),
 LATERAL (SELECT CASE WHEN parity = 'B' OR parity IN ('O', 'E') AND range_parity = 'B' THEN parity ELSE range_parity END) AS p (held);
+CREATE INDEX ON {{ this }} (object_id);
 ANALYZE {{ this }};

@@ -2,7 +2,7 @@
 {{ need("rcl", "from_l|from_r", "name|legacy_name") }}
 CREATE UNLOGGED TABLE {{ this }} AS
 WITH segment AS (
-    SELECT object_id, street, min(prefix) AS prefix, min(low) AS low, max(high) AS high,
+    SELECT object_id, street, count(*) AS sides, min(prefix) AS prefix, min(low) AS low, max(high) AS high,
         min(community) AS community, min(municipality) AS municipality, min(postal_code) AS postal_code,
         CASE WHEN bool_and(to_number >= from_number) AND bool_or(to_number > from_number) THEN true
             WHEN bool_and(to_number <= from_number) AND bool_or(to_number < from_number) THEN false END AS rises,

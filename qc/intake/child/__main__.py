@@ -1,9 +1,13 @@
-"""Answers requests from `qc.intake.reader` until its parent goes."""
+"""Forks a reading process whenever `qc.intake.launcher` asks. Each answers `qc.intake.reader` until that goes."""
 
+import contextlib
+import gc
 import json
 import os
-import sys
+import signal
+import socket
 import warnings
+from functools import partial
 from importlib import import_module
 from typing import Any, BinaryIO
 
@@ -14,14 +18,32 @@ from qc.intake.limits import Limits
 
 
 def main() -> None:
-    limits = Limits(**json.loads(sys.argv[2]))
-    sandbox.die_with_parent(int(sys.argv[1]))
-    sandbox.cap_resources(limits)
-    # A library that prints must not corrupt the frames.
-    output = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    gc.disable()
     warnings.simplefilter("ignore")
-    for line in sys.stdin.buffer:
+    # The process that needs a missing library reports it.
+    with contextlib.suppress(ImportError):
+        for name in ("spatial", "tables"):
+            import_module(f"qc.intake.child.{name}")
+    gc.freeze()
+    gc.enable()
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    control = socket.socket(fileno=0)
+    while descriptors := socket.recv_fds(control, 1, 3)[1]:
+        if not os.fork():
+            os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+            *pipes, lifeline = descriptors
+            sandbox.supervise(partial(serve, *pipes), pipes, lifeline)
+        for descriptor in descriptors:
+            os.close(descriptor)
+    os._exit(0)
+
+
+def serve(requests: int, answers: int) -> None:
+    lines, output = os.fdopen(requests, "rb"), os.fdopen(answers, "wb")
+    folder, settings = json.loads(lines.readline())
+    limits = Limits(**settings)
+    sandbox.confine(folder, limits)
+    for line in lines:
         try:
             result = answer(json.loads(line), limits, output)
             send(output, protocol.DONE, json.dumps(result).encode())

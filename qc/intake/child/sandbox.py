@@ -1,10 +1,12 @@
 """What keeps a file from making the reading process do more than read it."""
 
 import contextlib
-import fcntl
 import os
 import resource
-import threading
+import select
+import signal
+from collections.abc import Callable
+from typing import NoReturn
 
 from qc.intake.limits import Limits
 
@@ -12,20 +14,30 @@ OUT_OF_MEMORY = 71
 ASKED_FOR_URL = 72
 
 
-def die_with_parent(lifeline: int) -> None:
-    """Ends this process when the other end of the pipe closes, however its owner died."""
+def supervise(work: Callable[[], None], descriptors: list[int], lifeline: int) -> NoReturn:
+    """Does the work in a process of its own, which alone keeps `descriptors`, and writes its status to the lifeline.
 
-    def watch() -> None:
-        os.read(lifeline, 1)
-        os._exit(0)
+    The work is ended when the lifeline's other end closes, however its owner died and whatever GDAL is doing.
+    """
+    try:
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        ended, alive = os.pipe()
+        if not (worker := os.fork()):
+            os.close(lifeline)
+            work()
+            os._exit(0)
+        for descriptor in (alive, *descriptors):
+            os.close(descriptor)
+        select.select([lifeline, ended], [], [])
+        os.kill(worker, signal.SIGKILL)
+        os.write(lifeline, b"%d" % os.waitstatus_to_exitcode(os.waitpid(worker, 0)[1]))
+    finally:
+        os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
-    # That thread cannot run while GDAL holds the interpreter's lock. On Linux, SIGIO ends the process regardless.
-    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
 
-
-def cap_resources(limits: Limits) -> None:
+def confine(folder: str, limits: Limits) -> None:
+    os.chdir(folder)
+    os.environ.update(TMPDIR=folder, CPL_TMPDIR=folder)
     caps = {
         resource.RLIMIT_DATA: limits.memory_bytes,
         resource.RLIMIT_CPU: limits.cpu_seconds,

@@ -1,0 +1,95 @@
+from tests.checks.drawing import Sheet
+
+SHEET = Sheet()
+scene = SHEET.scene
+
+
+@scene(address_duplicate="a:critical, b")
+def test_the_same_address_twice(m):
+    m.block()
+    m.point("a", 151, (195, 120))
+    m.point("b", 151, (205, 120))
+    m.point("unit", 151, (200, 130), unit="APT 2")
+    m.point("suffix", 151, (200, 140), number_suffix="A")
+
+
+@scene()
+def test_the_same_address_in_another_community_is_fine(m):
+    m.block()
+    m.road("far", (600, 300), (800, 300), left=(101, 199), community_l="ELSEWHERE")
+    m.point("a", 151, (200, 120))
+    m.point("b", 151, (700, 320), community="ELSEWHERE")
+
+
+@scene(address_outside_provisioning="out")
+def test_a_point_outside_the_county(m):
+    m.road("road", (100, 480), (300, 480), left=(101, 199))
+    m.point("in", 111, (120, 499))
+    m.point("out", 151, (200, 503))
+
+
+@scene(address_on_boundary="on")
+def test_a_point_on_the_line_between_zones(m):
+    m.road("road", (100, 20), (300, 20), right=(100, 198))
+    m.point("on", 150, (200, 0))
+    m.point("beside", 180, (260, 0.5))
+
+
+@scene(address_boundary_attribute="a:00201")
+def test_a_point_with_another_zones_esn(m):
+    m.block()
+    m.point("a", 151, (200, 120), esn="00202")
+
+
+@scene(address_no_street="misspelt:LONGHORN RD, lane:LONGHORN RD, unknown")
+def test_a_point_on_a_street_that_no_road_has(m):
+    m.block(street="Longhorn")
+    m.point("right", 111, (120, 120), street="Longhorn")
+    m.point("misspelt", 151, (200, 120), street="Longhorm")
+    m.point("lane", 161, (220, 120), street="Longhorn", kind="Lane")
+    m.point("unknown", 171, (240, 120), street="Nowhere")
+
+
+@scene(address_out_of_range="high, even")
+def test_a_number_that_no_side_holds(m):
+    m.block(right=(0, 0))
+    m.point("last", 199, (295, 120))
+    m.point("high", 201, (299, 125))
+    m.point("even", 150, (200, 80))
+
+
+@scene(address_road_attribute="a")
+def test_a_point_that_disagrees_with_its_road(m):
+    m.block()
+    m.point("a", 151, (200, 120), postal_code="78061")
+
+
+@scene(address_wrong_side="a")
+def test_a_point_across_the_road(m):
+    m.block()
+    m.point("a", 151, (200, 80))
+    m.point("even", 160, (220, 80))
+
+
+@scene(address_wrong_block="a")
+def test_a_point_beside_another_block(m):
+    m.block("first", 1)
+    m.block("second", 2)
+    m.point("a", 151, (450, 120))
+    m.point("corner", 201, (295, 120))
+
+
+@scene(address_out_of_order="a, b")
+def test_points_in_the_wrong_order(m):
+    m.block()
+    m.point("a", 121, (260, 130))
+    m.point("b", 181, (140, 130))
+    m.point("bunched", 110, (110, 70))
+    m.point("but_in_order", 190, (115, 70))
+
+
+@scene()
+def test_a_point_links_to_the_nearest_of_a_crowd_of_sides(m):
+    for row in range(60):
+        m.road(f"road{row}", (100, 10 + 8 * row), (300, 10 + 8 * row), left=(101, 199), community_l=f"TOWN {row}")
+    m.point("a", 151, (200, 253), community="TOWN 30")

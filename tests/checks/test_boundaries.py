@@ -1,0 +1,53 @@
+"""CAPCOG's tolerance is 3,600 m²."""
+
+import shapely
+from shapely import box
+
+from tests.checks.drawing import NORTH_HALF, SOUTH_HALF, Sheet
+
+SHEET = Sheet()
+scene = SHEET.scene
+
+
+@scene(boundary_gap="north_fire:critical")
+def test_a_gap_is_charged_to_the_polygon_with_the_longest_edge(m):
+    m.add("fire", "north_fire", NORTH_HALF - box(400, 0, 500, 37))
+
+
+@scene(boundary_overlap="north_psap:critical, south_psap")
+def test_an_overlap_names_both(m):
+    m.add("psap", "north_psap", NORTH_HALF | box(400, -37, 500, 0))
+
+
+@scene(boundary_sliver="north_psap:other")
+def test_a_gap_within_the_tolerance_is_a_sliver_and_a_speck_is_nothing(m):
+    m.add("psap", "north_psap", NORTH_HALF - box(400, 0, 500, 35) - box(700, 0, 701, 0.5))
+
+
+@scene(boundary_outside_provisioning="north_ems")
+def test_a_polygon_that_reaches_past_the_county(m):
+    m.add("ems", "north_ems", NORTH_HALF | box(400, 500, 500, 537))
+    m.add("ems", "south_ems", SOUTH_HALF | box(400, -535, 500, -500))
+
+
+@scene()
+def test_municipalities_need_not_cover_the_county(m):
+    m.add("municipal", "town", box(100, 100, 300, 300), municipality="Lone Town")
+
+
+@scene(esz_responder_mismatch="north_zone")
+def test_a_zone_under_two_fire_departments(m):
+    corner = box(0, 0, 300, 200)
+    m.add("fire", "north_fire", NORTH_HALF - corner)
+    m.add("fire", "south_fire", shapely.union(SOUTH_HALF, corner))
+
+
+def test_polygons_with_the_same_attributes_must_be_one_feature(dsn):
+    flagged = {each.label for _, each in SHEET.checked(dsn).findings if each.row.check_id == "boundary-unmerged"}
+    assert flagged == {"one", "other"}
+
+
+@scene()
+def test_a_town_in_two_features_is_otherwise_fine(m):
+    m.add("municipal", "one", box(100, 100, 300, 300), municipality="Split Town")
+    m.add("municipal", "other", box(500, 100, 700, 300), municipality="Split Town")
