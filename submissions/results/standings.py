@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from qc.scoring import meets, percent
-from submissions.results.verdicts import Summary
+from submissions.results.verdicts import Summary, in_order
 
 ALI_RATES = {"road": "ALI matched to roads", "address": "ALI matched to points", "both": "ALI matched to both"}
 
@@ -57,7 +57,7 @@ def standings(summary: Summary) -> dict[str, Standing]:
             blocked=layer["blocked"],
             unchecked=bool(layer["errored"]),
         )
-        for key, layer in summary["layers"].items()
+        for key, layer in in_order(summary["layers"]).items()
     }
     if ali := summary.get("ali"):
         judged = ali["judged"]

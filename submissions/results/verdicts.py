@@ -17,15 +17,23 @@ from submissions.uploads.models import Upload
 
 Summary = dict[str, Any]
 T = TypeVar("T")
+LAYER_ORDER = ("rcl", "ssap", "esz", "police", "fire", "ems", "psap", "municipal", "provisioning")
 KEEP_SECONDS = 30 * 24 * 60 * 60
 
 
 def verdict(upload: Upload, at: datetime | None = None) -> Summary:
     """The upload's summary with the exceptions in force at that time. `upload.summary` is the one without them."""
     state = exception_state(upload, at)
-    if not state:
-        return deepcopy(upload.summary)
-    return remembered(f"verdict:{upload.pk}:{state}", lambda: rescored(upload, Finding.objects.of(upload, at)))
+    key = f"verdict:{upload.pk}:{state}"
+    summary = (
+        remembered(key, lambda: rescored(upload, Finding.objects.of(upload, at))) if state else deepcopy(upload.summary)
+    )
+    return summary | {"layers": in_order(summary["layers"])}
+
+
+def in_order(layers: dict[str, T]) -> dict[str, T]:
+    """PostgreSQL keeps a summary's keys in an order of its own."""
+    return {key: layers[key] for key in (*LAYER_ORDER, *layers) if key in layers}
 
 
 def exception_state(upload: Upload, at: datetime | None = None) -> str:

@@ -6,19 +6,18 @@ Each scene has a cell 1,000 m wide. The county line is at y = 500. ESN 00201 lie
 import hashlib
 import tempfile
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date
 from functools import cache
 from pathlib import Path
 
 import pytest
 import shapely
-from psycopg.rows import namedtuple_row
 from shapely.affinity import translate
 
-from qc.engine import Request, run_checks
 from qc.intake import Source
 from qc.profiles import load_profile
 from qc.synthetic import County, Table, generate
+from tests.fixtures.engine import run_engine
 
 EAST, NORTH = 550_000, 3_340_000
 SERVICES = ("police", "fire", "ems", "psap")
@@ -128,9 +127,8 @@ def check_scenes(scenes, dsn, profile="capcog-v2", overrides=None):
             if key in county.layers
         ]
         sources.append(Source(county.write_dataset(Path(folder, "map.gpkg"), crs="EPSG:32614"), "map.gpkg"))
-        request = Request(sources, county.profile, nguid_domains=("blanco.example",), today=datetime(2025, 6, 1).date())
-        with run_checks(request, dsn) as run, run.connect() as connection:
-            rows = connection.cursor(row_factory=namedtuple_row).execute(run.findings_sql).fetchall()
+        run = run_engine(dsn, sources, county.profile, nguid_domains=("blanco.example",), today=date(2025, 6, 1))
+    rows = run.findings
     assert not [check for check, result in run.summary["checks"].items() if result["status"] == "errored"]
     places = [labels.get((row.layer, row.object_id), (None, row.layer)) for row in rows]
     return Checked(run.summary, [(scene, Found(label, row)) for (scene, label), row in zip(places, rows, strict=True)])

@@ -2,7 +2,7 @@
 
 from shapely import box
 
-from tests.checks.drawing import NORTH_HALF, SOUTH_HALF, Sheet
+from tests.checks.drawing import NORTH_HALF, Sheet
 
 IOWA = Sheet(profile="iowa", overrides={"exception_codes": ["999", "202", "400", "402", "701", "703"]})
 GEORGIA = Sheet(profile="georgia", ignore=["address-no-ali"])
@@ -50,7 +50,7 @@ def test_a_gap_over_three_feet_wide_counts_however_short(m):
     m.add("ems", "north_ems", NORTH_HALF - box(100, 0, 900, 0.6))
 
 
-@GEORGIA.scene(boundary_nesting="north_zone")
-def test_a_zone_that_lies_in_two_psaps(m):
-    m.add("psap", "north_psap", NORTH_HALF - box(0, 0, 300, 200))
-    m.add("psap", "south_psap", SOUTH_HALF | box(0, 0, 300, 200))
+@GEORGIA.scene(boundary_nesting="astride")
+def test_a_town_that_lies_in_two_psaps(m):
+    m.add("municipal", "astride", box(100, -100, 300, 100))
+    m.add("municipal", "within", box(500, 0, 700, 100), municipality="Atlanta")

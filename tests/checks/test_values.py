@@ -87,7 +87,7 @@ def test_coordinates_that_are_not_the_points(m):
 @scene(geometry_empty="a:critical")
 def test_a_feature_with_no_shape_is_one_finding(m):
     m.block()
-    m.point("a", 151, None, geom=None)
+    m.point("a", 151, None, geom=None, longitude=-98.4, latitude=30.2)
 
 
 @scene(geometry_invalid="bow")

@@ -62,12 +62,11 @@ def spoil_the_county_line(hays, blanco):
     road = next(each for each in hays.layers["rcl"] if each["geom"].boundary.distance(their_ends) < 0.01)
     length, at_start = road["geom"].length, shapely.Point(road["geom"].coords[0]).distance(their_ends) < 0.01
     road["geom"] = shapely.ops.substring(road["geom"], 6 * at_start, length - 6 * (not at_start))
-    shared = next(
-        each
-        for each in blanco.layers["rcl"]
-        if each["geom"].distance(line) < 0.01 and each["geom"].distance(road["geom"]) > 99
+    reaching = next(each["geom"] for each in blanco.layers["rcl"] if each["geom"].distance(line) < 9)
+    theirs_again = shapely.ops.substring(
+        reaching, *([60, 200] if shapely.Point(reaching.coords[0]).distance(line) < 9 else [-200, -60])
     )
-    hays.layers["rcl"].add(shared, nguid=hays.nguid("rcl", "again"))
+    hays.layers["rcl"].add(road, nguid=hays.nguid("rcl", "again"), geom=theirs_again)
     far = next(each for each in blanco.layers["rcl"] if each["geom"].distance(line) > 2000)
     hays.layers["rcl"].add(far, nguid=hays.nguid("rcl", "range"), geom=hays.layers["rcl"][0]["geom"].offset_curve(300))
     return to_lonlat(line.interpolate(0.3, normalized=True))

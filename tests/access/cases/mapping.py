@@ -16,7 +16,7 @@ def waiting_upload(world):
     path = world.fixture("tmp_path_factory").mktemp("own-schema") / "tracks.gpkg"
     line = shapely.LineString([(-98.4, 30.2), (-98.41, 30.21)])
     rows = pa.table({"Called": ["OAK"], "geom": [shapely.MultiLineString([line]).wkb]})
-    geofiles.write_batches(path, "Tracks", rows.schema, rows.to_batches(), geometry="line")
+    geofiles.write_batches(path, "Tracks", rows.schema, rows.to_batches(), "line")
     upload = check_files(world.agency, path, world.coordinator, status="needs_mapping")
     services.save(world.agency, MAPPING, world.coordinator, layers=list(services.worksheet(upload.question).layers))
     return upload

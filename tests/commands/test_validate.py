@@ -1,0 +1,116 @@
+"""`ng911qc validate`, as a county's script runs it."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from collections import Counter
+from datetime import datetime
+
+import pyogrio
+import pytest
+
+COLUMNS = [
+    "check",
+    "severity",
+    "layer",
+    "object_id",
+    "nguid",
+    "field",
+    "value",
+    "reason",
+    "message",
+    "suggestion",
+    "longitude",
+    "latitude",
+]
+
+
+@pytest.fixture
+def validate(dsn, tmp_path):
+    def run(*arguments):
+        command = [sys.executable, "-m", "portal", "validate", *arguments, "--out", tmp_path / "out"]
+        done = subprocess.run(command, env=os.environ | {"DATABASE_URL": dsn}, capture_output=True, text=True)
+        if done.returncode < 2:
+            done.summary = json.loads((tmp_path / "out" / "summary.json").read_text())
+            done.findings = list(csv.DictReader((tmp_path / "out" / "findings.csv").open(encoding="utf-8")))
+            assert not [name for name, each in done.summary["checks"].items() if each["status"] == "errored"]
+        return done
+
+    return run
+
+
+def test_failing_data_exits_1_and_writes_every_output(validate, county_files, tmp_path):
+    county = county_files.new(mistakes=0.1)
+    county.layers["ssap"][0]["community"] = "=cmd|' /c calc'!A0 <script>"
+    files = county_files.write(county)
+    done = validate(files.zip, "--ali", files.ali, "--msag", files.msag)
+    assert (done.returncode, done.summary["passed"], done.summary["profile"]) == (1, False, "capcog-v2")
+    assert list(done.findings[0])[: len(COLUMNS)] == COLUMNS
+    assert len(done.findings) == sum(done.summary["findings"].values())
+    assert pyogrio.read_info(tmp_path / "out" / "findings.gpkg", layer="findings")["features"] == len(done.findings)
+    assert not [cell for row in done.findings for cell in row.values() if cell.startswith("=")]
+    written = "".join((tmp_path / "out" / name).read_text() for name in ("findings.csv", "summary.json", "report.html"))
+    assert not [number for number in county.layers["ali"].column("tn") if number in written + done.stdout + done.stderr]
+    assert "A0 <script>" not in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_earlier_data_and_the_regions_boundaries(validate, county_files):
+    county = county_files.new()
+    points, roads = county.layers["ssap"], county.layers["rcl"]
+    points.keep(slice(120))
+    points[0]["nguid"] = county.nguid("ssap", "renamed")
+    roads[0]["speed_limit"] = 10
+    roads[1].update(speed_limit=10, updated=datetime(2025, 1, 1))
+    sent = county_files.write(county, layers=county.layers.keys() - {"provisioning", "psap", "ali", "msag"})
+    reference = county_files.write(county, layers=["provisioning", "psap"])
+    done = validate(sent.zip, "--previous", county_files.clean.zip, "--reference", reference.zip)
+    found = [(each["check"], each["layer"], each["object_id"]) for each in done.findings]
+    assert found == [
+        ("date-not-updated", "rcl", "1"),
+        ("feature-count-drop", "ssap", ""),
+        ("nguid-changed", "ssap", "1"),
+    ]
+    assert done.summary["layers"]["provisioning"]["features"] == 1
+
+
+@pytest.mark.parametrize(
+    "kind, cause", [("text", "is not a zip"), ("cut", "cut short"), ("documents", "holds no geodatabase")]
+)
+def test_a_file_that_cannot_be_checked_exits_2_with_one_sentence(validate, county_files, tmp_path, kind, cause):
+    path = tmp_path / "county.zip"
+    path.write_bytes({"text": b"Dear CAPCOG", "cut": county_files.clean.zip.read_bytes()[:9000]}.get(kind, b""))
+    if kind == "documents":
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr("letter.pdf", "Dear CAPCOG")
+    done = validate(path)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert cause in done.stderr
+
+
+def test_the_clean_acceptance_county_has_no_finding(validate, shared_data):
+    folder = shared_data / "acceptance"
+    done = validate(folder / "clean.gdb.zip", "--ali", folder / "clean-ali.csv")
+    assert (done.returncode, done.findings) == (0, [])
+
+
+def test_every_planted_fault_is_found_with_no_false_alarm(validate, shared_data, tmp_path):
+    folder = shared_data / "acceptance"
+    validate(folder / "planted.gdb.zip", "--ali", folder / "planted-ali.csv")
+    command = [sys.executable, folder / "score.py", folder / "planted-answers.json", tmp_path / "out" / "findings.csv"]
+    scored = subprocess.run(command, capture_output=True, text=True)
+    assert scored.returncode == 0, scored.stdout
+    assert "79 of 79" in scored.stdout
+
+
+def test_cambridge(validate, shared_data):
+    real = shared_data / "data" / "real"
+    done = validate(
+        real / "cambridge-2021.gdb.zip", "--mapping", real / "cambridge.mapping.toml", "--profile", "nena-v2"
+    )
+    assert [done.summary["layers"][key]["features"] for key in ("rcl", "ssap")] == [2626, 21504]
+    streets = Counter(each["value"] for each in done.findings if each["check"] == "address-no-street")
+    assert 175 <= streets.total() <= 209
+    assert streets.most_common(1) == [("NEWTOWNE COURT", 36)]

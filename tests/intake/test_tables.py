@@ -1,0 +1,121 @@
+"""ALI and MSAG files, as telephone companies and spreadsheets save them."""
+
+import csv
+import io
+
+import pytest
+import xlsxwriter
+
+from qc.errors import CannotCheck
+from qc.intake import Source
+from qc.profiles import load_profile
+from tests.fixtures.engine import run_engine
+from tests.intake.reading import read
+
+HEADER = ["TN", "HOUSE_NUMBER", "HOUSE_NUMBER_SUFFIX", "STREET_NAME", "COMMUNITY", "ESN"]
+ROWS = [
+    ["2805550100", "123", "A", "N PEÑASCO RD", "ROUND TOP", "00201"],
+    ["2805550101", "4500", "", "CR 101", "RURAL", "00202"],
+]
+EXPECTED = [
+    ("2805550100", "123", "A", "N PEÑASCO RD", "ROUND TOP", 201),
+    ("2805550101", "4500", None, "CR 101", "RURAL", 202),
+]
+
+
+def text(rows, delimiter=","):
+    out = io.StringIO()
+    csv.writer(out, delimiter=delimiter).writerows(rows)
+    return out.getvalue()
+
+
+def workbook(rows):
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"strings_to_numbers": True}) as book:
+        book.add_worksheet("Read me").write(0, 0, "Prepared for the county")
+        sheet = book.add_worksheet("Extract")
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+    return out.getvalue()
+
+
+def records(tmp_path, content, key="ali"):
+    path = tmp_path / ("extract.xlsx" if content[:2] == b"PK" else "extract.csv")
+    path.write_bytes(content)
+    return read(path, layers=frozenset([key]))[key]
+
+
+FORMS = {
+    **{encoding: text([HEADER, *ROWS]).encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "cp1252")},
+    "tabs": text([HEADER, *ROWS], "\t").encode(),
+    "semicolons": text([HEADER, *ROWS], ";").encode(),
+    "title and empty rows": text([["ALI extract, March"], [], HEADER, ROWS[0], [""] * 6, ROWS[1], []]).encode(),
+    "other headers": text([["Phone Number", "house no.", "Suffix", "Street", "MSAG Community", "esn"], *ROWS]).encode(),
+    "spreadsheet numbers": text(
+        [HEADER, [ROWS[0][0], "123.0", *ROWS[0][2:5], "201.0"], [*ROWS[1][:5], "202"]]
+    ).encode(),
+    "excel": workbook([["ALI extract"], HEADER, *ROWS]),
+    "split columns": text(
+        [
+            [
+                "NPA",
+                "NXX",
+                "LINE",
+                "CUSTOMER_NAME",
+                "HOUSE_NUMBER",
+                "PREFIX_DIRECTIONAL",
+                "STREET_NAME",
+                "STREET_SUFFIX",
+                "COMMUNITY",
+                "ESN",
+            ],
+            ["280", "555", "100", "A SUBSCRIBER", "123A", "N", "PEÑASCO", "RD", "ROUND TOP", "201"],
+            ["280", "555", "0101", "ANOTHER", "4500", "", "CR 101", "", "RURAL", "202"],
+        ]
+    ).encode(),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_records(tmp_path, form):
+    rows = records(tmp_path, FORMS[form])
+    found = [
+        (row["tn"], row["number"], row["number_suffix"] or None, row["street"], row["community"], int(row["esn"]))
+        for row in rows
+    ]
+    assert found == EXPECTED
+    assert [row["object_id"] for row in rows] == [1, 2]
+    assert "SUBSCRIBER" not in str(rows)
+
+
+def test_a_real_msag_layout(tmp_path):
+    header = "LOW_HOUSE_NUMBER HIGH_HOUSE_NUMBER ODD_EVEN_INDICATOR STREET_PREFIX_DIRECTIONAL STREET_NAME"
+    header += " COMMUNITY_NAME STATE ESN"
+    rows = [
+        header.split(),
+        ["100", "299", "B", "N", "MAIN ST", "BLANCO", "TX", "201"],
+        ["", "", "B", "", "PARK RD", "BLANCO", "TX", "201"],
+    ]
+    found = records(tmp_path, workbook(rows), "msag")
+    assert [(row["low"] or None, row["high"] or None, row["street"]) for row in found] == [
+        ("100", "299", "N MAIN ST"),
+        (None, None, "PARK RD"),
+    ]
+
+
+def test_a_table_with_no_street_column_is_refused(tmp_path):
+    with pytest.raises(CannotCheck, match=r"(?i)street"):
+        records(tmp_path, b"Colour,Size\nred,1\n")
+
+
+def test_a_resaved_extract_gives_the_same_findings(county_files, check, dsn, tmp_path):
+    files, sources = county_files.failing, []
+    for key in ("ali", "msag"):
+        header, *rows = csv.reader(getattr(files, key).open(encoding="utf-8"))
+        loose = [
+            [f"{int(cell)}.0" if cell.isdigit() and len(cell) < 7 else cell.title() for cell in row] for row in rows
+        ]
+        (tmp_path / key).write_bytes(text([[name.lower() for name in header], *loose], ";").encode("utf-16"))
+        sources.append(Source(tmp_path / key, f"{key}.txt", frozenset([key])))
+    resaved = run_engine(dsn, [*sources, Source(files.zip, "county.zip")], load_profile("capcog-v2"))
+    assert resaved.flagged() == check(files).flagged()
