@@ -34,7 +34,8 @@ def take(request: HttpRequest, actions: dict[str, Action]) -> HttpResponse | Non
     chosen = request.POST.get("action") if request.method == "POST" else None
     for name, action in actions.items():
         action.name = name
-        action.form = forms.Form(*([request.POST, request.FILES] if name == chosen else []), auto_id=f"{name}-%s")
+        data, files = (request.POST, request.FILES) if name == chosen else (None, None)
+        action.form = forms.Form(data, files, auto_id=f"{name}-%s")
         action.form.fields = action.fields
     if request.method != "POST":
         return None

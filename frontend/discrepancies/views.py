@@ -124,7 +124,7 @@ def _actions(report: Discrepancy, user: User, may: Rights) -> dict[str, Action]:
 @require_safe
 def open_on_map(request: SignedInRequest, slug: str) -> HttpResponse:
     """For static/results/places.js."""
-    reports = county_of(request, slug).discrepancies.unresolved().exclude(geom=None)
+    reports = county_of(request, slug).discrepancies.unresolved()
     pins = [
         {
             "at": [each.geom.y, each.geom.x],
@@ -133,5 +133,6 @@ def open_on_map(request: SignedInRequest, slug: str) -> HttpResponse:
             "url": each.get_absolute_url(),
         }
         for each in reports
+        if each.geom
     ]
     return JsonResponse(pins, safe=False)

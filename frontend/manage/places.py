@@ -16,8 +16,10 @@ from submissions.uploads.models import Upload
 def counties(request: SignedInRequest, region: Region) -> HttpResponse:
     coordinators = Membership.objects.filter(role=Role.COORDINATOR).select_related("user")
     invited = region.invitations.filter(role=Role.COORDINATOR, expires_at__gt=timezone.now())
-    agencies = region.agencies.prefetch_related(
-        "psaps", Prefetch("memberships", coordinators, "coordinators"), Prefetch("invitations", invited, "invited")
+    agencies = (
+        region.agencies.prefetch_related("psaps")
+        .prefetch_related(Prefetch("memberships", coordinators, "coordinators"))
+        .prefetch_related(Prefetch("invitations", invited, "invited"))
     )
     return region_page(
         request,

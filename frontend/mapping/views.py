@@ -52,7 +52,8 @@ def _choose_dataset(request: HttpRequest, question: Question) -> HttpResponse:
 def saved(request: HttpRequest, agency: str) -> HttpResponse:
     owner = get_object_or_404(Agency.objects.visible_to(request.user), slug=agency)
     mapping = SavedMapping.objects.visible_to(request.user).filter(agency=owner).first()
-    context = {"agency": owner, "saved": mapping, "can_edit": Agency.objects.editable_by(request.user).contains(owner)}
+    can_edit = Agency.objects.editable_by(request.user).contains(owner)
+    context: dict[str, object] = {"agency": owner, "saved": mapping, "can_edit": can_edit}
     if mapping and services.is_current(mapping):
         sheet = services.saved_worksheet(mapping)
         layers = [

@@ -43,7 +43,8 @@ def page(request: SignedInRequest, slug: str) -> HttpResponse:
         for name, value in entered.items():
             table, _, key = name.partition(":")
             values[table][key] = value
-        populating.set_values(region, user, **values | {"provider": provider})
+        values["provider"] = provider
+        populating.set_values(region, user, **values)
 
     action = Action("Save", save, "They are saved, and go into the next draft.", fields, style="primary")
     return take(request, {"save": action}) or render(

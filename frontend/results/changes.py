@@ -64,7 +64,7 @@ def _comparison(request: SignedInRequest, upload: Upload, earlier: Upload, show:
     drawn = [
         {
             "before": geojson(each.before.geom) if each.before and (each.moved or not each.after) else None,
-            "after": geojson(each.after and each.after.geom),
+            "after": geojson(each.after.geom if each.after else None),
         }
         for each in changes
     ]

@@ -102,7 +102,7 @@ def _drawing(known: Details) -> dict[str, Any]:
         "severity": finding.severity,
         "place": geojson(finding.geom),
         "fault": geojson(finding.shape),
-        "subject": geojson(known.subject and known.subject.feature.geom),
+        "subject": geojson(known.subject.feature.geom if known.subject else None),
         "related": [geojson(each.feature.geom) for each in known.related if each.feature.geom],
         "boundary": next((layer for layer in layers if layer in BOUNDARIES), ""),
     }

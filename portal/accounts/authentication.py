@@ -43,5 +43,5 @@ class TokenScheme(OpenApiAuthenticationExtension):
 
 
 class PortalSessionScheme(SessionScheme):
-    target_class = SessionAuthentication
+    target_class = f"{__name__}.SessionAuthentication"
     name = "session"

@@ -5,7 +5,7 @@ from django.utils import timezone
 from knox.models import AbstractAuthToken
 
 
-class User(AbstractUser):
+class User(AbstractUser):  # type: ignore[django-manager-missing]  # knox and allauth ship no types.
     """What a user may see comes from their memberships alone.
 
     A superuser is the installation's administrator, who adds regions but sees no region's data without a membership.
@@ -13,6 +13,7 @@ class User(AbstractUser):
 
     # Stored as what is switched off, so that a topic added later reaches everyone.
     muted_topics = models.JSONField(default=list, blank=True)
+    authenticator_set: models.Manager
 
     class Meta:
         ordering = ["username", "pk"]
@@ -39,8 +40,8 @@ class User(AbstractUser):
 class ApiToken(AbstractAuthToken):
     """A knox token, of which only a hash is stored, with what its owner needs to tell it from the others."""
 
-    name = models.CharField(max_length=80)
-    last_used = models.DateTimeField(null=True)
+    name: models.CharField = models.CharField(max_length=80)
+    last_used: models.DateTimeField = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["-created", "pk"]

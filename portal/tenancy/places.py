@@ -54,10 +54,10 @@ def save_psap(by: User, psap: Psap, agencies: Iterable[Agency]) -> Psap:
 def has_records(place: Agency | Psap) -> bool:
     """Whether any app keeps something about it, other than who belongs to it and the audit log."""
     return any(
-        relation.related_model._base_manager.filter(**{relation.field.name: place}).exists()
+        relation.field.model._base_manager.filter(**{relation.field.name: place}).exists()
         for relation in place._meta.get_fields(include_hidden=True)
         if isinstance(relation, models.ForeignObjectRel)
-        and relation.related_model._meta.app_label not in ("tenancy", "audit")
+        and relation.field.model._meta.app_label not in ("tenancy", "audit")
     )
 
 

@@ -41,7 +41,7 @@ def _control() -> socket.socket:
             # In a session of its own, so that a signal for the workers does not cut short the check that they finish.
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "qc.intake.child"],
-                stdin=theirs,
+                stdin=theirs.fileno(),
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
                 cwd="/",

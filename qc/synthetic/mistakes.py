@@ -57,7 +57,7 @@ def _following(row: Row, *keys: str) -> Row | None:
 
 
 def _overlap_next(row: Row) -> Changes | None:
-    return _following(row, "name", "post_type", "pre_dir", "community_l") and {"to_l": row["to_l"] + 20}
+    return {"to_l": row["to_l"] + 20} if _following(row, "name", "post_type", "pre_dir", "community_l") else None
 
 
 def _stop_short(row: Row) -> Changes | None:
@@ -77,12 +77,12 @@ def _reverse_ranges(row: Row) -> Changes:
 
 def _copy_neighbours_number(row: Row) -> Changes | None:
     following = _following(row, "name", "post_type", "pre_dir", "community")
-    return following and {"number": following["number"]}
+    return {"number": following["number"]} if following else None
 
 
 def _copy_neighbours_nguid(row: Row) -> Changes | None:
     following = _following(row)
-    return following and {"nguid": following["nguid"]}
+    return {"nguid": following["nguid"]} if following else None
 
 
 def _other_type(row: Row) -> Changes:

@@ -99,7 +99,8 @@ class CountryRoads:
 
     @staticmethod
     def _route(path: list[int], left: dict[tuple[int, int], Street]) -> Street:
-        lines, nodes = [], [0]
+        lines: list[np.ndarray] = []
+        nodes = [0]
         for a, b in pairwise(path):
             road = left.pop(_key(a, b))
             line = road.line if a < b else road.line[::-1]

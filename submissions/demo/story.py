@@ -75,7 +75,10 @@ class Story:
 
         note = "Roads and address points are under 98%. Start with the overlapping ranges and the misspelt road."
         self.add(self.on(2, 1, 9.5), submitting.send_back, county="blanco", month=self.months[2], note=note)
-        excuse = {"closes": self.on(4, 2, 0).date(), "reason": "The county's GIS server is being replaced."}
+        excuse: dict[str, Any] = {
+            "closes": self.on(4, 2, 0).date(),
+            "reason": "The county's GIS server is being replaced.",
+        }
         self.add(self.on(4, -2, 10.2), submitting.extend, county="burnet", month=self.months[4], **excuse)
 
         # Whichever day it is, Blanco's newest upload leaves a visitor something to fix.
@@ -139,7 +142,10 @@ class Story:
             service=handling.ask,
             note="Is it the house by the creek, or the one on the hill?",
         )
-        urgent = {"description": "The map recommended the wrong fire department.", "urgency": Urgency.URGENT}
+        urgent: dict[str, Any] = {
+            "description": "The map recommended the wrong fire department.",
+            "urgency": Urgency.URGENT,
+        }
         report(self.ago(1, 19), name="fire", county="blanco", problem=Problem.WRONG_RESPONDER, point=2000, **urgent)
         said = "This call came to the city first, and was transferred to us."
         report(self.ago(1, 21), name="route", county="hays", problem=Problem.MISROUTED, description=said, point=900)

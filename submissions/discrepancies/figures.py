@@ -14,7 +14,8 @@ def figures(discrepancies: QuerySet[Discrepancy], since: datetime, until: dateti
     known = discrepancies.filter(created_at__lte=until)
     resolved = known.filter(resolved_at__gt=since, resolved_at__lte=until)
     still_open = known.filter(Q(resolved_at=None) | Q(resolved_at__gt=until))
-    days = [(end - start).total_seconds() / 86_400 for start, end in resolved.values_list("created_at", "resolved_at")]
+    spans = resolved.values_list("created_at", "resolved_at")
+    days = [(end - start).total_seconds() / 86_400 for start, end in spans if end]
     return {
         "filed": known.filter(created_at__gt=since).count(),
         "resolved": len(days),

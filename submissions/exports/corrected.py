@@ -119,7 +119,7 @@ class _Target:
         def change(name: str, value: str | None, check: str) -> Change:
             field, old = self.fields.get(name), attributes.get(self.keys.get(name))
             refusal = "" if field else self.refusals.get(name, self.absent)
-            feature = itemgetter("object_id", "nguid", "label")(rows[0])
+            feature = rows[0]["object_id"], rows[0]["nguid"], rows[0]["label"]
             return Change(self.name, *feature, field.name if field else name, old, value, check, refusal)
 
         its = {row["field"]: change(row["field"], row["new_value"], row["check_id"]) for row in rows}

@@ -13,8 +13,8 @@ TEXT = ("severity", "layer", "nguid", "field", "value", "reason", "message", "su
 
 
 def latest_uploads(user: Visitor) -> QuerySet[Upload]:
-    """One for each county that the user can see. Staff's adjusted boundaries are not the county's to fix."""
-    checked = Upload.objects.visible_to(user).checked().exclude(kind=Upload.Kind.ADJUSTED)
+    """One for each county that the user can see. A boundary change would hide what is open on roads and points."""
+    checked = Upload.objects.visible_to(user).checked().filter(kind=Upload.Kind.DATA)
     latest = checked.order_by("agency__slug", "-received_at").distinct("agency__slug")
     return latest.select_related("agency", "region").defer("summary", "profile_snapshot", "mapping")
 

@@ -57,7 +57,10 @@ def matches(dataset: Dataset, streets: list[str], address: Address) -> list[Matc
     rows = fetch("address", dataset=dataset, streets=streets, address=address) if streets and address.number else []
     found = [
         Match(
-            *row,
+            layer=row[0],
+            agency_id=row[1],
+            object_id=row[2],
+            nguid=row[3],
             label=label if row[0] == "ssap" else f"{address.number}{address.suffix} {label}",
             side=side,
             range=f"{first}–{last}" if side else "",

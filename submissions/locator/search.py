@@ -50,7 +50,8 @@ def corners(dataset: Dataset, names: Names, text: str, *, exact: bool = False) -
 
 def addresses(dataset: Dataset, names: Names, address: Address) -> list[Place]:
     """Those that the data has come first, then the streets that lack the number."""
-    found, lacking = [], []
+    found: list[Place] = []
+    lacking: list[Place] = []
     for name in names.like(address.street, MOST_STREETS) or _without_last_words(names, address.street):
         streets = names.exactly(name)
         if held := matches(dataset, streets, address):

@@ -8,16 +8,17 @@ holds what was made from an upload says so with `made_from_upload = True`, and i
 import logging
 from datetime import datetime, timedelta
 from functools import partial
+from uuid import UUID
 
 from django.conf import settings
 from django.db import models, transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from portal.audit.log import record
 from submissions.results.models import Finding, History, LayerVersion, UploadLayer
 from submissions.uploads import files
-from submissions.uploads.models import Upload
+from submissions.uploads.models import Upload, UploadQuerySet
 
 logger = logging.getLogger(__name__)
 
@@ -41,7 +42,7 @@ def prune(now: datetime | None = None) -> None:
                     _remove(upload, now)
 
 
-def _unneeded(before: datetime) -> QuerySet[Upload]:
+def _unneeded(before: datetime) -> UploadQuerySet:
     later = Upload.objects.checked().filter(agency=OuterRef("agency"), received_at__gt=OuterRef("received_at"))
     carried = UploadLayer.objects.filter(version__upload=OuterRef("pk"), carried=True)
     unused = (
@@ -70,7 +71,7 @@ def _is_derived(model: type[models.Model]) -> bool:
     return model._meta.app_label in DERIVED_APPS or getattr(model, "made_from_upload", False)
 
 
-def _lock(unneeded: QuerySet[Upload], pk: object) -> Upload | None:
+def _lock(unneeded: UploadQuerySet, pk: UUID) -> Upload | None:
     """Asks again under the lock, since someone may have submitted it in the meantime."""
     upload = Upload.objects.select_for_update(skip_locked=True).filter(pk=pk).first()
     return upload if upload and unneeded.filter(pk=pk).exists() else None

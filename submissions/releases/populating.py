@@ -8,7 +8,6 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import connection, transaction
-from psycopg.types.json import Jsonb
 
 from portal.accounts.models import User
 from portal.audit.log import record
@@ -117,7 +116,7 @@ class Values:
 
     def query(self, dataset: Dataset, key: str, changes: Sequence[str] = ()) -> str:
         """One layer's columns for every schema. With `changes`, only those kinds of change, in the region's schema."""
-        columns = {}
+        columns: dict[str, tuple[Profile, Field, str]] = {}
         for schema in ["region"] if changes else self.schemas:
             profile = self.schemas[schema]
             for field in profile.layers[key].fields if key in profile.layers else ():
@@ -171,6 +170,6 @@ def _spell_out_streets(dataset: Dataset) -> None:
             for street, sent in cursor.fetchall()
         }
         cursor.execute(
-            'CREATE TEMP TABLE spelled AS SELECT key COLLATE "C" AS street, value AS parts FROM jsonb_each(%s)',
-            [Jsonb({street: {k: v for k, v in parts.items() if v} for street, parts in spelled.items()})],
+            'CREATE TEMP TABLE spelled AS SELECT key COLLATE "C" AS street, value AS parts FROM jsonb_each(%s::jsonb)',
+            [json.dumps({street: {k: v for k, v in parts.items() if v} for street, parts in spelled.items()})],
         )

@@ -16,13 +16,13 @@ from portal.audit.log import record
 from portal.mail.notify import notify
 from portal.tenancy import people
 from portal.tenancy.models import Agency
-from submissions.results.models import Finding, FindingException
+from submissions.results.models import Finding, FindingException, FindingExceptionQuerySet
 from submissions.results.signals import exceptions_changed
 from submissions.results.statements import statement
 from submissions.results.verdicts import Summary, rescored
 from submissions.uploads.models import Upload
 
-Exceptions = QuerySet[FindingException]
+Exceptions = FindingExceptionQuerySet
 Status = FindingException.Status
 
 MOST_AT_ONCE = 5_000

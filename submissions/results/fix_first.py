@@ -93,7 +93,7 @@ def _plan(upload: Upload, at: datetime | None) -> Plan:
     start = now = standings(summary)
     open_findings = Finding.objects.of(upload, at).filter(Q(excepted=False))
     obstacles = _obstacles(upload, open_findings, now, judged_ali_checks(summary))
-    steps = []
+    steps: list[tuple[str, list[Gain], bool]] = []
     while obstacles and len(steps) < MOST_CAUSES:
         cause = _most_rewarding(obstacles, now)
         after = _mend(cause, obstacles, now)

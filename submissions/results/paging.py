@@ -43,7 +43,7 @@ def page_of(
     key = F(str(findings.query.order_by[0]))
     sql, params = findings.order_by().values("id", key=key, x=LONGITUDE, y=LATITUDE).query.sql_with_params()
     with connection.cursor() as cursor:
-        cursor.execute(statement("page").format(findings=sql), [*params, size, number, holding and holding.pk])
+        cursor.execute(statement("page").format(findings=sql), [*params, size, number, holding.pk if holding else None])
         count, number, ids, *box = cursor.fetchone()
     on_page = Finding.objects.of(upload).filter(pk__in=[*ids, 0]).defer("geom", "shape", "related")
     rows = sorted(on_page, key=lambda each: ids.index(each.pk))

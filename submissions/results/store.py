@@ -68,8 +68,8 @@ def _store_findings(upload: Upload, run: FinishedRun, graded: Upload | None) -> 
                 "upload": upload.pk,
                 "versions": json.dumps({layer: version.pk for layer, version in versions_of(upload).items()}),
                 "received": upload.received_at,
-                "previous": previous and previous.pk,
-                "graded": graded and graded.pk,
+                "previous": previous.pk if previous else None,
+                "graded": graded.pk if graded else None,
             },
         )
         total = cursor.rowcount

@@ -47,7 +47,7 @@ def remembered(key: str, compute: Callable[[], T]) -> T:
     return cast(T, cache.get_or_set(f"results:1:{key}", compute, KEEP_SECONDS))
 
 
-def rescored(upload: Upload, findings: QuerySet[Finding]) -> Summary:
+def rescored(upload: Upload, findings: QuerySet) -> Summary:
     """The upload's summary if these, from `Finding.objects.of`, were all its findings."""
     rows = findings.order_by().values("check_id", "severity", "layer", "object_id", "excepted")
     sql, params = rows.query.sql_with_params()

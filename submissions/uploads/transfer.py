@@ -27,7 +27,7 @@ def guard(request: HttpRequest) -> None:
 
 
 def sentence(error: Refused | StorageUnavailable) -> str:
-    return error.message if isinstance(error, Refused) else str(error)
+    return str(error.message if isinstance(error, Refused) else error)
 
 
 def status_for(error: Refused | StorageUnavailable) -> int:

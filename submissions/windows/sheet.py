@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from django.contrib.gis.geos import GEOSGeometry
+from django.contrib.gis.geos import GEOSGeometry, MultiPolygon, Polygon
 
 from submissions.results.maps import Box
 
@@ -40,6 +40,7 @@ class Sheet:
         return "".join("M" + " ".join("{:g} {:g}".format(*self.place(*at)) for at in line) + end for line in lines)
 
     def area(self, shape: GEOSGeometry, name: str) -> dict[str, Any]:
+        assert isinstance(shape, Polygon | MultiPolygon)
         polygons = shape.coords if shape.geom_type == "MultiPolygon" else [shape.coords]
         x, y = self.place(*shape.point_on_surface.coords)
         return {"path": self.path((ring for rings in polygons for ring in rings), "Z"), "name": name, "x": x, "y": y}

@@ -7,12 +7,11 @@ from urllib.parse import urlencode
 
 from django.conf import settings
 from django.core.management import call_command
-from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from portal.accounts.models import ApiToken, User
 from tests.access.rules import BUILDERS, SIGNED_IN
-from tests.fixtures.accounts import make_cast, make_member
+from tests.fixtures.accounts import make_cast, make_member, signed_in_client
 
 AREAS = {
     file.stem: import_module(f"tests.access.cases.{file.stem}").CASES
@@ -42,8 +41,7 @@ class World:
         self.administrator = User.objects.create_superuser("administrator", "administrator@example.org")
         self.api_keys, self.session_keys = {}, {}
         for actor in SIGNED_IN:
-            client = Client()
-            client.force_login(getattr(self, actor))
+            client = signed_in_client(getattr(self, actor))
             self.session_keys[actor] = client.cookies[settings.SESSION_COOKIE_NAME].value
             self.api_keys[actor] = ApiToken.objects.create(getattr(self, actor), name="tests")[1]
 

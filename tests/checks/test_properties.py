@@ -64,6 +64,8 @@ def test_one_county_in_each_schema_has_the_same_spatial_findings(usual, county_f
         for name in ran[0] & ran[1]
         if CATALOGUE[name].family in ("roads", "addresses", "geometry") and "attribute" not in name
     ]
+    if profile == "iowa":  # Two points in different ESNs are no duplicates there.
+        spatial.remove("address-duplicate")
     assert len(spatial) > 25
     assert set(other.flagged(*spatial)) ^ set(usual.flagged(*spatial)) == set()
 

@@ -1,3 +1,4 @@
+import re
 import signal
 import socket
 
@@ -25,6 +26,9 @@ def test_a_portal_from_first_start_to_ctrl_c(tmp_path):
     with Installation(home).serving() as portal:
         assert portal.health().status_code == 200
         assert requests.get(f"{portal.url}/static/css/portal.css", timeout=30).ok
+
+        set_up_link = re.search(r"\S+/set-up/\S+", portal.output())[0]
+        assert "Set up the portal" in requests.get(set_up_link, timeout=30).text
 
         doctor = portal.run("doctor")
         assert (doctor.returncode, doctor.stdout.splitlines()[-1]) == (0, "Nothing is broken."), doctor.stdout

@@ -79,6 +79,8 @@ def world(module_db, county_files):
         cast=cast, region=cast.region, burnet=cast.region.agencies.create(slug="burnet", name="Burnet County")
     )
     agencies = {"blanco": cast.agency, "hays": cast.neighbour, "burnet": w.burnet}
+    cast.agency.nguid_domains = ["blanco.example"]
+    cast.agency.save()
     w.march = {slug: county_files.get(slug, points=300) for slug in agencies}
     for slug, agency in agencies.items():
         check_files(agency, w.march[slug], now=austin("2025-02-28 10:00"), submit=True)
@@ -203,7 +205,7 @@ def test_the_region_fills_in_its_own_fields(world, tmp_path):
         "00201/01",
         "Capital Area",
     )
-    assert zone["ES_UNQID"] == "00201ESZ@BLANCO.EXAMPLE"
+    assert zone["ES_UNQID"] == "00201ESZ@blanco.example"
 
 
 def test_exactly_the_addresses_in_the_moved_zone_change_their_fire_department(world):

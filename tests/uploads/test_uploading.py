@@ -75,6 +75,7 @@ def test_a_dropped_connection_or_an_oversized_file_leaves_nothing(cast, api_as, 
 
 
 def test_the_regions_boundaries_take_the_place_of_a_countys_copy(check_upload, cast, county_files):
+    check_upload(cast.agency, county_files.clean)  # Its roads tell whose polygon is whose.
     with county_files.write(county_files.clean.county, layers=["provisioning", "psap"]).zip.open("rb") as file:
         sent = receive_region_boundaries(cast.region, cast.staff, File(file, "region.zip"), queue=False)
     check_region_boundaries(sent.pk)

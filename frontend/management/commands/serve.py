@@ -1,5 +1,6 @@
 from argparse import ArgumentParser
 
+from portal.accounts.first_run import set_up_link
 from portal.operations.server import PARTS, ServerCommand
 
 
@@ -12,3 +13,7 @@ class Command(ServerCommand):
         parser.add_argument(
             "--only", action="append", choices=PARTS, help="Run just this part, logging to standard error. Repeatable."
         )
+
+    def prepare(self) -> list[str]:
+        link = set_up_link()
+        return ["", "To set it up, open this link within a day:", f"  {link}"] if link else []

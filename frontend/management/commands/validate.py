@@ -51,7 +51,7 @@ class Command(BaseCommand):
                 raise
             sentence = f"The check broke down ({type(error).__name__}); run it with --traceback and report that."
         else:
-            print_summary(Console(file=self.stdout._out), summary)
+            print_summary(Console(file=options.get("stdout")), summary)
             self.stdout.write(f"Open {options['out'] / 'report.html'} for the findings and a map.")
             sys.exit(0 if summary["passed"] else 1)
         self.stderr.write(sentence, style_func=str)
@@ -63,7 +63,7 @@ class Command(BaseCommand):
                 raise CannotCheck(f"There is no file {path}.")
         profile = load_profile(options["profile"])
         options["out"].mkdir(parents=True, exist_ok=True)
-        files = Files(*map(options.__getitem__, PATHS), dataset=options["dataset"])
+        files = Files(options["file"], **{name: options[name] for name in (*PATHS[1:], "dataset")})
         with embedded.database() as dsn, progress_bar() as show:
             settings.SCRATCH_DIR.mkdir(parents=True, exist_ok=True)
             return validate(

@@ -16,7 +16,7 @@ class Managed(serializers.SlugRelatedField):
         super().__init__("slug", queryset=model.objects.all(), **options)
 
     def get_queryset(self) -> QuerySet:
-        return super().get_queryset().managed_by(self.context["request"].user)  # type: ignore[attr-defined]
+        return super().get_queryset().managed_by(self.context["request"].user)  # type: ignore[union-attr]
 
 
 class PlaceSerializer(serializers.ModelSerializer):

@@ -13,6 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from portal.api import signed_in
 from portal.tenancy.models import Agency
 from submissions.mappings import services
 from submissions.mappings.api.serializers import (
@@ -42,13 +43,13 @@ class SavedMappingViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, view
         _require_editor(request, owner)
         form = self.get_serializer(data=request.data)
         form.is_valid(raise_exception=True)
-        return Response(self.get_serializer(services.save(owner, form.validated_data["text"], request.user)).data)
+        return Response(self.get_serializer(services.save(owner, form.validated_data["text"], signed_in(request))).data)
 
     def destroy(self, request: Request, **_: Any) -> Response:
         """Remove it. The next upload that needs a mapping asks afresh."""
         saved = self.get_object()
         _require_editor(request, saved.agency)
-        services.forget(saved, request.user)
+        services.forget(saved, signed_in(request))
         return Response(status=status.HTTP_204_NO_CONTENT)
 
     @extend_schema(responses={(200, "application/toml"): OpenApiTypes.STR})
@@ -75,7 +76,7 @@ class QuestionView(APIView):
         if question.datasets:
             services.choose_dataset(question, answer["dataset"])
         elif answer["mapping"]:
-            services.answer(question, answer["mapping"], request.user, keep=answer["keep"])
+            services.answer(question, answer["mapping"], signed_in(request), keep=answer["keep"])
         else:
             raise ValidationError({"mapping": ["Send the text of a mapping file, such as the suggestion."]})
         return Response(AnsweredSubmissionSerializer(upload).data)

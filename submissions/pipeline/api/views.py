@@ -13,6 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
+from portal.api import signed_in
 from portal.tenancy.models import Agency
 from submissions.pipeline.api.serializers import NewSubmissionSerializer, SubmissionSerializer
 from submissions.pipeline.sending import send
@@ -58,7 +59,7 @@ class SubmissionViewSet(TakesFiles, mixins.ListModelMixin, mixins.RetrieveModelM
             raise NotFound("You belong to no county with that slug.")
         if not Agency.objects.editable_by(request.user).contains(agency):
             raise PermissionDenied(services.READ_ONLY)
-        upload = send(agency, request.user, **sent)
+        upload = send(agency, signed_in(request), **sent)
         location = reverse("api:submission-detail", [upload.pk], request=request)
         return Response(self.get_serializer(upload).data, status.HTTP_201_CREATED, headers={"Location": location})
 
@@ -66,14 +67,14 @@ class SubmissionViewSet(TakesFiles, mixins.ListModelMixin, mixins.RetrieveModelM
     @action(detail=True, methods=["post"])
     def cancel(self, request: Request, **_: Any) -> Response:
         """Stop a check that has not ended."""
-        services.cancel(upload := self._editable(), request.user)
+        services.cancel(upload := self._editable(), signed_in(request))
         return Response(self.get_serializer(upload).data)
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def retry(self, request: Request, **_: Any) -> Response:
         """Check a failed or cancelled upload again. It keeps its time of arrival."""
-        services.retry(upload := self._editable(), request.user)
+        services.retry(upload := self._editable(), signed_in(request))
         return Response(self.get_serializer(upload).data)
 
     @extend_schema(

@@ -39,7 +39,7 @@ def movement(upload: Upload, at: datetime) -> dict[str, Any]:
         for layer, errors in fixed_errors(upload, earlier, at).values_list("layer").annotate(Count("id")):
             tally[layer, "fixed"] = errors
     kinds = ("new", "legacy", "fixed")
-    layers = [
+    layers: list[dict[str, Any]] = [
         {"layer": key, "label": layer.label, **{kind: tally[key, kind] for kind in kinds}}
         for key, layer in upload.profile.layers.items()
         if any(tally[key, kind] for kind in kinds)

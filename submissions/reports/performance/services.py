@@ -61,7 +61,7 @@ def draft_due_reports(ledger: Ledger) -> None:
     latest = ledger.calendar.last_opened(now)
     months = months_between(add_months(latest, -CATCH_UP_MONTHS), latest)
     existing = region.performance_reports.filter(month__in=months).order_by("revision")
-    made = {(agency, month): at for agency, month, at in existing.values_list("agency", "month", "figures_at")}
+    made = {(each.agency_id, each.month): each.figures_at for each in existing.only("agency", "month", "figures_at")}
     settled = set(existing.issued().values_list("agency", "month"))
     for month in months:
         owing = [agency for agency in ledger.agencies if month >= ledger.first_month(agency)]

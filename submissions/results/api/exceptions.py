@@ -12,7 +12,7 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from portal.api import validated
+from portal.api import signed_in, validated
 from submissions.results import exceptions
 from submissions.results.exceptions import MOST_AT_ONCE, MOST_TEXT
 from submissions.results.filters import FindingFilter, filtered_findings
@@ -106,7 +106,7 @@ class ExceptionViewSet(viewsets.ReadOnlyModelViewSet):
         findings = filtered_findings(upload, sent.get("filter", {}))
         if "findings" in sent:
             findings = findings.filter(pk__in=sent["findings"])
-        asked = exceptions.request_exceptions(upload, findings, request.user, sent["reason"])
+        asked = exceptions.request_exceptions(upload, findings, signed_in(request), sent["reason"])
         return Response({"batch": asked[0].batch, "count": asked.count()}, status.HTTP_201_CREATED)
 
     @extend_schema(request=ExceptionApprovalSerializer, responses=ExceptionCountSerializer)
@@ -114,7 +114,7 @@ class ExceptionViewSet(viewsets.ReadOnlyModelViewSet):
     def approve(self, request: Request) -> Response:
         """For region staff."""
         sent = validated(ExceptionApprovalSerializer, request.data)
-        count = exceptions.approve(self._chosen(sent), request.user, sent["note"], sent["last_day"])
+        count = exceptions.approve(self._chosen(sent), signed_in(request), sent["note"], sent["last_day"])
         return Response({"batch": sent["batch"], "count": count})
 
     @extend_schema(request=ExceptionDecisionSerializer, responses=ExceptionCountSerializer)
@@ -122,7 +122,7 @@ class ExceptionViewSet(viewsets.ReadOnlyModelViewSet):
     def refuse(self, request: Request) -> Response:
         """For region staff."""
         sent = validated(ExceptionDecisionSerializer, request.data)
-        count = exceptions.refuse(self._chosen(sent), request.user, sent["note"])
+        count = exceptions.refuse(self._chosen(sent), signed_in(request), sent["note"])
         return Response({"batch": sent["batch"], "count": count})
 
     @extend_schema(request=ExceptionDecisionSerializer, responses=ExceptionCountSerializer)
@@ -130,10 +130,10 @@ class ExceptionViewSet(viewsets.ReadOnlyModelViewSet):
     def withdraw(self, request: Request) -> Response:
         """End exceptions that are waiting or in force."""
         sent = validated(ExceptionDecisionSerializer, request.data)
-        count = exceptions.withdraw(self._chosen(sent), request.user, sent["note"])
+        count = exceptions.withdraw(self._chosen(sent), signed_in(request), sent["note"])
         return Response({"batch": sent["batch"], "count": count})
 
-    def _chosen(self, sent: dict[str, Any]) -> QuerySet[FindingException]:
+    def _chosen(self, sent: dict[str, Any]) -> exceptions.Exceptions:
         batch = FindingException.objects.visible_to(self.request.user).filter(batch=sent["batch"])
         if not batch.exists():
             raise NotFound("There is no such request.")

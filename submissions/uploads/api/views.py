@@ -14,6 +14,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
+from portal.api import signed_in
 from portal.tenancy.models import Region
 from submissions.uploads import downloads, services
 from submissions.uploads.api.transfer import MappingFileField, TakesFiles
@@ -77,7 +78,7 @@ class RegionBoundariesViewSet(TakesFiles, mixins.ListModelMixin, mixins.Retrieve
         region = get_object_or_404(Region.objects.visible_to(request.user), slug=sent.pop("region"))
         if not Region.objects.managed_by(request.user).contains(region):
             raise PermissionDenied(services.STAFF_ONLY)
-        boundaries = services.receive_region_boundaries(region, request.user, **sent)
+        boundaries = services.receive_region_boundaries(region, signed_in(request), **sent)
         return Response(self.get_serializer(boundaries).data, status.HTTP_201_CREATED)
 
     @extend_schema(responses=BINARY)

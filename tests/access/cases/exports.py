@@ -1,10 +1,12 @@
+from datetime import timedelta
+
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from submissions.exports import keys
-from submissions.exports.live import latest_uploads
 from tests.access.rules import COUNTY_EDITORS, COUNTY_READERS, SIGNED_IN, Read, Write, in_world
+from tests.fixtures.uploads import check_files
 
 
 def built(world, content):
@@ -22,6 +24,13 @@ def export(world):
 @in_world
 def corrected_copy(world):
     return built(world, "corrected")
+
+
+@in_world
+def live_finding(world):
+    """The live layer follows the county's latest data."""
+    failing, tomorrow = world.fixture("county_files").failing, timezone.now() + timedelta(days=1)
+    return check_files(world.agency, failing, world.coordinator, now=tomorrow).findings.first()
 
 
 @in_world
@@ -55,9 +64,5 @@ CASES = [
     Read("api:ogc-collections", COUNTY_READERS, lists="Findings of Blanco County"),
     Read("api:ogc-collection", COUNTY_READERS, args=["blanco"]),
     Read("api:ogc-items", COUNTY_READERS, args=["blanco"], query={"limit": 5}),
-    Read("api:ogc-item", COUNTY_READERS, args=lambda w: ["blanco", live_finding(w).pk]),
+    Read("api:ogc-item", COUNTY_READERS, args=lambda w: ["blanco", w.live_finding.pk]),
 ]
-
-
-def live_finding(world):
-    return latest_uploads(world.coordinator).get().findings.first()

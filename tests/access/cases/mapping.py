@@ -36,7 +36,7 @@ CASES = [
     Write("mapping:remove", COUNTY_EDITORS, args=["blanco"]),
     Read("api:mapping-list", COUNTY_READERS, lists="Tracks"),
     Read("api:mapping-detail", COUNTY_READERS, args=["blanco"]),
-    Write("api:mapping-detail", COUNTY_EDITORS, args=["blanco"], method="put", data={"text": MAPPING}),
+    Write("api:mapping-detail", COUNTY_EDITORS, args=["blanco"], method="put", data={"mapping": MAPPING}),
     Write("api:mapping-detail", COUNTY_EDITORS, args=["blanco"], method="delete"),
     Read("api:mapping-download", COUNTY_READERS, args=["blanco"]),
     Read("api:submission-mapping", COUNTY_EDITORS, args=waiting),
