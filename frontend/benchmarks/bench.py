@@ -50,7 +50,7 @@ def measured() -> Iterator[Reading]:
         watcher.join()
 
 
-def ogr2ogr_seconds(file: Path) -> float:
+def ogr2ogr_seconds(file: Path | str) -> float:
     """The yardstick: how long GDAL takes just to load a zipped geodatabase into the same PostgreSQL."""
     with connection.cursor() as cursor:
         cursor.execute("CREATE SCHEMA yardstick")

@@ -11,6 +11,10 @@ _SETTINGS = {
     "max_parallel_workers_per_gather": "0",
     "max_parallel_maintenance_workers": "0",
     "jit": "off",
+    # Rows that repeat an address or an NGUID are estimated at one. A nested loop over thousands of them would take a
+    # square's time, so it is kept for joins that can be made no other way.
+    "enable_nestloop": "off",
+    "enable_mergejoin": "off",  # Sorting street names costs twice what hashing them does.
     "work_mem": "128MB",
     "maintenance_work_mem": "256MB",
     "default_statistics_target": "10",

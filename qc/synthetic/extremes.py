@@ -14,6 +14,10 @@ _NAME_KEYS = ("pre_dir", "pre_type", "name", "post_type", "post_dir", "full_name
 _LEGACY_KEYS = ("legacy_pre_dir", "legacy_name", "legacy_type", "legacy_post_dir")
 
 
+def sized(slug: str, points: int, mistakes: float, growth: int, folder: Path) -> Written:
+    return _write(generate(slug, load_profile("capcog-v2"), points=points, mistakes=mistakes, growth=growth), folder)
+
+
 def usual(points: int, folder: Path) -> Written:
     """One feature in fifty has a mistake."""
     return _write(_travis(points), folder)

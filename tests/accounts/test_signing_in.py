@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from portal.accounts.models import ApiToken
-from portal.audit.models import AuditEvent
+from portal.audit.models import Event
 from portal.mail.models import Message
 from tests.fixtures.accounts import PASSWORD, signed_in_client
 
@@ -40,7 +40,7 @@ def test_guessing_is_stopped_even_when_the_guess_is_right(client, cast):
         assert "not right" in sign_in(client, password="a guess").text
     assert "Too many failed attempts" in sign_in(client).text
     assert not is_in(client)
-    assert not AuditEvent.objects.filter(description__contains="a guess").exists()
+    assert not Event.objects.filter(description__contains="a guess").exists()
 
 
 def test_a_reset_link_works_once_and_ends_other_sessions(client, cast):
@@ -103,7 +103,7 @@ def test_removal_takes_effect_at_once_for_session_and_token(cast, api_as):
     assert [each.get(county).status_code for each in (session, script)] == [200, 200]
     signed_in_client(cast.staff).post(reverse("manage:remove-person", args=["capcog", cast.coordinator.pk]))
     assert {each.get(county).status_code for each in (session, script)} <= {401, 403, 404}
-    assert AuditEvent.objects.filter(region=cast.region, description__contains="coordinator").exists()
+    assert Event.objects.filter(region=cast.region, description__contains="coordinator").exists()
 
 
 def test_a_runaway_script_is_told_to_wait(cast, api_as, settings):

@@ -24,12 +24,16 @@ WITH rule (key, name, type, width, required, upper, listed, combinable, minimum,
     {% endfor %}
 ), candidate (key, value, object_id) AS (
     SELECT NULL::text, NULL::text, NULL::bigint WHERE false
-    {% if shared %}
+    -- Neighbours share their street and place, so those fields are first reduced to their distinct rows.
+    {% set keys = shared|map(attribute="key")|list %}
+    {% set varied = keys|select("in", ("number", "updated", "effective", "from_l", "to_l", "from_r", "to_r") + SUBADDRESS_KEYS)|list %}
+    {% for keys in (varied, keys|reject("in", varied)|list) if keys %}
     UNION ALL
-    SELECT CASE {% for field in shared %}WHEN GROUPING({{ layer.col(field.key) }}) = 0 THEN {{ field.key }} {% endfor %}END,
-        coalesce({{ layer.cols(shared|map(attribute="key")|list) }}), NULL
-    FROM {{ raw }} AS r GROUP BY GROUPING SETS ({{ layer.cols(shared|map(attribute="key")|list) }})
-    {% endif %}
+    SELECT CASE {% for key in keys %}WHEN GROUPING({{ layer.col(key) }}) = 0 THEN {{ key }} {% endfor %}END,
+        coalesce({{ layer.cols(keys) }}), NULL
+    FROM (SELECT {% if keys != varied %}DISTINCT{% endif %} {{ layer.cols(keys) }} FROM {{ raw }} AS r) AS r
+    GROUP BY GROUPING SETS ({{ layer.cols(keys) }})
+    {% endfor %}
     {% if own %}
     -- These differ on every feature, so a quick test passes over the ones that are plainly right.
     {% macro doubtful(field) %}{% set value = layer.col(field.key) -%}

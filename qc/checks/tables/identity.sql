@@ -2,7 +2,7 @@
 -- place. Features that are alike in those too are numbered in the order of their attributes.
 CREATE UNLOGGED TABLE {{ this }} AS
 WITH keyed AS (
-    {% if layer.key in ("rcl", "ssap") and layer.has("nguid") and not layer.requires("local_id") %}SELECT * FROM {{ table("keyed", layer.key) }}
+    {% if layer.key in ("rcl", "ssap") and layer.has("nguid") and not layer.requires("local_id") %}SELECT object_id, key FROM {{ table("keyed", layer.key) }}
     {% else %}SELECT r.object_id, {{ m.natural_key(layer) }} AS key FROM {{ table("raw", layer.key) }} AS r{% endif %}
 ), unclear AS (
     SELECT * FROM keyed WHERE key IS NULL

@@ -19,6 +19,7 @@ FROM (SELECT *, dense_rank() OVER (ORDER BY street, block, odd, even) AS lot FRO
 JOIN {{ table("road") }} AS road USING (object_id) WHERE road.length > 0;
 CREATE INDEX ON crowded_holder USING gist (shifted);
 
+SET LOCAL enable_sort = off; -- So that the nearest are found by the index.
 CREATE UNLOGGED TABLE {{ this }} AS
 WITH numbered AS MATERIALIZED (
     SELECT p.object_id, p.naming, p.number, p.prefix, p.geom, s.street, s.community, s.municipality, s.postal_code
@@ -36,9 +37,10 @@ WITH numbered AS MATERIALIZED (
     UNION ALL
     SELECT {{ columns }} FROM numbered AS p JOIN (
         SELECT p.street, p.prefix, p.number, h.lot, count(*) AS holders
-        FROM (SELECT DISTINCT street, prefix, number FROM numbered WHERE street IN (SELECT street FROM crowded_holder)) AS p,
-            LATERAL (VALUES (-1), (p.number >> 7)) AS blocks (block), crowded_holder AS h
-        WHERE h.block = blocks.block AND {{ holds }} GROUP BY 1, 2, 3, 4
+        FROM (
+            SELECT DISTINCT street, prefix, number, unnest(ARRAY[-1, number >> 7]) AS block
+            FROM numbered WHERE street IN (SELECT street FROM crowded_holder)
+        ) AS p JOIN crowded_holder AS h ON h.block = p.block AND {{ holds }} GROUP BY 1, 2, 3, 4
     ) AS held USING (street, prefix, number), LATERAL (
         SELECT * FROM crowded_holder AS h WHERE h.lot = held.lot AND {{ holds }}
         ORDER BY h.shifted <-> ST_Translate(coalesce(p.geom, ST_Point(0, 0, (SELECT srid FROM projection))),

@@ -11,7 +11,7 @@ WITH known AS MATERIALIZED (
     {% endif %}
     {% if layer.key == "ali" and drawn("ssap") %}
     UNION ALL
-    SELECT 'ssap', legacy, min(members[1]) FROM {{ table("naming") }} GROUP BY 2
+    SELECT 'ssap', legacy, min(first) FROM {{ table("naming") }} GROUP BY 2
     {% endif %}
 ), unknown AS MATERIALIZED (
     {% if layer.key == "ssap" %}
@@ -32,14 +32,16 @@ WITH known AS MATERIALIZED (
     FROM word GROUP BY among, name, object_id
 ), keyed AS MATERIALIZED (
     -- A digit is never dropped: FM 12 is no misspelling of FM 13.
-    SELECT DISTINCT among, name, object_id, form.rank, overlay(form.text PLACING '' FROM greatest(n, 1) FOR least(n, 1)) AS key, n > 0 AS cut
+    SELECT among, name, object_id, form.rank, overlay(form.text PLACING '' FROM greatest(n, 1) FOR least(n, 1)) AS key, n > 0 AS cut
     FROM spelling, LATERAL (VALUES (1, short), (3, core)) AS form (rank, text),
         generate_series(0, CASE WHEN length(form.text) > 4 THEN length(form.text) ELSE 0 END) AS n
     WHERE form.text IS NOT NULL AND (n = 0 OR substr(form.text, n, 1) NOT BETWEEN '0' AND '9')
 ), offered AS (
     SELECT * FROM (
-        SELECT *, row_number() OVER (PARTITION BY among, rank, key ORDER BY cut, name) AS n FROM keyed
-        WHERE object_id IS NOT NULL AND key IN (SELECT key FROM keyed WHERE object_id IS NULL)
+        SELECT *, row_number() OVER (PARTITION BY among, rank, key ORDER BY cut, name) AS n FROM (
+            SELECT DISTINCT * FROM keyed
+            WHERE object_id IS NOT NULL AND key IN (SELECT key FROM keyed WHERE object_id IS NULL)
+        ) AS asked_for
     ) AS sharing WHERE n <= 8
 ), pair AS (
     SELECT among, a.name, b.name AS likely, b.object_id, min(rank + (a.cut OR b.cut)::integer) AS closeness

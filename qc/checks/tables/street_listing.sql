@@ -7,7 +7,7 @@ FROM {% if layer.key == "rcl" %}(
     SELECT legacy, object_id, community FROM (
         SELECT *, bool_or(community IS NOT NULL) OVER (PARTITION BY legacy) AS placed FROM {{ table("side") }}
     ) AS side WHERE addressed OR community IS NOT NULL OR NOT placed) AS side
-{% elif layer.key == "ssap" %}(SELECT legacy, community, members[1] AS object_id FROM {{ table("naming") }}) AS naming
+{% elif layer.key == "ssap" %}(SELECT legacy, community, first AS object_id FROM {{ table("naming") }}) AS naming
 {% else %}{{ table("record", "msag") }}{% endif %}
 WHERE legacy IS NOT NULL GROUP BY legacy;
 ANALYZE {{ this }} (legacy);
