@@ -1,9 +1,11 @@
 """Where allauth's behaviour is bent to the portal's."""
 
 import logging
+import time
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.authentication import get_authentication_records
 from allauth.account.models import EmailAddress
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from allauth.socialaccount.models import SocialLogin
@@ -20,6 +22,7 @@ logger = logging.getLogger(__name__)
 
 INVITATION_IN_SESSION = "invitation"
 QUIET_MESSAGES = {"account/messages/logged_in.txt"}
+FRESH_SECONDS = 5 * 60
 
 
 class AccountAdapter(DefaultAccountAdapter):
@@ -33,6 +36,13 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
+
+    def is_reauthentication_required(self, **options: Any) -> bool:
+        """Not just after signing in, nor of an account that has only single sign-on and so nothing to confirm with."""
+        user = self.request.user
+        fresh = any(time.time() - each["at"] < FRESH_SECONDS for each in get_authentication_records(self.request, user))
+        able = bool(self.get_reauthentication_methods(user))
+        return able and not fresh and super().is_reauthentication_required(**options)
 
     def add_message(
         self, request: HttpRequest, level: int, message_template: Any = None, *args: Any, **kw: Any

@@ -11,7 +11,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from portal.accounts.models import ApiToken, User
 from tests.access.rules import BUILDERS, SIGNED_IN
-from tests.fixtures.accounts import make_cast, make_member, signed_in_client
+from tests.fixtures.accounts import PASSWORD, make_cast, make_member, signed_in_client
 
 AREAS = {
     file.stem: import_module(f"tests.access.cases.{file.stem}").CASES
@@ -38,7 +38,7 @@ class World:
         self.neighbour_psap = self.region.psaps.create(slug="hays-so", name="Hays Sheriff's Office")
         self.neighbour_psap.agencies.add(self.neighbour)
         self.neighbour_call_taker = make_member("hays-call-taker", "psap", self.region, psap=self.neighbour_psap)
-        self.administrator = User.objects.create_superuser("administrator", "administrator@example.org")
+        self.administrator = User.objects.create_superuser("administrator", "administrator@example.org", PASSWORD)
         self.api_keys, self.session_keys = {}, {}
         for actor in SIGNED_IN:
             client = signed_in_client(getattr(self, actor))

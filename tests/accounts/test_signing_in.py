@@ -117,3 +117,13 @@ def test_pages_allow_no_script_but_the_portals_own(client, db):
     policy = client.get(reverse("account_login"))["Content-Security-Policy"]
     assert "default-src 'self'" in policy
     assert "unsafe" not in policy
+
+
+def test_a_token_needs_the_password_again_once_the_sign_in_is_old(client, cast, time_machine):
+    sign_in(client)
+    assert client.get(reverse("accounts:new-token")).status_code == 200
+    time_machine.move_to(timezone.now() + timedelta(minutes=6))
+    confirm = client.get(reverse("accounts:new-token")).url
+    assert confirm.startswith(reverse("account_reauthenticate"))
+    client.post(confirm, {"password": PASSWORD})
+    assert client.get(reverse("accounts:new-token")).status_code == 200

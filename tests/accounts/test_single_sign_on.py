@@ -2,12 +2,14 @@
 
 import json
 import threading
+from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from django.test import Client
 from django.urls import reverse
+from django.utils import timezone
 
 from portal.accounts.models import User
 from portal.tenancy import invitations
@@ -68,3 +70,10 @@ def test_an_invited_identity_gets_the_invitations_role_and_signs_in_again(client
     user = come_back(client)
     assert list(user.memberships.values_list("role", "agency__slug")) == [("coordinator", "blanco")]
     assert come_back(Client()) == user
+
+
+def test_an_account_with_no_password_can_still_make_a_token_an_hour_later(client, cast, provider, time_machine):
+    client.get(urlsplit(invitations.invite(cast.staff, cast.region, "gis@example.org", "viewer")[1]).path)
+    come_back(client)
+    time_machine.move_to(timezone.now() + timedelta(hours=1))
+    assert client.get(reverse("accounts:new-token")).status_code == 200

@@ -56,7 +56,7 @@ class ShownFeatureSerializer(serializers.Serializer):
         return {attribute.name: attribute.value for attribute in shown.attributes}
 
 
-class StandingSerializer(serializers.Serializer):
+class LayerStandingSerializer(serializers.Serializer):
     layer = serializers.CharField()
     total = serializers.IntegerField()
     with_errors = serializers.IntegerField(source="errors")
@@ -67,8 +67,8 @@ class StandingSerializer(serializers.Serializer):
 
 
 class GainSerializer(serializers.Serializer):
-    before = StandingSerializer()
-    after = StandingSerializer(help_text="With this cause and all before it mended.")
+    before = LayerStandingSerializer()
+    after = LayerStandingSerializer(help_text="With this cause and all before it mended.")
 
 
 class CauseSerializer(serializers.Serializer):
@@ -106,9 +106,9 @@ class CheckTallySerializer(serializers.Serializer):
 
 class ResultsSerializer(serializers.Serializer):
     passed = serializers.BooleanField()
-    layers = StandingSerializer(many=True)
+    layers = LayerStandingSerializer(many=True)
     passed_without_exceptions = serializers.BooleanField()
-    layers_without_exceptions = StandingSerializer(many=True)
+    layers_without_exceptions = LayerStandingSerializer(many=True)
     checks = CheckTallySerializer(many=True)
     history = HistorySerializer()
 
