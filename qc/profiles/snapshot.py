@@ -1,7 +1,9 @@
 """A resolved profile as JSON, so that a run can be read later exactly as it was judged."""
 
 import dataclasses
+import json
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from qc.errors import CannotCheck
@@ -18,7 +20,12 @@ def to_snapshot(profile: Profile) -> dict[str, Any]:
 
 
 def from_snapshot(snapshot: Mapping[str, Any]) -> Profile:
-    values = dict(snapshot)
+    return _from_json(json.dumps(snapshot))
+
+
+@lru_cache(maxsize=32)  # Most pages need an upload's profile, and a region's uploads share very few.
+def _from_json(text: str) -> Profile:
+    values = json.loads(text)
     if values.pop("format", None) != FORMAT:
         raise CannotCheck("The stored profile is in a format that this version cannot read; upgrade the portal.")
     values["layers"] = {layer["key"]: layer for layer in values["layers"]}

@@ -247,6 +247,7 @@ class Finding(models.Model):
         indexes = (
             models.Index(fields=["upload", "id"], name="finding_in_order"),
             models.Index(fields=["upload", "fingerprint"], name="finding_by_fingerprint"),
+            models.Index(fields=["upload", "object_id"], name="finding_by_feature"),
         )
 
     def __str__(self) -> str:

@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 from django.db import connection
-from django.db.models import F, QuerySet
+from django.db.models import Field, Func, QuerySet
 
 from submissions.results.maps import Box
-from submissions.results.markers import LATITUDE, LONGITUDE
 from submissions.results.models import Finding
 from submissions.results.statements import statement
 from submissions.uploads.models import Upload
@@ -40,10 +39,12 @@ def page_of(
     upload: Upload, findings: QuerySet[Finding], size: int, number: int, holding: Finding | None = None
 ) -> Listed:
     """That page or, past the end, the last; but the page of `holding`, if that is among the findings."""
-    key = F(str(findings.query.order_by[0]))
-    sql, params = findings.order_by().values("id", key=key, x=LONGITUDE, y=LATITUDE).query.sql_with_params()
+    order = [str(field) for field in findings.query.order_by]
+    chosen = findings.order_by().values(*order, place=Func("geom", template="%(expressions)s", output_field=Field()))
+    sql, params = chosen.query.sql_with_params()
+    sql = statement("page").format(findings=sql, order=", ".join(map(connection.ops.quote_name, order)))
     with connection.cursor() as cursor:
-        cursor.execute(statement("page").format(findings=sql), [*params, size, number, holding.pk if holding else None])
+        cursor.execute(sql, [*params, size, number, holding.pk if holding else None])
         count, number, ids, *box = cursor.fetchone()
     on_page = Finding.objects.of(upload).filter(pk__in=[*ids, 0]).defer("geom", "shape", "related")
     rows = sorted(on_page, key=lambda each: ids.index(each.pk))

@@ -33,10 +33,17 @@ def store_run(
     upload: Upload, run: FinishedRun, carried: Mapping[str, LayerVersion], previous_graded: Upload | None
 ) -> None:
     """Store the run's features and findings. `carried` holds the layers that it took from other uploads."""
+    with connection.cursor() as cursor:
+        # PostgreSQL takes a new upload to have one row, and would join it row by row, in a square's time.
+        cursor.execute("SET LOCAL enable_nestloop = off; SET LOCAL jit = off")
     for key in run.layers:
         version = carried[key] if key in carried else store_layer(upload, key, run.features_sql(key))
         UploadLayer.objects.create(upload=upload, layer=key, version=version, carried=key in carried)
     _store_findings(upload, run, previous_graded)
+    with connection.cursor() as cursor:
+        # Last, because another upload's store waits here until this one commits.
+        cursor.execute(statement("analyze"))
+        cursor.execute("SET LOCAL enable_nestloop TO DEFAULT")
 
 
 def store_layer(upload: Upload, layer: str, features_sql: str) -> LayerVersion:
@@ -61,7 +68,6 @@ def _store_findings(upload: Upload, run: FinishedRun, graded: Upload | None) -> 
     pieces = {"findings": _literal(run.findings_sql), "own_cause": statement("own_cause")}
     pieces["shared_causes"] = statement("shared_causes").format(**pieces)
     with connection.cursor() as cursor:
-        _tell_planner(cursor, "results_feature (version_id), results_streetline (version_id)")
         cursor.execute(
             statement("store_findings").format(**pieces),
             {
@@ -73,7 +79,6 @@ def _store_findings(upload: Upload, run: FinishedRun, graded: Upload | None) -> 
             },
         )
         total = cursor.rowcount
-        _tell_planner(cursor, "results_finding (upload_id, check_id, severity, layer)")
     counts = Finding.objects.filter(upload=upload).aggregate(
         remained=Count("id", filter=Q(remained=True)), legacy=Count("id", filter=Q(legacy=True))
     )
@@ -85,11 +90,6 @@ def _store_findings(upload: Upload, run: FinishedRun, graded: Upload | None) -> 
         fixed=fixed_findings(upload, previous, summary=run.summary).count() if previous else 0,
         **counts,
     )
-
-
-def _tell_planner(cursor: Any, columns: str) -> None:
-    """Until it is told, PostgreSQL takes a new upload to have one row, and joins it row by row."""
-    cursor.execute(f"ANALYZE (SKIP_LOCKED) {columns}")
 
 
 def _literal(sql: str) -> str:

@@ -5,7 +5,7 @@ WITH boxes AS (
     FROM results_feature
     WHERE version_id = %(version)s AND mod(object_id, %(step)s) = 0 AND NOT ST_IsEmpty(geom)
 ),
-core AS (
+core AS MATERIALIZED (
     SELECT
         percentile_disc(0.05) WITHIN GROUP (ORDER BY west) AS west,
         percentile_disc(0.05) WITHIN GROUP (ORDER BY south) AS south,

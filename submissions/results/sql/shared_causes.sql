@@ -22,9 +22,14 @@ lost AS MATERIALIZED (
         CASE WHEN f.layer = 'ali' THEN ltrim(btrim(own.attributes->>'esn'), '0') END AS esn,
         CASE WHEN f.layer = 'ali' THEN upper(btrim(own.attributes->>'community')) END AS community
     FROM finding AS f
-    JOIN results_feature AS own ON own.version_id = (%(versions)s::jsonb->>f.layer)::integer AND own.object_id = f.object_id
-    LEFT JOIN results_feature AS other
-        ON other.version_id = (%(versions)s::jsonb->>f.other_layer)::integer AND other.object_id = f.other_id
+    JOIN LATERAL (
+        SELECT number, attributes FROM results_feature
+        WHERE version_id = (%(versions)s::jsonb->>f.layer)::integer AND object_id = f.object_id LIMIT 1
+    ) AS own ON true
+    LEFT JOIN LATERAL (
+        SELECT street, legacy_street FROM results_feature
+        WHERE version_id = (%(versions)s::jsonb->>f.other_layer)::integer AND object_id = f.other_id LIMIT 1
+    ) AS other ON true
     WHERE f.check_id = 'address-no-street' OR f.layer = 'ali' AND f.reason IN ('street', 'number')
 ),
 side AS MATERIALIZED (
