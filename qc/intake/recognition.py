@@ -24,10 +24,10 @@ def recognise(source: Source, layers: Sequence[SourceLayer], profile: Profile) -
     if reading.changes and reading.mapping.seen:
         # A county that has moved to the standard's schema has outgrown its mapping.
         unaided = Reading(replace(source, mapping=""), layers, profile)
-        if not unaided.doubt() and all(
-            change.layer in unaided.matches and unaided.matches[change.layer].coverage >= 0.75
-            for change in reading.changes
-        ):
+        # Of some layers only the shape is needed, so they have no fields to tell by.
+        changed = {change.layer for change in reading.changes if profile.layers[change.layer].fields}
+        standard = {key for key, match in unaided.matches.items() if match.coverage >= 0.75}
+        if changed and changed <= standard and not unaided.doubt():
             reading = unaided
             notes.append(f"{source.name} is in the {profile.key} schema, so the saved field mapping was not used.")
     if reason := reading.doubt():

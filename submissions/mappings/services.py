@@ -26,13 +26,10 @@ NOT_WAITING = "This upload is not waiting for an answer."
 READ_ONLY = "Your role can read this county's field mapping, but not change it."
 
 
-def mapping_for(upload: Upload) -> tuple[str, str]:
-    """The mapping and the geodatabase to try first.
-
-    The geodatabase is never assumed: last month's choice may be in this month's zip as the backup.
-    """
-    saved = SavedMapping.objects.filter(agency=upload.agency).first()
-    return (saved.text if saved and is_current(saved) else ""), ""
+def saved_mapping(agency: Agency) -> str:
+    """The choice among several geodatabases is not saved: last month's may be in this month's zip as the backup."""
+    saved = SavedMapping.objects.filter(agency=agency).first()
+    return saved.text if saved and is_current(saved) else ""
 
 
 def is_current(saved: SavedMapping) -> bool:

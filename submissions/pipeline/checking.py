@@ -30,8 +30,7 @@ def _check(attempt: Attempt[Upload]) -> None:
     upload = attempt.job
     attempt.report_stage("reading")
     if not upload.mapping:
-        mapping, dataset = mappings.mapping_for(upload)
-        attempt.update(mapping=mapping, dataset=upload.dataset or dataset)
+        attempt.update(mapping=mappings.saved_mapping(upload.agency))
     inputs = Inputs(upload, upload.profile, attempt.folder)
     while True:
         try:
@@ -49,7 +48,7 @@ def _check(attempt: Attempt[Upload]) -> None:
 
 @transaction.atomic
 def _ask(attempt: Attempt[Upload], error: NeedsMapping | SeveralDatasets) -> None:
-    attempt.end(Upload.Status.NEEDS_MAPPING, error=str(error))
+    attempt.end(Upload.Status.NEEDS_MAPPING, error=error.reason if isinstance(error, NeedsMapping) else str(error))
     mappings.ask(attempt.job, error)
     notices.needs_answer(attempt.job)
 

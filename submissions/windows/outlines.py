@@ -5,21 +5,25 @@ from functools import partial
 
 from django.contrib.gis.db.models import Union
 from django.contrib.gis.geos import GEOSGeometry
+from django.db.models import Exists, OuterRef
 
 from portal.tenancy.models import Agency
 from submissions.results.models import Feature, LayerVersion
 from submissions.results.verdicts import remembered
+from submissions.windows.models import Acceptance
 
 DETAIL = 1 / 600
 """Of the county's width."""
 
 
 def outlines(agencies: Iterable[Agency]) -> dict[int, GEOSGeometry]:
-    """By agency ID: its newest provisioning boundary or, with none, its zones merged."""
+    """By agency ID: its newest provisioning boundary or, with none, its zones merged. Accepted ones come first."""
     versions = LayerVersion.objects.filter(
         agency__in=list(agencies), layer__in=("provisioning", "esz"), extent__isnull=False
+    ).annotate(accepted=Exists(Acceptance.objects.filter(version=OuterRef("pk"))))
+    best = (
+        versions.order_by("agency_id", "-accepted", "-layer", "-id").distinct("agency_id").values_list("agency", "pk")
     )
-    best = versions.order_by("agency_id", "-layer", "-id").distinct("agency_id").values_list("agency", "pk")
     shapes = {agency: remembered(f"outline:{version}", partial(_merged, version)) for agency, version in best}
     return {agency: GEOSGeometry(shape) for agency, shape in shapes.items() if shape}
 

@@ -2,6 +2,7 @@
 
 import io
 import re
+import tomllib
 from dataclasses import replace
 
 import pytest
@@ -122,3 +123,9 @@ def test_it_is_mapped_in_the_browser_once_and_a_change_asks_only_about_that(
     assert {each["layer"] for each in later.question.changes} == {"ssap"}
     assert "HouseNum" in later.question.changes[0]["description"]
     assert read(own, mapping=cast.agency.saved_mapping.text)["ssap"][0]["number"] == "2052"
+
+    saved = cast.agency.saved_mapping.text
+    outgrown = saved.replace(tomllib.loads(saved)["provisioning"]["layer"], "CityLimits")
+    summary = check_upload(cast.agency, county_files.clean, cast.coordinator, mapping=outgrown).summary
+    assert summary["passed"]
+    assert any("the saved field mapping was not used" in note for note in summary["notes"])
