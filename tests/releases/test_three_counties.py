@@ -17,22 +17,15 @@ from django.core.exceptions import ValidationError
 
 from portal.mail.models import Message
 from qc.synthetic import to_lonlat
-from submissions.releases import building, impact, neighbours, services
+from submissions.releases import impact, neighbours, services
 from submissions.releases.models import Release
 from submissions.windows import acceptance
 from tests.fixtures.accounts import make_cast
 from tests.fixtures.clock import austin
 from tests.fixtures.uploads import check_files
+from tests.releases.releasing import build, downloaded, read
 
 MARCH, APRIL = date(2025, 3, 1), date(2025, 4, 1)
-
-
-def build(region, month, user, now):
-    release = services.start_draft(region, month, user, now=now, queue=False)
-    building.build(release.pk)
-    release.refresh_from_db()
-    assert release.status == "draft", release.error
-    return release
 
 
 def move_a_fire_boundary(county):
@@ -132,16 +125,6 @@ def world(module_db, county_files):
 
 
 pytestmark = pytest.mark.django_db
-
-
-def downloaded(release, key, folder):
-    file = release.files.get(key=key)
-    (folder / file.name).write_bytes(file.file.read())
-    return folder / file.name
-
-
-def read(path, layer):
-    return pyogrio.read_arrow(path, layer=layer)[1].to_pylist()
 
 
 def layer_name(world, key):
