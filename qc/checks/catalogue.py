@@ -17,7 +17,7 @@ FAMILIES = {
     "boundaries": "Boundaries",
     "ali": "ALI and MSAG",
     "history": "Against earlier data",
-    "neighbours": "Between neighbouring agencies",
+    "neighbours": "Between neighbouring counties",
 }
 
 

@@ -2,19 +2,8 @@
 
 from itertools import groupby
 
-from qc.checks.catalogue import CATALOGUE, Check
+from qc.checks.catalogue import CATALOGUE, FAMILIES, Check
 
-FAMILIES = {
-    "schema": "Schema",
-    "values": "Values",
-    "geometry": "Geometry",
-    "roads": "Roads",
-    "addresses": "Address points",
-    "boundaries": "Boundaries",
-    "ali": "ALI and MSAG",
-    "history": "Against earlier data",
-    "neighbours": "Between neighbouring counties",
-}
 HEADING = """# Checks
 
 `ng911qc checks` prints this page from the files in `qc/checks/`. Severities and distances are the defaults, which a

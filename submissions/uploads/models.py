@@ -56,14 +56,6 @@ class Job(models.Model):
         return self.status in (self.Status.QUEUED, self.Status.RUNNING)
 
     @property
-    def can_cancel(self) -> bool:
-        return self.in_progress or self.status == self.Status.NEEDS_MAPPING
-
-    @property
-    def can_retry(self) -> bool:
-        return self.status in (self.Status.FAILED, self.Status.CANCELLED)
-
-    @property
     def scratch_name(self) -> str:
         """Of this attempt's schema and folder. A later attempt never meets what an earlier one left."""
         return f"{SCRATCH_PREFIX}{self.id.hex}_{self.attempt}"

@@ -8,27 +8,21 @@ from django import forms
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from submissions.windows.months import parse_month, parse_quarter
+from submissions.windows.months import parse_month
 
 MONTH_SCHEMA = {"type": "string", "pattern": "^20[0-9]{2}-(0[1-9]|1[0-2])$", "example": "2025-09"}
 
 
 @extend_schema_field(MONTH_SCHEMA)
 class MonthField(serializers.Field):
-    parse = staticmethod(parse_month)
-
     def to_representation(self, month: date) -> str:
         return f"{month:%Y-%m}"
 
     def to_internal_value(self, text: Any) -> date:
         try:
-            return self.parse(str(text))
+            return parse_month(str(text))
         except ValueError as error:
             raise serializers.ValidationError(str(error)) from error
-
-
-class QuarterField(MonthField):
-    parse = staticmethod(parse_quarter)
 
 
 class MonthFormField(forms.CharField):
