@@ -7,6 +7,7 @@ from allauth.mfa.totp import views as totp
 from allauth.socialaccount import views as social
 from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path, re_path
+from django.views.decorators.http import require_http_methods
 from django.views.generic import RedirectView
 
 from frontend.signin import views
@@ -41,5 +42,9 @@ account_patterns = [
     path("oidc/<slug:provider_id>/", views.start_single_sign_on, name="openid_connect_login"),
     path("oidc/<slug:provider_id>/callback/", views.finish_single_sign_on, name="openid_connect_callback"),
 ]
+
+# Django's form views would take a PUT for a POST, and allauth's act before they look at the method.
+for pattern in account_patterns:
+    pattern.callback = require_http_methods(["GET", "HEAD", "POST"])(pattern.callback)
 
 urlpatterns = [path("account/", include(account_patterns))]
