@@ -13,7 +13,7 @@ from frontend.benchmarks.bench import measured, ogr2ogr_seconds
 from portal.accounts.models import User
 from portal.operations.trial import wait_until
 from portal.tenancy.models import Region
-from submissions.releases import services
+from submissions.releases import neighbours, services
 from submissions.releases.models import EdgeCheck, Impact, Release, Work
 from submissions.results.models import Feature
 
@@ -34,6 +34,7 @@ def run(options: dict[str, Any]) -> None:
         for name, counties in months.items():
             for slug, files in counties.items():
                 visitor.upload(slug, files, submit="true")
+            neighbours.follow_acceptances()  # Or the scheduler would start these checks in the middle of the build.
             wait_until(_is_idle, 3600, "the workers")
             _release(name, staff)
         _call(visitor, options["calls"])

@@ -1,5 +1,8 @@
 """The sets of layers that a user may search."""
 
+from datetime import datetime
+from functools import lru_cache
+
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
@@ -25,4 +28,10 @@ def release_for(user: Visitor, pk: object | None) -> tuple[Release, Dataset]:
     release = releases.filter(**({"pk": pk} if pk else {"is_current": True})).first()
     if not release or not release.is_built:
         raise Http404("There is no such release." if pk else "No release has been published.")
-    return release, Dataset.of_release(release).only(Agency.objects.served_by(user))
+    return release, _contents(release, release.created_at).only(Agency.objects.served_by(user))
+
+
+@lru_cache(maxsize=16)
+def _contents(release: Release, begun: datetime) -> Dataset:
+    """A built release never changes. `begun` tells it from one that had its ID before a restore."""
+    return Dataset.of_release(release)

@@ -61,9 +61,10 @@ class Surroundings:
 def surroundings(dataset: Dataset, spot: Spot) -> Surroundings:
     polygons = [layer for layer in (*SERVICES, "esz", "municipal") if layer in dataset.layers]
     found = json.loads(fetch("surroundings", dataset=dataset, spot=spot, polygons=polygons)[0][0])
+    layers = {each.pk: each.layer for each in dataset.versions}
 
     def around(layer: str) -> list[dict[str, Any]]:
-        return [area for area in found["areas"] if area["layer"] == layer]
+        return [area for area in found["areas"] if layers[area["version"]] == layer]
 
     def values(key: str, features: list[dict[str, Any]]) -> str:
         return " or ".join(dict.fromkeys(filter(None, (value_of(each["attributes"], key) for each in features))))

@@ -1,6 +1,7 @@
 """Builds a draft. It becomes one only at the very end, and an attempt that broke off is cleared by the next."""
 
 import shutil
+from functools import partial
 from pathlib import Path
 
 from django.conf import settings
@@ -12,15 +13,13 @@ from portal.tenancy.people import staff
 from submissions.releases import holding, impact, packaging, selection, work
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import Impact, Release, ReleaseFile
-from submissions.releases.populating import layers_with_responders
 from submissions.releases.statements import execute, workspace
 from submissions.uploads import files
 
 STEPS = (
     "Choosing each county's layers",
     "Holding back faults and checking the county lines",
-    "Working out the routing impact",
-    "Writing the files",
+    "Working out the routing impact and writing the files",
 )
 
 
@@ -42,19 +41,10 @@ def _build(release: Release) -> None:
             whole = selection.choose_layers(release)
         _report(release, 1)
         holding.adjust(release, whole)
-        before, after = Dataset.of_release(release.previous), Dataset.of_release(release)
-        if release.previous:
-            _report(release, 2)
-            with workspace():
-                execute("redrawn", before=before, after=after)
-                impact.assess_release(release)
-        _report(release, 3)
+        _report(release, 2)
         with workspace():
-            execute("redrawn", before=before, after=after)
-            if release.previous:
-                responders = layers_with_responders(release.profile)
-                execute("changes", before=before, after=after, layers=after.layers, with_responders=responders)
-            outputs = packaging.Packager(release, folder).write()
+            execute("redrawn", before=Dataset.of_release(release.previous), after=Dataset.of_release(release))
+            outputs = packaging.Packager(release, folder).write(meanwhile=partial(impact.assess_release, release))
         _finish(release, outputs, folder)
     finally:
         shutil.rmtree(folder, ignore_errors=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import lru_cache
 from typing import Self
 
 from portal.tenancy.models import Agency
@@ -51,7 +52,13 @@ class Dataset:
         merged = {(each.agency_id, each.layer): each for each in (*self.versions, *versions)}
         return replace(self, versions=tuple(merged.values()))
 
-    def sql(self, layer: str) -> str:
-        """A SELECT of the layer's features, with `agency_id` and `version_id` before the usual columns."""
-        versions = [each for each in self.versions if each.layer == layer]
-        return render("features", versions=versions, release=self.release_id)
+    def sql(self, *layers: str) -> str:
+        """A SELECT of the layers' features, with `agency_id` and `version_id` before the usual columns."""
+        return _select(
+            tuple((each.pk, each.agency_id) for each in self.versions if each.layer in layers), self.release_id
+        )
+
+
+@lru_cache(maxsize=256)
+def _select(versions: tuple[tuple[int, int], ...], release: int | None) -> str:
+    return render("features", agencies=dict(versions), release=release)

@@ -89,7 +89,9 @@ def assess(impact_id: int) -> None:
 
 
 def assess_release(release: Release) -> None:
-    """Work out a release's impact. Call it within `workspace`, after the statement `redrawn`."""
+    """A first release has no impact. Call it within `workspace`, after the statement `redrawn`."""
+    if not release.previous:
+        return
     impact = Impact.objects.create(
         release=release, baseline=release.previous, as_of=release.created_at, status=Impact.Status.READY
     )

@@ -3,7 +3,7 @@
 import csv
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -22,7 +22,7 @@ from qc.profiles.model import Field, Layer
 from qc.spreadsheets import as_text
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import Release, ReleaseFile
-from submissions.releases.populating import Values
+from submissions.releases.populating import Values, layers_with_responders
 from submissions.releases.statements import execute, fetch
 
 MANIFEST_FORMAT = 1
@@ -42,7 +42,7 @@ class Output:
 
 
 class Packager:
-    """Use it within `workspace`, after the statements `redrawn` and, if there is a previous release, `changes`."""
+    """Use it within `workspace`, after the statement `redrawn`."""
 
     def __init__(self, release: Release, folder: Path) -> None:
         self.release, self.folder = release, folder
@@ -50,13 +50,14 @@ class Packager:
         self.layers = [key for key in release.profile.layers if key in self.dataset.layers]
         self.values = Values(release, self.dataset)
 
-    def write(self) -> list[Output]:
+    def write(self, meanwhile: Callable[[], None]) -> list[Output]:
+        """`meanwhile` is other work for the database, which is free while the large files are written."""
         for key in self.layers:
             self._spool(key)
         kinds = [(schema, suffix) for schema in self.values.schemas for suffix in FORMATS]
-        # GDAL and zlib work outside Python's lock, so files are written side by side while the database does the rest.
         with ThreadPoolExecutor(2) as pool:
             whole = pool.map(lambda kind: self._whole(*kind), kinds)
+            meanwhile()
             msag = self._geo_msag()
             changes = [self._changes()] if self.release.previous else []
             agencies = Agency.objects.filter(pk__in=self.release.layers.values("agency")).order_by("name")
@@ -108,6 +109,8 @@ class Packager:
         return Output(f"county_{agency.slug}", f"{agency}: authoritative boundaries and Geo-MSAG", archive, agency)
 
     def _changes(self) -> Output:
+        responders = layers_with_responders(self.release.profile)
+        execute("changes", before=self.previous, after=self.dataset, layers=self.layers, with_responders=responders)
         path = self.folder / f"{self.release.stem}-changes.gpkg"
         for key in self.layers:
             if layer := self.values.layer("region", key):

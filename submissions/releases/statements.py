@@ -43,7 +43,7 @@ render, execute, fetch = _OWN.render, _OWN.execute, _OWN.fetch
 def workspace() -> Iterator[None]:
     """A transaction for statements over a whole region. Its temporary tables are dropped at the end."""
     with transaction.atomic(), connection.cursor() as cursor:
-        # Compiling would take longer than most of these statements run.
-        cursor.execute("SET LOCAL work_mem = '96MB'; SET LOCAL jit = off")
+        # Compiling would take longer than most of these statements run, and sorting whole features than hashing them.
+        cursor.execute("SET LOCAL work_mem = '96MB'; SET LOCAL jit = off; SET LOCAL enable_mergejoin = off")
         yield
         cursor.execute("DISCARD TEMP")

@@ -14,9 +14,9 @@ WITH road AS MATERIALIZED {{ nearest("rcl") }}
 SELECT json_build_object(
     'areas', (
         SELECT coalesce(json_agg(json_build_object(
-            'layer', layer, 'agency_id', agency_id, 'nguid', nguid, 'label', label, 'attributes', attributes
+            'version', version_id, 'nguid', nguid, 'label', label, 'attributes', attributes
         ) ORDER BY agency_id, object_id), '[]')
-        FROM {{ r.layers(dataset, polygons) }} AS f WHERE ST_Intersects(geom, {{ here }})
+        FROM ({{ dataset.sql(*polygons)|sql }}) AS f WHERE ST_Intersects(geom, {{ here }})
     ),
     'address', (SELECT json_build_object('label', label, 'feet', feet, 'attributes', attributes) FROM {{ nearest("ssap") }} AS f),
     'road', (SELECT json_build_object('label', label, 'feet', feet) FROM road),

@@ -1,42 +1,50 @@
 -- The features of the last release that could stand in for a road or point that is held back or not yet effective.
 -- In order of choice: the one with its identity; one in its place, since the NGUID may be what went wrong; and one
 -- with its address or some of its numbers, since it may have been split, merged or drawn anew.
-{% set released = r.layers(previous, ADDRESSED) %}
-DROP TABLE IF EXISTS pg_temp.absent, pg_temp.candidate, pg_temp.rival_side;
+DROP TABLE IF EXISTS pg_temp.absent, pg_temp.kin, pg_temp.sharing, pg_temp.candidate, pg_temp.rival_side;
 CREATE TEMP TABLE absent AS
 SELECT a.id AS adjustment, a.layer, a.agency_id, f.*
 FROM releases_adjustment AS a JOIN results_feature AS f USING (version_id, object_id)
 WHERE a.release_id = {{ release.pk }} AND a.reason IN ('held', 'not_yet') AND a.layer = ANY({{ ADDRESSED }});
 ANALYZE absent;
 
-{% set on_their_streets %}(
-    SELECT * FROM {{ r.features(previous, "rcl") }} AS f WHERE street IN (SELECT street FROM absent WHERE layer = 'rcl')
-){% endset %}
-CREATE TEMP TABLE candidate AS
+-- One pass over the last release. Searching it for each feature would go through all of its own stand-ins each time.
+CREATE TEMP TABLE kin AS
+SELECT * FROM {{ r.layers(previous, ADDRESSED) }} AS f
+WHERE identity IN (SELECT unnest(ARRAY[identity, upper(nguid) COLLATE "C"]) FROM absent) OR label IN (SELECT label FROM absent)
+    OR layer = 'rcl' AND street IN (SELECT street FROM absent WHERE layer = 'rcl');
+CREATE INDEX ON kin (identity);
+CREATE INDEX ON kin (street, number);
+CREATE INDEX ON kin USING gist (geom);
+ANALYZE kin;
+
+CREATE TEMP TABLE sharing AS
 WITH absent_side AS MATERIALIZED {{ r.sides("(SELECT * FROM absent WHERE layer = 'rcl')"|sql, release.profile) }},
-released_side AS MATERIALIZED {{ r.sides(on_their_streets, release.profile) }},
-sharing AS (
-    SELECT DISTINCT a.version_id, a.object_id, b.identity
-    FROM absent_side AS a JOIN released_side AS b ON a.agency_id = b.agency_id AND {{ r.ranges_overlap("a", "b") }}
-), found AS (
+released_side AS MATERIALIZED {{ r.sides("(SELECT * FROM kin WHERE layer = 'rcl')"|sql, release.profile) }}
+SELECT DISTINCT a.version_id, a.object_id, b.identity
+FROM absent_side AS a JOIN released_side AS b ON a.agency_id = b.agency_id AND {{ r.ranges_overlap("a", "b") }};
+ANALYZE sharing;
+
+CREATE TEMP TABLE candidate AS
+WITH found AS (
     SELECT new.adjustment, alike.*
     FROM absent AS new, LATERAL (
-        SELECT 1 AS choice, * FROM {{ released }} AS old
+        SELECT 1 AS choice, * FROM kin AS old
         WHERE old.identity = ANY(ARRAY[new.identity, upper(new.nguid) COLLATE "C"])
         UNION ALL
-        SELECT 2, * FROM {{ released }} AS old
+        SELECT 2, * FROM kin AS old
         WHERE old.geom && ST_Expand(new.geom, 1e-6) AND old.label = new.label AND ST_HausdorffDistance(old.geom, new.geom) < 1e-6
         UNION ALL
-        SELECT 3, * FROM {{ released }} AS old
+        SELECT 3, * FROM kin AS old
         WHERE (old.street, old.number, old.label) = (new.street, new.number, new.label)
             AND {{ r.tidy("community", "old") }} IS NOT DISTINCT FROM {{ r.tidy("community", "new") }}
         OFFSET 0
     ) AS alike
     WHERE (alike.layer, alike.agency_id) = (new.layer, new.agency_id)
     UNION ALL
-    SELECT new.adjustment, 3, 'rcl', old.*
+    SELECT new.adjustment, 3, old.*
     FROM sharing JOIN absent AS new USING (version_id, object_id)
-    JOIN {{ on_their_streets }} AS old ON (old.agency_id, old.identity) = (new.agency_id, sharing.identity)
+    JOIN kin AS old ON (old.layer, old.agency_id, old.identity) = ('rcl', new.agency_id, sharing.identity)
 )
 SELECT * FROM found AS f WHERE coalesce({{ r.day("expires") }} > {{ release.effective_on.isoformat() }}, true);
 ANALYZE candidate;

@@ -8,8 +8,10 @@ SELECT 'edge-nguid-duplicate', a.agency_id, a.layer, a.version_id, a.object_id, 
 FROM claim AS a JOIN claim AS b USING (nguid)
 WHERE {{ r.one_pair("a.agency_id", "b.agency_id", focus) }} AND NOT (a.layer = b.layer AND a.layer = ANY({{ shared_layers }}));
 
-WITH pair AS MATERIALIZED (
-    SELECT a, b FROM claim AS a JOIN claim AS b USING (address)
+WITH shared AS MATERIALIZED (
+    SELECT * FROM claim WHERE address IN (SELECT address FROM claim GROUP BY address HAVING min(agency_id) < max(agency_id))
+), pair AS MATERIALIZED (
+    SELECT a, b FROM shared AS a JOIN shared AS b USING (address)
     WHERE a.agency_id <> b.agency_id AND (a.agency_id, b.agency_id) IN (SELECT n.a, n.b FROM neighbours AS n)
 )
 INSERT INTO conflict

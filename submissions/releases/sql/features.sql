@@ -1,7 +1,7 @@
-{#- The features that a dataset holds in one layer. Conditions on it reach the indexes of results_feature. -#}
-{% set ids %}ARRAY[{% for version in versions %}{{ version.pk }}{% if not loop.last %}, {% endif %}{% endfor %}]::integer[]{% endset -%}
+{#- The features that a dataset holds in some layers. Conditions on it reach the indexes of results_feature. -#}
+{% set ids %}ARRAY[{% for version in agencies %}{{ version }}{% if not loop.last %}, {% endif %}{% endfor %}]::integer[]{% endset -%}
 SELECT CASE f.version_id WHEN 0 THEN NULL::bigint
-        {%- for version in versions %} WHEN {{ version.pk }} THEN {{ version.agency_id }}{% endfor %} END AS agency_id,
+        {%- for version, agency in agencies.items() %} WHEN {{ version }} THEN {{ agency }}{% endfor %} END AS agency_id,
     f.version_id, f.object_id, f.identity, f.nguid, f.label, f.street, f.legacy_street, f.number, f.attributes,
     f.digest, f.geom
 FROM results_feature AS f
@@ -16,5 +16,5 @@ SELECT a.agency_id, f.version_id, f.object_id, f.identity, f.nguid, f.label, f.s
     CASE WHEN a.patch = '{}' THEN f.digest ELSE md5(f.digest::text || a.patch::text)::uuid END, f.geom
 FROM releases_adjustment AS a
 JOIN results_feature AS f ON f.version_id = a.substitute_version_id AND f.object_id = a.substitute_object_id
-WHERE a.release_id = {{ release }} AND a.version_id = ANY({{ ids }})
+WHERE a.release_id = {{ release }} AND a.version_id = ANY({{ ids }}) AND a.substitute_version_id IS NOT NULL
 {%- endif %}
