@@ -35,6 +35,8 @@ def web(listener: socket.socket) -> Child:
     processes = env.int("NG911QC_WEB_PROCESSES", min(max(_CORES, 2), 4))
     options = [f"--bind=fd://{listener.fileno()}", f"--workers={processes}", "--threads=8", "--preload"]
     options += ["--timeout=120", "--graceful-timeout=5", "--no-control-socket"]
+    # Longer than a proxy keeps an idle connection, or a request sent just as gunicorn closes one would be lost.
+    options += ["--keep-alive=75"]
     return Child("web", [*_PYTHON, "gunicorn", *options, "portal.wsgi"], [listener.fileno()])
 
 
