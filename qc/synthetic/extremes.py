@@ -1,5 +1,7 @@
 """Counties that are hard to check quickly. Each is written to a folder, and returns its zip, its ALI and its size."""
 
+from collections import Counter
+from itertools import accumulate
 from pathlib import Path
 
 import shapely
@@ -44,7 +46,9 @@ def one_name(points: int, folder: Path) -> Written:
     """5,000 segments have one name, as do the points along them, and so their numbers collide."""
     county = _travis(points)
     roads = county.layers["rcl"]
-    renamed = set(roads.column("full_name")[:5000])
+    segments = Counter(roads.column("name"))
+    before = accumulate(segments.values(), initial=0)
+    renamed = {name for name, taken in zip(segments, before, strict=False) if taken < 5000}
     model = {key: roads[0][key] for key in (*_NAME_KEYS, *_LEGACY_KEYS)}
     for table in (roads, county.layers["ssap"]):
         _rename(table, renamed, model)
@@ -52,7 +56,7 @@ def one_name(points: int, folder: Path) -> Written:
 
 
 def _rename(table: Table, names: set[str], parts: dict[str, str | None]) -> None:
-    chosen = [name in names for name in table.column("full_name")]
+    chosen = [name in names for name in table.column("name")]
     for key, value in parts.items():
         table.column(key)[chosen] = value
 
