@@ -15,6 +15,7 @@ from pathlib import Path
 import psutil
 
 from portal.embedded.service import LOG_BYTES, CannotStart, Service
+from portal.operations.priority import Priorities
 from portal.processes import ProcessRecord, end
 
 # A check that is cut off here starts again by itself, so stopping need not wait for it.
@@ -77,7 +78,10 @@ class Supervisor:
 
     def watch(self) -> None:
         """Restarts whatever dies, until a signal raises an exception here."""
+        priorities = Priorities()
         while True:
+            if any(child.name == "web" for child in self.children):
+                priorities.lower(each.process.pid for each in self.children if each.process and each.name != "web")
             time.sleep(0.5)
             for service in self.services:
                 self._tend_service(service)
@@ -118,7 +122,7 @@ class Supervisor:
             child.process = subprocess.Popen(
                 child.command,
                 cwd=self.home / "run",  # Celery and gunicorn import from the current folder, so not the caller's.
-                env=self.environment,
+                env={**self.environment, "PGAPPNAME": child.name},
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

@@ -2,6 +2,8 @@ import re
 import signal
 import socket
 
+import psutil
+import psycopg
 import requests
 
 from portal.embedded import addresses
@@ -34,7 +36,12 @@ def test_a_portal_from_first_start_to_ctrl_c(tmp_path):
         assert (doctor.returncode, doctor.stdout.splitlines()[-1]) == (0, "Nothing is broken."), doctor.stdout
         assert "already running" in portal.run("serve", "--port=0").stderr
 
-        web = portal.process("web")
+        web, url = portal.process("web"), addresses.database_url(home)
+        with psycopg.connect(url, application_name="web") as page, psycopg.connect(url, application_name="qc") as check:
+            lowered = [psutil.Process(check.info.backend_pid), portal.process("checks")]
+            wait_until(lambda: all(each.nice() >= 10 for each in lowered), 30, "the checks to give way to pages")
+            assert psutil.Process(page.info.backend_pid).nice() == web.nice() == portal.server.nice()
+
         end([web], signal.SIGKILL, seconds=5)
         wait_until(lambda: portal.process("web"), 30, "a new web server")
         assert portal.health().status_code == 200

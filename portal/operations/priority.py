@@ -1,0 +1,54 @@
+"""Has checks give way to pages where they share a machine, so that ten uploads at once do not slow every click."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+from django.db import Error, connection
+
+from portal import environment
+
+NICENESS = 10
+
+
+class Priorities:
+    def __init__(self) -> None:
+        self._lowered: set[psutil.Process] = set()
+
+    def lower(self, workers: Iterable[int]) -> None:
+        """Lowers these processes, those that they started, and the embedded database's that serve no page."""
+        found = set()
+        for pid in workers:
+            with suppress(psutil.Error):
+                found |= {psutil.Process(pid), *psutil.Process(pid).children(recursive=True)}
+        for pid in _database_processes():
+            with suppress(psutil.Error):
+                found.add(psutil.Process(pid))
+        self._lowered = {process for process in found if process in self._lowered or _lower(process)}
+
+
+def _lower(process: psutil.Process) -> bool:
+    """Returns False where it is worth another try."""
+    try:
+        process.nice(max(process.nice(), NICENESS))
+        # Linux may share out the cores by session first, and each of PostgreSQL's processes is a session.
+        with Path(f"/proc/{process.pid}/autogroup").open("r+") as session:
+            session.write(str(NICENESS))
+    except BlockingIOError:  # It takes ten such changes a second.
+        return False
+    except (psutil.Error, OSError):
+        pass
+    return True
+
+
+def _database_processes() -> list[int]:
+    if environment.DATABASE_URL:  # Its process IDs may be another machine's.
+        return []
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pid FROM pg_stat_activity WHERE application_name NOT IN ('', 'web')")
+            return [pid for (pid,) in cursor.fetchall()]
+    except Error:
+        connection.close()
+        return []
