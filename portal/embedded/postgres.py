@@ -17,6 +17,7 @@ from psycopg import sql
 
 from portal.embedded import addresses, programs
 from portal.embedded.service import CannotStart, Service
+from portal.processes import end, is_alive
 
 EXTENSIONS = ("postgis", "pg_trgm", "btree_gist")
 
@@ -114,15 +115,21 @@ class Postgres(Service):
         draft.rename(self.folder / "data")
 
     def _clear_after_crash(self, cluster: Path) -> None:
-        """Removes a lock file whose number, after a reboot, may belong to a stranger.
+        """Ends what outlived a dead server, and removes a lock file whose number may now belong to a stranger.
 
-        The file stays while any process still works in the cluster: PostgreSQL then refuses to start, as it should.
+        A process in a long query, or waiting for a lock of one that was killed, does not notice its server's death.
+        While the server itself runs the file stays: PostgreSQL then refuses to start, as it should.
         """
         lock = cluster / "postmaster.pid"
-        if not lock.exists():
+        try:
+            holder = lock.read_text().partition("\n")[0].lstrip("-")  # A single-user server writes its number negative.
+        except FileNotFoundError:
             return
         survivors = [found for found in psutil.process_iter(["name"]) if _works_in(found, cluster)]
-        if not psutil.wait_procs(survivors, timeout=10)[1] or not any(_works_in(found, cluster) for found in survivors):
+        if holder in {str(found.pid) for found in survivors}:
+            return
+        end(survivors, signal.SIGQUIT, seconds=2)
+        if not any(map(is_alive, survivors)):
             lock.unlink(missing_ok=True)
 
     @contextmanager

@@ -1,15 +1,18 @@
 import os
 import shutil
-from contextlib import ExitStack
+import signal
+from contextlib import ExitStack, closing
 
+import psutil
 import psycopg
 import pytest
 
 from portal.database import django_settings
-from portal.embedded import CannotStart, programs
+from portal.embedded import CannotStart, addresses, programs
+from portal.embedded.postgres import Postgres
 from portal.embedded.redis import Redis
-from portal.operations.trial import Installation
-from portal.processes import ProcessRecord, is_alive
+from portal.operations.trial import Installation, wait_until
+from portal.processes import ProcessRecord, end, is_alive
 
 
 def test_the_cluster_knows_accents_and_sorts_by_bytes(dsn):
@@ -38,6 +41,33 @@ def test_a_service_whose_socket_was_cleaned_away_is_started_again(tmp_path):
         shutil.rmtree(redis.sockets)
         redis.ensure_running()
         assert redis.answers()
+
+
+def test_a_crashed_cluster_starts_again_though_one_of_its_processes_hangs(tmp_path):
+    postgres = Postgres(tmp_path)
+    with postgres.in_use(), closing(psycopg.connect(addresses.database_url(tmp_path), autocommit=True)) as database:
+        database.execute("CREATE TABLE kept AS SELECT 7 AS number")
+        hung = psutil.Process(database.info.backend_pid)
+        hung.suspend()
+        try:
+            postgres.process().kill()
+            wait_until(lambda: not postgres.process())
+            postgres.ensure_running()
+            assert not is_alive(hung)
+        finally:
+            end([hung], signal.SIGKILL, seconds=5)
+        with psycopg.connect(addresses.database_url(tmp_path)) as recovered:
+            assert recovered.execute("SELECT number FROM kept").fetchall() == [(7,)]
+
+        # A server that still runs is another matter, even if the record of it is gone.
+        server = postgres.process()
+        postgres.record.clear()
+        try:
+            with pytest.raises(CannotStart, match="already exists"):
+                postgres.ensure_running()
+            assert is_alive(server)
+        finally:
+            postgres.record.write(server.pid)
 
 
 def test_a_link_in_place_of_the_socket_folder_is_refused(tmp_path):
