@@ -8,6 +8,7 @@ import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
+from frontend.management.commands.backup import Command as Backup
 from portal.operations.backup import BackupError, back_up, restore
 from portal.operations.trial import Installation
 
@@ -25,6 +26,12 @@ def test_a_backup_is_private_and_never_overwritten(backup):
     with pytest.raises(BackupError, match="already exists"):
         back_up(backup)
     assert sorted(path.name for path in backup.parent.iterdir()) == ["backup.zip", "files"]
+
+
+@pytest.mark.parametrize(("given", "written"), [("new/", "new/*.zip"), ("new", "new/*.zip"), ("a.zip", "a.zip")])
+def test_a_folder_that_is_not_there_yet_gets_a_dated_backup(db, tmp_path, given, written):
+    Backup().handle(target=f"{tmp_path}/{given}")
+    assert [zipfile.is_zipfile(path) for path in tmp_path.glob(written)] == [True]
 
 
 def test_an_installation_with_data_is_not_overwritten(backup, cast):

@@ -15,10 +15,11 @@ class Command(PortalCommand):
     migrates = False  # A backup taken just before an upgrade must hold the data as it was.
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("target", type=Path, help="The file to write, or a folder in which to write a dated one.")
+        parser.add_argument("target", help="The file to write, or a folder in which to write a dated one.")
 
-    def handle(self, *args: Any, target: Path, **options: Any) -> None:
-        if target.is_dir():
+    def handle(self, *args: Any, **options: Any) -> None:
+        target = Path(options["target"])
+        if target.is_dir() or not target.suffix or str(options["target"]).endswith("/"):
             target /= f"ng911qc-{timezone.now():%Y%m%d-%H%M%S}.zip"
         try:
             files = back_up(target).files
