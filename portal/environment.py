@@ -11,7 +11,18 @@ env = environ.Env()
 
 _DATA_HOME = Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share")
 HOME = Path(os.environ.get("NG911QC_HOME") or _DATA_HOME / "ng911qc").expanduser().resolve()
-SITE_URL = (os.environ.get("SITE_URL") or "http://127.0.0.1:8000").rstrip("/")
+ADDRESS_FILE = HOME / "run" / "address"
+
+
+def _last_address() -> str:
+    """Where the portal last listened, so that the links that other commands print lead there."""
+    try:
+        return ADDRESS_FILE.read_text().strip()
+    except OSError:
+        return ""
+
+
+SITE_URL = (os.environ.get("SITE_URL") or _last_address() or "http://127.0.0.1:8000").rstrip("/")
 HTTPS = SITE_URL.startswith("https://")
 
 # Each service is embedded unless its address is given.

@@ -21,7 +21,7 @@ import portal
 from portal import commands, embedded
 from portal.embedded import CannotStart
 from portal.embedded.service import make_home
-from portal.environment import env
+from portal.environment import ADDRESS_FILE, env
 from portal.operations import health
 from portal.operations.supervisor import Child, Supervisor
 
@@ -97,6 +97,7 @@ class ServerCommand(BaseCommand):
         if listener and not os.environ.get("SITE_URL"):
             shown = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
             settings.SITE_URL = environment["SITE_URL"] = f"http://{shown}:{listener.getsockname()[1]}"
+            ADDRESS_FILE.write_text(settings.SITE_URL)
 
         self.say("Starting the NG911 QC Portal.")
         stack.enter_context(commands.services())

@@ -31,6 +31,7 @@ def test_a_portal_from_first_start_to_ctrl_c(tmp_path):
 
         set_up_link = re.search(r"\S+/set-up/\S+", portal.output())[0]
         assert "Set up the portal" in requests.get(set_up_link, timeout=30).text
+        assert portal.run("recover").stdout.startswith(f"{portal.url}/set-up/")
 
         doctor = portal.run("doctor")
         assert (doctor.returncode, doctor.stdout.splitlines()[-1]) == (0, "Nothing is broken."), doctor.stdout
