@@ -5,7 +5,7 @@ layers = ["layers"]
 finds = """An ESN, ZIP code, number, date or domain name is malformed, or a value is longer than its field may be.
 It is critical for the URI or URN that a call is routed to."""
 matters = "A malformed ESN selects no responders, and a call cannot be delivered to a malformed URI."
-fix = "Correct the value. To restore leading zeros, use Calculate Field with `!ESN!.zfill(5)`."
+fix = "Correct the value. To restore leading zeros, use Calculate Field with !FIELD!.zfill(5) as the expression."
 exception = "None."
 */
 SELECT object_id, {{ m.corrected() }},

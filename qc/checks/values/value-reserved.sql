@@ -4,7 +4,7 @@ severity = "other"
 layers = ["layers"]
 finds = "A field that must stay empty has a value."
 matters = "The region fills this field in when it publishes. A county's value would be lost, or contradict it."
-fix = "Use Calculate Field to set it to `None`."
+fix = "Use Calculate Field to set it to None."
 exception = "None."
 */
 SELECT object_id, {{ m.corrected() }},

@@ -4,7 +4,7 @@ severity = "other"
 layers = ["layers"]
 finds = "A value has a leading, trailing or doubled space, a non-breaking or unprintable character, or is blank in place of null."
 matters = "The character cannot be seen, yet it makes an exact comparison fail."
-fix = "Use Calculate Field with `' '.join(!FIELD!.split()) or None`."
+fix = "Use Calculate Field with (' '.join(!FIELD!.split()) or None) as the expression."
 exception = "None."
 */
 SELECT object_id, {{ m.corrected() }},
