@@ -1,11 +1,19 @@
 -- The report's map. Shapes are scaled to a frame 2,000 units across and rounded to whole units, which thins them.
-WITH corner AS (
+WITH bulk AS (
     -- Percentiles, so that one stray feature does not shrink the county to a dot.
     SELECT percentile_disc(0.002) WITHIN GROUP (ORDER BY ST_XMin(geom)) AS west,
         percentile_disc(0.998) WITHIN GROUP (ORDER BY ST_XMax(geom)) AS east,
         percentile_disc(0.002) WITHIN GROUP (ORDER BY ST_YMin(geom)) AS south,
         percentile_disc(0.998) WITHIN GROUP (ORDER BY ST_YMax(geom)) AS north, min(ST_SRID(geom)) AS srid
     FROM {frame} AS framed
+), corner AS (
+    -- The county's border is shown whole, unless it reaches far beyond the data.
+    SELECT least(west, ST_XMin(box)) AS west, greatest(east, ST_XMax(box)) AS east,
+        least(south, ST_YMin(box)) AS south, greatest(north, ST_YMax(box)) AS north, srid
+    FROM bulk, LATERAL (
+        SELECT ST_Extent(geom) AS box FROM {border} AS border
+        WHERE geom @ ST_Expand(ST_MakeEnvelope(west, south, east, north, srid), greatest(east - west, north - south) / 2)
+    ) AS near
 ), frame AS MATERIALIZED (
     SELECT *, 2000 / greatest(east - west, north - south, 100) AS scale FROM corner WHERE west IS NOT NULL
 ), line AS (
@@ -28,6 +36,7 @@ SELECT ceil((east - west) * scale)::integer AS width, ceil((north - south) * sca
     (SELECT json_object_agg(kind, path) FROM line) AS lines,
     (SELECT json_object_agg(severity, path) FROM (
         SELECT severity, string_agg(concat('M', x, ' ', y, CASE severity
-            WHEN 'critical' THEN 'm0-12 11 20h-22z' WHEN 'significant' THEN 'm0-9 9 9-9 9-9-9z' ELSE 'm-4-4h8v8h-8z' END), '') AS path
+            WHEN 'critical' THEN 'm0-13 13 13-13 13-13-13z' WHEN 'significant' THEN 'm0-10 9 16h-18z'
+            ELSE 'm-5 0a5 5 0 1 0 10 0 5 5 0 1 0-10 0' END), '') AS path
         FROM mark GROUP BY severity) AS marks) AS marks
 FROM frame
