@@ -20,7 +20,7 @@ from submissions.discrepancies.models import Discrepancy
 from submissions.discrepancies.reminders import send_reminders
 from submissions.locator.parsing import Spot
 from submissions.windows.rounds import in_each_region
-from tests.fixtures.accounts import make_cast, make_member
+from tests.fixtures.accounts import make_cast, make_member, signed_in_client
 from tests.fixtures.clock import austin
 from tests.fixtures.uploads import check_files
 
@@ -145,6 +145,11 @@ def test_a_transfer_hands_it_over_and_keeps_the_deadline(world, send, report, ap
     ]
     assert statuses == [404, 200, 200]
     assert send(world.staff, f"{report['id']}/transfer/", agency="story", note="x").status_code == 400
+
+
+def test_a_nearby_report_is_offered_with_its_distance(world, report):
+    north = f"{BLANCO['latitude'] + 0.002}, {BLANCO['longitude']}"
+    assert "730 ft away" in signed_in_client(world.call_taker).get("/discrepancies/new/place/", {"spot": north}).text
 
 
 def test_another_psap_can_join_and_follow_but_not_read(world, send, report, api_as):
