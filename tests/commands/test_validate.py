@@ -54,7 +54,12 @@ def test_failing_data_exits_1_and_writes_every_output(validate, county_files, tm
     assert not [cell for row in done.findings for cell in row.values() if cell.startswith("=")]
     written = "".join((tmp_path / "out" / name).read_text() for name in ("findings.csv", "summary.json", "report.html"))
     assert not [number for number in county.layers["ali"].column("tn") if number in written + done.stdout + done.stderr]
+    assert "--profile" not in done.stdout
     assert "A0 <script>" not in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_a_file_of_another_standard_gets_a_hint(validate, county_files):
+    assert "name it with --profile: capcog-v1" in validate(county_files.failing.zip, "--profile", "nena-v2").stdout
 
 
 def test_earlier_data_and_the_regions_boundaries(validate, county_files):

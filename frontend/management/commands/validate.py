@@ -52,6 +52,11 @@ class Command(BaseCommand):
             sentence = f"The check broke down ({type(error).__name__}); run it with --traceback and report that."
         else:
             print_summary(Console(file=options.get("stdout")), summary)
+            if _fails_throughout(summary):
+                self.stdout.write(
+                    f"Most layers fail throughout. If the file follows another standard than {summary['profile']}, "
+                    f"name it with --profile: {', '.join(profile_keys())}."
+                )
             self.stdout.write(f"Open {options['out'] / 'report.html'} for the findings and a map.")
             sys.exit(0 if summary["passed"] else 1)
         self.stderr.write(sentence, style_func=str)
@@ -75,3 +80,8 @@ class Command(BaseCommand):
                 scratch=settings.SCRATCH_DIR,
                 on_progress=lambda at: show(f"{at.stage.capitalize()} {at.step}", at.done, at.total),
             )
+
+
+def _fails_throughout(summary: dict[str, Any]) -> bool:
+    sent = [layer for layer in summary["layers"].values() if not layer["missing"]]
+    return 2 * sum(layer["blocked"] or layer["accuracy"] < 10 for layer in sent) > len(sent)
