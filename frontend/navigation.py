@@ -1,14 +1,16 @@
-"""The links in the top bar. An area adds its own with `links(user)` in its navigation.py."""
+"""The links in the top bar. An area adds its own with `links(reach)` in its navigation.py."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib import import_module
 from types import ModuleType
 
 from django.http import HttpRequest
 from django.urls import resolve
 
+from portal.accounts.models import Visitor
 from portal.discovery import packages_with
+from portal.tenancy.models import Agency, Region
 
 
 @dataclass(frozen=True)
@@ -22,13 +24,37 @@ class Link:
     """It goes in the account menu, not the bar."""
 
 
+@dataclass
+class Reach:
+    """What decides a user's links. Every area asks the same few questions, and each is put to the database once."""
+
+    user: Visitor
+
+    @cached_property
+    def sees_counties(self) -> bool:
+        return Agency.objects.visible_to(self.user).exists()
+
+    @cached_property
+    def sees_a_map(self) -> bool:
+        return self.sees_counties or Agency.objects.served_by(self.user).exists()
+
+    @cached_property
+    def has_a_role(self) -> bool:
+        return self.sees_counties or Region.objects.visible_to(self.user).exists()
+
+    @cached_property
+    def is_staff(self) -> bool:
+        return Region.objects.managed_by(self.user).exists()
+
+
 @cache
 def _areas() -> list[ModuleType]:
     return [import_module(f"{area}.navigation") for area in packages_with("frontend", "navigation")]
 
 
 def links_for(request: HttpRequest) -> list[Link]:
-    return sorted((link for area in _areas() for link in area.links(request.user)), key=lambda link: link.order)
+    reach = Reach(request.user)
+    return sorted((link for area in _areas() for link in area.links(reach)), key=lambda link: link.order)
 
 
 def current_link(request: HttpRequest, links: list[Link]) -> Link | None:

@@ -4,6 +4,8 @@ from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS
 from django.core.exceptions import ValidationError as RuleError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.views.defaults import page_not_found
 from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework.exceptions import ValidationError
 from rest_framework.pagination import PageNumberPagination
@@ -40,6 +42,13 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
             {"non_field_errors" if field == NON_FIELD_ERRORS else field: texts for field, texts in messages.items()}
         )
     return exception_handler(error, context)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """A program that mistypes a route gets JSON, as from any other, and a person gets the page."""
+    if request.path.startswith("/api/v1/"):
+        return JsonResponse({"detail": "There is no such route. /api/v1/schema/ lists them."}, status=404)
+    return page_not_found(request, exception)
 
 
 def validated(serializer: type[Serializer], data: Any) -> dict[str, Any]:

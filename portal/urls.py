@@ -6,3 +6,4 @@ urlpatterns = [
     path("api/v1/", include("submissions.api_urls")),
     path("", include("frontend.urls")),
 ]
+handler404 = "portal.api.not_found"

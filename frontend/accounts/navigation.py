@@ -1,10 +1,9 @@
 from django.urls import reverse
 
-from frontend.navigation import Link
-from portal.accounts.models import User
+from frontend.navigation import Link, Reach
 
 
-def links(user: User) -> list[Link]:
+def links(reach: Reach) -> list[Link]:
     return [
         Link("Your account", reverse("accounts:account"), 1, in_menu=True),
         Link("API reference", reverse("accounts:api-docs"), 2, in_menu=True),

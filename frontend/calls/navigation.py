@@ -1,9 +1,7 @@
 from django.urls import reverse
 
-from frontend.navigation import Link
-from portal.accounts.models import Visitor
-from portal.tenancy.models import Agency
+from frontend.navigation import Link, Reach
 
 
-def links(user: Visitor) -> list[Link]:
-    return [Link("Test a call", reverse("calls:accepted"), 55)] if Agency.objects.served_by(user).exists() else []
+def links(reach: Reach) -> list[Link]:
+    return [Link("Test a call", reverse("calls:accepted"), 55)] if reach.sees_a_map else []

@@ -1,9 +1,8 @@
 from django.urls import reverse
 
-from frontend.navigation import Link
-from portal.accounts.models import Visitor
+from frontend.navigation import Link, Reach
 from submissions.demo.models import Demo
 
 
-def links(user: Visitor) -> list[Link]:
-    return [Link("Demo guide", reverse("demo:guide"), 89)] if Demo.objects.visible_to(user).exists() else []
+def links(reach: Reach) -> list[Link]:
+    return [Link("Demo guide", reverse("demo:guide"), 89)] if Demo.objects.visible_to(reach.user).exists() else []

@@ -1,14 +1,12 @@
 from django.urls import reverse
 
-from frontend.navigation import Link
-from portal.accounts.models import Visitor
-from portal.tenancy.models import Agency, Region
+from frontend.navigation import Link, Reach
 
 
-def links(user: Visitor) -> list[Link]:
-    if Agency.objects.visible_to(user).exists():
+def links(reach: Reach) -> list[Link]:
+    if reach.sees_counties:
         return [Link("Discrepancies", reverse("discrepancies:list"), 30)]
-    if not Region.objects.visible_to(user).exists():
+    if not reach.has_a_role or reach.is_staff:
         return []
     return [
         Link("Report a problem", reverse("discrepancies:new"), 5),

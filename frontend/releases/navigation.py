@@ -1,9 +1,7 @@
 from django.urls import reverse
 
-from frontend.navigation import Link
-from portal.accounts.models import Visitor
-from portal.tenancy.models import Region
+from frontend.navigation import Link, Reach
 
 
-def links(user: Visitor) -> list[Link]:
-    return [Link("Releases", reverse("releases:list"), 50)] if Region.objects.visible_to(user).exists() else []
+def links(reach: Reach) -> list[Link]:
+    return [Link("Releases", reverse("releases:list"), 50)] if reach.has_a_role else []

@@ -1,11 +1,9 @@
 from django.urls import reverse
 
-from frontend.navigation import Link
-from portal.accounts.models import Visitor
-from portal.tenancy.models import Agency
+from frontend.navigation import Link, Reach
 
 
-def links(user: Visitor) -> list[Link]:
-    if not Agency.objects.visible_to(user).exists():
+def links(reach: Reach) -> list[Link]:
+    if not reach.sees_counties:
         return []
     return [Link("Uploads", reverse("uploads:all"), 20, areas=("results", "mapping", "exports"))]
