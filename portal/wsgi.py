@@ -1,5 +1,6 @@
 """The application that gunicorn serves."""
 
+import gc
 import os
 
 from django.conf import settings
@@ -15,3 +16,7 @@ settings.FILE_UPLOAD_TEMP_DIR = settings.SCRATCH_DIR
 
 # Importing the pages now, before gunicorn forks, spares each process's first visitor the wait.
 get_resolver().check()
+
+# A page makes thousands of objects, and the collector would go through all that is loaded after every few pages.
+gc.freeze()
+gc.set_threshold(20_000)

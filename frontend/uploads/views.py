@@ -15,7 +15,7 @@ from frontend.uploads.sending import go_to, show_form, takes_files
 from portal.accounts.models import User
 from portal.tenancy.models import Agency, Region
 from submissions.pipeline.sending import send
-from submissions.results.verdicts import verdict
+from submissions.results.verdicts import verdicts
 from submissions.uploads import downloads, services
 from submissions.uploads.models import Upload
 from submissions.uploads.progress import standing
@@ -35,12 +35,13 @@ def upload_list(request: HttpRequest, agency: str = "") -> HttpResponse:
     if chosen:
         uploads, editable = uploads.filter(agency=chosen), editable.filter(pk=chosen.pk)
     page = Paginator(uploads.defer("profile_snapshot", "mapping"), PAGE_SIZE).get_page(request.GET.get("page"))
+    summaries = verdicts([upload for upload in page if upload.status == Upload.Status.CHECKED])
     context = {
         "agency": chosen,
         "agencies": agencies,
         "regions": [chosen.region] if chosen else Region.objects.filter(pk__in=agencies.values("region")),
         "page": page,
-        "rows": [(upload, verdict(upload) if upload.status == Upload.Status.CHECKED else None) for upload in page],
+        "rows": [(upload, summaries.get(upload)) for upload in page],
         "in_progress": any(upload.in_progress for upload in page),
         "can_upload": editable.exists(),
     }

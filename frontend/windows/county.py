@@ -18,7 +18,7 @@ from submissions.profiles import profile_for
 from submissions.reports.models import PerformanceReport
 from submissions.reports.quarterly.state import quarters
 from submissions.results.models import LayerVersion
-from submissions.results.verdicts import verdict
+from submissions.results.verdicts import verdict, verdicts
 from submissions.uploads.models import Upload
 from submissions.windows import acceptance, extracts, services
 from submissions.windows.duties import duties
@@ -52,6 +52,7 @@ def overview(request: SignedInRequest, slug: str) -> HttpResponse:
     deadline = window.closes_at if ledger.now <= window.closes_at else window.correction_closes_at
     issued = PerformanceReport.objects.visible_to(user).issued().filter(agency=agency).defer("figures")
     reports = {report.month: report for report in issued.order_by("revision")}
+    summaries = verdicts([each.graded.upload for each in standings if each.graded])
     context = {
         "agency": agency,
         "places": places_of(request),
@@ -64,7 +65,7 @@ def overview(request: SignedInRequest, slug: str) -> HttpResponse:
         "days_left": (ledger.calendar.day_of(deadline) - ledger.calendar.day_of(ledger.now)).days,
         "duties": duties(ledger, month)[agency],
         "history": [
-            (each, verdict(each.graded.upload) if each.graded else None, reports.get(each.month))
+            (each, summaries[each.graded.upload] if each.graded else None, reports.get(each.month))
             for each in reversed(standings)
         ],
         "quarters": [each for each in quarters(ledger) if each.awaits_county],

@@ -14,7 +14,7 @@ from submissions.discrepancies.models import Discrepancy
 from submissions.releases.models import Release
 from submissions.reports.models import PerformanceReport, QuarterlyReport
 from submissions.results.models import FindingException
-from submissions.results.verdicts import verdict
+from submissions.results.verdicts import verdicts
 from submissions.uploads.models import Upload
 from submissions.windows.duties import duties
 from submissions.windows.models import BoundaryChange
@@ -53,6 +53,7 @@ def board(request: SignedInRequest, slug: str) -> HttpResponse:
     standings, owed = ledger.standings(months), duties(ledger, current)
     uploads = Upload.objects.checked().filter(region=region, kind=Upload.Kind.DATA).defer("profile_snapshot", "mapping")
     latest = {each.agency_id: each for each in uploads.order_by("agency_id", "-received_at").distinct("agency_id")}
+    summaries = verdicts(latest.values())
     now = [standings[agency][-1] for agency in agencies]
     context |= {
         "months": months,
@@ -60,7 +61,7 @@ def board(request: SignedInRequest, slug: str) -> HttpResponse:
         "coming": ledger.calendar.window(add_months(current, 1)),
         "rows": [
             {"agency": each, "standings": standings[each], "duties": owed[each], "upload": upload}
-            | {"summary": upload and verdict(upload)}
+            | {"summary": upload and summaries[upload]}
             for each in agencies
             for upload in [latest.get(each.pk)]
         ],

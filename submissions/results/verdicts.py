@@ -1,6 +1,6 @@
 """Pass or fail, given the exceptions in force."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from copy import deepcopy
 from datetime import datetime
 from typing import Any, TypeVar, cast
@@ -23,11 +23,18 @@ KEEP_SECONDS = 30 * 24 * 60 * 60
 
 def verdict(upload: Upload, at: datetime | None = None) -> Summary:
     """The upload's summary with the exceptions in force at that time. `upload.summary` is the one without them."""
-    state = exception_state(upload, at)
+    return deepcopy(verdicts([upload], at)[upload])
+
+
+def verdicts(uploads: Collection[Upload], at: datetime | None = None) -> dict[Upload, Summary]:
+    """The same for a list, in one query. These share their parts with `upload.summary`, so do not change them."""
+    states = _exception_states({upload.agency_id for upload in uploads}, at)
+    return {upload: _verdict(upload, states.get(upload.agency_id, ""), at) for upload in uploads}
+
+
+def _verdict(upload: Upload, state: str, at: datetime | None) -> Summary:
     key = f"verdict:{upload.pk}:{state}"
-    summary = (
-        remembered(key, lambda: rescored(upload, Finding.objects.of(upload, at))) if state else deepcopy(upload.summary)
-    )
+    summary = remembered(key, lambda: rescored(upload, Finding.objects.of(upload, at))) if state else upload.summary
     return summary | {"layers": in_order(summary["layers"])}
 
 
@@ -38,8 +45,12 @@ def in_order(layers: dict[str, T]) -> dict[str, T]:
 
 def exception_state(upload: Upload, at: datetime | None = None) -> str:
     """A key that changes whenever the set of exceptions in force does. Empty when there are none."""
-    in_force = FindingException.objects.filter(agency=upload.agency_id).in_force(at)
-    return in_force.aggregate(key=MD5(StringAgg(Cast("id", TextField()), ",", order_by="id")))["key"] or ""
+    return _exception_states({upload.agency_id}, at).get(upload.agency_id, "")
+
+
+def _exception_states(agencies: set[int], at: datetime | None) -> dict[int, str]:
+    in_force = FindingException.objects.filter(agency__in=agencies).in_force(at).order_by().values_list("agency")
+    return dict(in_force.annotate(key=MD5(StringAgg(Cast("id", TextField()), ",", order_by="id"))))
 
 
 def remembered(key: str, compute: Callable[[], T]) -> T:
