@@ -95,3 +95,13 @@ def test_range_overlap_agrees_with_brute_force(dsn):
     found = {each.label for each in check_scenes([scene], dsn).of(1) if each.row.check_id == "road-range-overlap"}
     assert 20 < len(expected) < 130
     assert found == expected
+
+
+def test_points_within_a_centimetre_are_found_wherever_they_lie_in_a_metre(dsn):
+    scene = Scene(1, "capcog-v2")
+    for n, (name, apart) in itertools.product(range(200), (("close", 0.006), ("apart", 0.012))):
+        x, y = 10 + 2.005 * n, (100 if name == "close" else 300) + 0.005 * n
+        for step in (0, apart):
+            scene.point((name, n, step), len(scene.features), (x + step, y + step))
+    found = {each.label for each in check_scenes([scene], dsn).of(1) if each.row.check_id == "geometry-duplicate"}
+    assert found == set(itertools.product(["close"], range(200), (0, 0.006)))

@@ -26,7 +26,7 @@ WITH lost AS MATERIALIZED (
         WHERE road.street = n.likely AND ST_DWithin(road.geom, lost.geom, 400) ORDER BY ST_Distance(road.geom, lost.geom) LIMIT 1
     ) AS near
     ORDER BY lost.object_id, n.choice
-), theirs AS (
+), theirs AS MATERIALIZED (
     SELECT object_id AS road, {{ m.legacy_street(roads) }} AS legacy,
         jsonb_object({{ parts|map("as_key", layer.fields)|map(attribute="name")|list }}, ARRAY[{{ roads.cols(parts) }}]) AS parts
     FROM {{ table("raw", "rcl") }} AS r WHERE object_id IN (SELECT road FROM guess)

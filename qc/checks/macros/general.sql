@@ -99,6 +99,13 @@ coalesce(upper(btrim({{ layer.col("service_class") }})) IN ('WRLS', 'WPH1', 'WPH
 
 {#- Places. -#}
 
+{#- A search compares every entry of each page that it opens, so thin pages make it about twice as quick. Only the
+    buffered way of building heeds the fill factor. -#}
+{% macro spatial_index(table) %}CREATE INDEX ON {{ table }} USING gist (geom) WITH (buffering = on, fillfactor = 15){% endmacro %}
+
+{#- A row for each part of a shape, for a select list. It is several times as quick as ST_Dump in FROM. -#}
+{% macro parts(geom) %}ST_GeometryN({{ geom|sql }}, generate_series(1, ST_NumGeometries({{ geom|sql }}))){% endmacro %}
+
 {% macro anchor(kind, geom) -%}
 {% if kind == "line" %}ST_LineInterpolatePoint(ST_GeometryN({{ geom|sql }}, 1), 0.5)
 {% elif kind == "polygon" %}ST_PointOnSurface({{ geom|sql }})

@@ -13,4 +13,5 @@ SELECT object_id, string_agg(from_number || '-' || to_number, ', ' ORDER BY side
     format('The numbers of %s fall along the line (%s). Reverse the line and its ranges.', {{ IT }},
         string_agg(from_number || '-' || to_number, ' and ' ORDER BY side)) AS message
 FROM {{ table("side") }} WHERE addressed AND low > 0 AND low < high
+    AND object_id IN (SELECT object_id FROM {{ table("side") }} WHERE from_number > to_number)
 GROUP BY object_id HAVING bool_and(from_number > to_number)

@@ -1,18 +1,28 @@
 -- Lasting identities for the features whose natural key is missing or shared: from their address or name and their
 -- place. Features that are alike in those too are numbered in the order of their attributes.
-CREATE UNLOGGED TABLE {{ this }} AS
+{% set unclear = fixed("unclear_" ~ layer.key) %}
+CREATE UNLOGGED TABLE {{ unclear }} AS
+{% if layer.key in ("rcl", "ssap") and layer.has("nguid") and not layer.requires("local_id") %}
 WITH keyed AS (
-    {% if layer.key in ("rcl", "ssap") and layer.has("nguid") and not layer.requires("local_id") %}SELECT object_id, key FROM {{ table("keyed", layer.key) }}
-    {% else %}SELECT r.object_id, {{ m.natural_key(layer) }} AS key FROM {{ table("raw", layer.key) }} AS r{% endif %}
-), unclear AS (
-    SELECT * FROM keyed WHERE key IS NULL
+    {% set keyed = table("keyed", layer.key) %}
+    SELECT object_id, key FROM {{ keyed }} WHERE hash IS NULL
     UNION ALL
-    SELECT * FROM keyed WHERE key IN (SELECT key FROM keyed GROUP BY key HAVING count(*) > 1)
-), described AS (
+    SELECT object_id, key FROM {{ keyed }} WHERE hash IN (SELECT hash FROM {{ keyed }} GROUP BY hash HAVING count(*) > 1)
+)
+{% else %}
+WITH keyed AS (SELECT r.object_id, {{ m.natural_key(layer) }} AS key FROM {{ table("raw", layer.key) }} AS r)
+{% endif %}
+SELECT * FROM keyed WHERE key IS NULL
+UNION ALL
+SELECT * FROM keyed WHERE key IN (SELECT key FROM keyed GROUP BY key HAVING count(*) > 1);
+ANALYZE {{ unclear }} (object_id);
+
+CREATE UNLOGGED TABLE {{ this }} AS
+WITH described AS (
     SELECT r.object_id, {{ m.digest(layer) }} AS digest, concat(u.key, '#', left(md5(concat({{ m.label(layer) }},
         {% if layer.drawn %}ST_AsText(projected(ST_SetSRID(ST_Centroid(ST_Envelope(r.geom)), l.srid), 4326, 1), 5)
         {% else %}{{ layer.cols(["community", "parity"]) }}{% endif %})), 20)) AS content
-    FROM unclear AS u JOIN {{ table("raw", layer.key) }} AS r USING (object_id)
+    FROM {{ unclear }} AS u JOIN {{ table("raw", layer.key) }} AS r USING (object_id)
     JOIN loaded AS l ON l.layer = {{ layer.key }}
 )
 SELECT object_id,

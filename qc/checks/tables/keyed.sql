@@ -1,5 +1,8 @@
--- Each feature's NGUID in the form in which NGUIDs are compared.
+-- Each feature's NGUID in the form in which NGUIDs are compared, and a hash of that, which is quicker to count.
 CREATE UNLOGGED TABLE {{ this }} AS
-SELECT object_id, nguid, left(CASE WHEN is_plain(nguid) THEN upper(nguid COLLATE "C") ELSE tidy(nguid) END, 300) AS key
-FROM {{ table("raw", layer.key) }};
-ANALYZE {{ this }} (object_id, key);
+SELECT hashtextextended(key, 0) AS hash, * FROM (
+    SELECT object_id, nguid, CASE WHEN is_plain(nguid) AND octet_length(nguid) <= 300 THEN upper(nguid COLLATE "C")
+        ELSE left(tidy(nguid), 300) END AS key
+    FROM {{ table("raw", layer.key) }} OFFSET 0
+) AS compared;
+ANALYZE {{ this }} (object_id, hash);

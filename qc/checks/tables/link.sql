@@ -3,12 +3,14 @@
 {{ need("ssap", "number") }}{{ need("rcl", "from_l|from_r") }}
 {% set crowd = 48 %}
 CREATE UNLOGGED TABLE holder AS
-SELECT *, count(*) OVER (PARTITION BY street, block) > {{ crowd }} AS crowded
-FROM (
+WITH filed AS NOT MATERIALIZED (
     SELECT s.object_id, side, s.street, prefix, low, high, odd, even, from_number, to_number,
         community, municipality, postal_code, {{ m.blocks("s") }} AS block
     FROM {{ table("side") }} AS s WHERE addressed
-) AS s;
+)
+SELECT *, coalesce((street, block) IN (
+    SELECT street, block FROM filed WHERE street IS NOT NULL GROUP BY street, block HAVING count(*) > {{ crowd }}), false) AS crowded
+FROM filed WHERE street IS NOT NULL;
 ANALYZE holder;
 
 -- Where one street has a crowd of sides with the same numbers, measuring to all would take a square's time. Each lot
@@ -21,10 +23,12 @@ CREATE INDEX ON crowded_holder USING gist (shifted);
 
 SET LOCAL enable_sort = off; -- So that the nearest are found by the index.
 CREATE UNLOGGED TABLE {{ this }} AS
-WITH numbered AS MATERIALIZED (
+WITH numbered AS NOT MATERIALIZED (
     SELECT p.object_id, p.naming, p.number, p.prefix, p.geom, s.street, s.community, s.municipality, s.postal_code
     FROM {{ table("point") }} AS p JOIN {{ table("street_of") }} AS s USING (naming)
     WHERE p.number > 0 AND s.street IS NOT NULL
+), in_crowd AS MATERIALIZED (
+    SELECT * FROM numbered WHERE street IN (SELECT street FROM crowded_holder)
 ), candidate AS (
     {% set columns %}p.object_id, p.naming, p.number, p.geom, h.object_id AS road, h.side, h.from_number, h.to_number,
         {{ m.same_community("p", "h") }} AS local{% endset %}
@@ -35,12 +39,10 @@ WITH numbered AS MATERIALIZED (
     SELECT {{ columns }} FROM numbered AS p JOIN holder AS h ON {{ holds }} AND h.block = -1 AND NOT h.crowded
     WHERE EXISTS (SELECT FROM holder WHERE block = -1)
     UNION ALL
-    SELECT {{ columns }} FROM numbered AS p JOIN (
+    SELECT {{ columns }} FROM in_crowd AS p JOIN (
         SELECT p.street, p.prefix, p.number, h.lot, count(*) AS holders
-        FROM (
-            SELECT DISTINCT street, prefix, number, unnest(ARRAY[-1, number >> 7]) AS block
-            FROM numbered WHERE street IN (SELECT street FROM crowded_holder)
-        ) AS p JOIN crowded_holder AS h ON h.block = p.block AND {{ holds }} GROUP BY 1, 2, 3, 4
+        FROM (SELECT DISTINCT street, prefix, number, unnest(ARRAY[-1, number >> 7]) AS block FROM in_crowd) AS p
+        JOIN crowded_holder AS h ON h.block = p.block AND {{ holds }} GROUP BY 1, 2, 3, 4
     ) AS held USING (street, prefix, number), LATERAL (
         SELECT * FROM crowded_holder AS h WHERE h.lot = held.lot AND {{ holds }}
         ORDER BY h.shifted <-> ST_Translate(coalesce(p.geom, ST_Point(0, 0, (SELECT srid FROM projection))),
@@ -62,7 +64,7 @@ WITH numbered AS MATERIALIZED (
         (ST_Angle(b, a, geom) > pi()) <> (side = 'Left') AS across
     FROM stepped OFFSET 0
 )
-SELECT DISTINCT ON (object_id) object_id, naming, number, geom, road, side, along * length AS along, length, distance, across,
+SELECT DISTINCT ON (object_id) object_id, naming, number, geom, road, side, local, along * length AS along, length, distance, across,
     CASE WHEN from_number = to_number THEN 0.5 ELSE (number - from_number)::float8 / (to_number - from_number) END AS due
-FROM measured ORDER BY object_id, road IS NULL, NOT local, round(distance * 10), across, from_number;
+FROM measured ORDER BY object_id, road IS NULL, NOT local, round(distance * 10), across, from_number, road;
 ANALYZE {{ this }} (object_id, naming, road, side, distance, across);

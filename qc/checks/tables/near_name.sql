@@ -2,6 +2,15 @@
 -- Names meet on keys, so that the work grows with the number of names and not with its square. By `closeness`:
 -- 1 the same once abbreviated, 2 one letter off, 3 another type or directional, 4 both.
 {% set by = "street" if layer.key == "ssap" else "legacy" %}
+{% macro keys(spellings) %}(
+    -- A digit is never dropped: FM 12 is no misspelling of FM 13.
+    SELECT name, rank, overlay(text PLACING '' FROM greatest(n, 1) FOR least(n, 1)) AS key, n > 0 AS cut
+    FROM (
+        SELECT name, rank, text, generate_series(0, CASE WHEN length(text) > 4 THEN length(text) ELSE 0 END) AS n
+        FROM {{ spellings|sql }} AS spelt, LATERAL (VALUES (1, short), (3, core)) AS form (rank, text) WHERE text IS NOT NULL
+    ) AS place
+    WHERE n = 0 OR substr(text, n, 1) NOT BETWEEN '0' AND '9'
+){% endmacro %}
 CREATE UNLOGGED TABLE {{ this }} AS
 WITH known AS MATERIALIZED (
     SELECT NULL::text AS among, NULL::text AS name, NULL::bigint AS object_id WHERE false
@@ -17,35 +26,31 @@ WITH known AS MATERIALIZED (
     {% if layer.key == "ssap" %}
     SELECT DISTINCT 'rcl' AS among, sent AS name FROM {{ table("street_of") }} WHERE street IS NULL
     {% else %}
-    SELECT among, legacy AS name FROM {{ table("record", layer.key) }}, (SELECT DISTINCT among FROM known) AS places
+    SELECT among, legacy AS name
+    FROM (SELECT DISTINCT legacy FROM {{ table("record", layer.key) }}) AS names, (SELECT DISTINCT among FROM known) AS places
     EXCEPT SELECT among, name FROM known
     {% endif %}
 ), word AS (
-    SELECT among, name, object_id, n, coalesce(short.value, w.word) AS word,
+    SELECT name, n, coalesce(short.value, w.word) AS word,
         short.value IS NOT NULL OR w.word = ANY({{ ABBREVIATIONS.values()|unique|list }}) AS generic
-    FROM (SELECT *, NULL AS object_id FROM unknown UNION ALL SELECT * FROM known WHERE EXISTS (SELECT FROM unknown)) AS names
+    FROM (SELECT name FROM unknown UNION SELECT name FROM known WHERE EXISTS (SELECT FROM unknown)) AS names
     CROSS JOIN regexp_split_to_table(translate(left(name, 80), '.''’', ''), '[ -]+') WITH ORDINALITY AS w (word, n)
     LEFT JOIN jsonb_each_text({{ ABBREVIATIONS|json }}) AS short ON short.key = w.word
-), spelling AS (
-    SELECT among, name, object_id, string_agg(word, '' ORDER BY n) AS short,
+), spelling AS MATERIALIZED (
+    SELECT name, string_agg(word, '' ORDER BY n) AS short,
         string_agg(word, '' ORDER BY n) FILTER (WHERE NOT generic) AS core
-    FROM word GROUP BY among, name, object_id
-), keyed AS MATERIALIZED (
-    -- A digit is never dropped: FM 12 is no misspelling of FM 13.
-    SELECT among, name, object_id, form.rank, overlay(form.text PLACING '' FROM greatest(n, 1) FOR least(n, 1)) AS key, n > 0 AS cut
-    FROM spelling, LATERAL (VALUES (1, short), (3, core)) AS form (rank, text),
-        generate_series(0, CASE WHEN length(form.text) > 4 THEN length(form.text) ELSE 0 END) AS n
-    WHERE form.text IS NOT NULL AND (n = 0 OR substr(form.text, n, 1) NOT BETWEEN '0' AND '9')
+    FROM word GROUP BY name
+), asked AS MATERIALIZED (
+    SELECT * FROM unknown JOIN {{ keys("(SELECT * FROM spelling WHERE name IN (SELECT name FROM unknown))") }} AS keyed USING (name)
 ), offered AS (
     SELECT * FROM (
-        SELECT *, row_number() OVER (PARTITION BY among, rank, key ORDER BY cut, name) AS n FROM (
-            SELECT DISTINCT * FROM keyed
-            WHERE object_id IS NOT NULL AND key IN (SELECT key FROM keyed WHERE object_id IS NULL)
-        ) AS asked_for
+        SELECT *, row_number() OVER (PARTITION BY among, rank, key ORDER BY cut, name) AS n
+        FROM (SELECT DISTINCT * FROM {{ keys("spelling") }} AS keyed WHERE (rank, key) IN (SELECT rank, key FROM asked)) AS asked_for
+        JOIN known USING (name)
     ) AS sharing WHERE n <= 8
 ), pair AS (
     SELECT among, a.name, b.name AS likely, b.object_id, min(rank + (a.cut OR b.cut)::integer) AS closeness
-    FROM keyed AS a JOIN offered AS b USING (among, rank, key) WHERE a.object_id IS NULL GROUP BY 1, 2, 3, 4
+    FROM asked AS a JOIN offered AS b USING (among, rank, key) GROUP BY 1, 2, 3, 4
 )
 SELECT *, row_number() OVER (PARTITION BY among, name ORDER BY closeness, similarity(name, likely) DESC, likely) AS choice
 FROM pair;

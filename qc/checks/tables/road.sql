@@ -7,6 +7,6 @@ SELECT r.object_id, s.geom, ST_Length(s.geom) AS length,
     {{ m.street(roads) }} AS street, {{ m.legacy_street(roads) }} AS legacy, {{ m.filled(roads, "name") }} AS spelled_out,
     tidy({{ roads.col("full_name") }}) AS full_name, tidy({{ roads.col("one_way") }}) AS one_way
 FROM {{ table("raw", "rcl") }} AS r JOIN {{ table("shape", "rcl") }} AS s USING (object_id);
-CREATE INDEX ON {{ this }} USING gist (geom);
+{{ m.spatial_index(this) }};
 CREATE INDEX ON {{ this }} (object_id);
 ANALYZE {{ this }} (object_id, street, legacy, one_way, length);

@@ -1,8 +1,8 @@
 -- The ends of each part of each road. Ends within 1 cm share a `node`.
 CREATE UNLOGGED TABLE {{ this }} AS
 WITH tip AS MATERIALIZED (
-    SELECT object_id, at_start, ST_X(at) AS x, ST_Y(at) AS y, ST_NumGeometries(road.geom) = 1 AS whole
-    FROM {{ table("road") }} AS road, ST_Dump(road.geom) AS part,
+    SELECT object_id, at_start, ST_X(at) AS x, ST_Y(at) AS y, whole
+    FROM (SELECT object_id, ST_NumGeometries(geom) = 1 AS whole, {{ m.parts("geom") }} AS geom FROM {{ table("road") }}) AS part,
         LATERAL (VALUES (true, ST_StartPoint(part.geom)), (false, ST_EndPoint(part.geom))) AS tip (at_start, at)
 ), node AS (
     SELECT x, y, ST_ClusterDBSCAN(ST_MakePoint(x, y), {{ SAME_PLACE }}, 1) OVER () AS node FROM tip GROUP BY x, y

@@ -16,7 +16,7 @@ WITH cell AS MATERIALIZED (
     SELECT *, (SELECT true FROM {{ table("edge") }} AS e
                WHERE ST_DWithin(e.geom, centre, {{ size * 0.7072 + SAME_PLACE }}) LIMIT 1) AS crossed
     FROM (
-        SELECT array_agg(id) AS ids, array_agg(geom) AS geoms, ST_SetSRID(
+        SELECT x, y, array_agg(id) AS ids, ST_SetSRID(
             ST_MakePoint((x + 0.5) * {{ size }}, (y + 0.5) * {{ size }}), (SELECT srid FROM projection)) AS centre
         FROM {{ celled }} GROUP BY x, y
     ) AS occupied
@@ -24,8 +24,9 @@ WITH cell AS MATERIALIZED (
 SELECT row_number() OVER () AS test, * FROM (
     SELECT ids, centre AS geom, false AS close FROM cell WHERE crossed IS NULL
     UNION ALL
-    SELECT ARRAY[id], geom, true FROM cell, unnest(ids, geoms) AS place (id, geom) WHERE crossed
+    SELECT ARRAY[id], geom, true FROM {{ celled }} WHERE (x, y) IN (SELECT x, y FROM cell WHERE crossed)
 ) AS place;
+CREATE INDEX ON {{ tested }} USING gist (geom) WHERE close;
 CREATE INDEX ON {{ tested }} USING gist (geom);
 ANALYZE {{ tested }} (test, close);
 

@@ -8,11 +8,17 @@ WITH centre AS MATERIALIZED (
             ST_MakePoint((ST_XMin(geom) + ST_XMax(geom)) / 2, (ST_YMin(geom) + ST_YMax(geom)) / 2){% endif %} AS at
         FROM {{ shape }} WHERE geom IS NOT NULL OFFSET 0
     ) AS placed
+), near AS MATERIALIZED (
+    -- Two places that close lie in one square metre, or both at the edge of theirs. That leaves few.
+    {% set square %}(floor(x + 0.317)::bigint << 30) + floor(y + 0.317)::bigint{% endset %}
+    SELECT * FROM centre WHERE {{ square }} IN (SELECT {{ square }} FROM centre GROUP BY 1 HAVING count(*) > 1)
+    UNION
+    SELECT * FROM centre WHERE least(abs(x + 0.317 - round(x + 0.317)), abs(y + 0.317 - round(y + 0.317))) < {{ 2 * SAME_PLACE }}
 ), crowded AS (
     -- Of three grids shifted by a third of a cell, one has any two places that close in the same cell.
     {% for shift in (0, 0.333, 0.667) %}{% if not loop.first %}UNION{% endif %}
     {% set cell %}(floor(x * 25 + {{ shift }})::bigint << 30) + floor(y * 25 + {{ shift }})::bigint{% endset %}
-    SELECT object_id, x, y FROM centre WHERE {{ cell }} IN (SELECT {{ cell }} FROM centre GROUP BY 1 HAVING count(*) > 1)
+    SELECT object_id, x, y FROM near WHERE {{ cell }} IN (SELECT {{ cell }} FROM near GROUP BY 1 HAVING count(*) > 1)
     {% endfor %}
 ), exact AS MATERIALIZED (
     -- Exact copies are taken together, so that a stack of thousands is not compared pair by pair.
