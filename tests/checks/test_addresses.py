@@ -1,3 +1,5 @@
+import shapely
+
 from tests.checks.drawing import Sheet
 
 SHEET = Sheet()
@@ -62,6 +64,14 @@ def test_a_number_that_no_side_holds(m):
 def test_a_point_that_disagrees_with_its_road(m):
     m.block()
     m.point("a", 151, (200, 120), postal_code="78061")
+
+
+@scene(geometry_empty="here, elsewhere", address_road_attribute="here:postal_code")
+def test_a_point_with_no_shape_is_compared_only_with_a_road_of_its_community(m):
+    m.block()
+    values = {"postal_code": "78061", "latitude": 30.2, "longitude": -98.4}
+    m.point("here", 151, shapely.Point(), **values)
+    m.point("elsewhere", 161, shapely.Point(), community="ELSEWHERE", **values)
 
 
 @scene(address_wrong_side="a")

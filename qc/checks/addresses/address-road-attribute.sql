@@ -13,7 +13,9 @@ exception = "A house set so far back that it lies in another zone or city than i
 {% set roads = layers.rcl %}
 {% set bounded = drawn("esz") or drawn("municipal") or drawn("county") %}
 WITH pair AS (
-    SELECT naming, road, side, array_agg(object_id) AS members FROM {{ table("link") }} WHERE road IS NOT NULL GROUP BY naming, road, side
+    -- Nothing ties a point with no shape to a street of the same name in another community.
+    SELECT naming, road, side, array_agg(object_id) AS members FROM {{ table("link") }}
+    WHERE road IS NOT NULL AND (local OR geom IS NOT NULL) GROUP BY naming, road, side
 ), differing AS (
     SELECT pair.members, pair.road, pair.side, compared.*
     FROM pair JOIN {{ table("naming") }} AS n USING (naming)
