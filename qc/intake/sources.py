@@ -79,6 +79,8 @@ class Intake:
         self._notes += notes
         found = _judge(source, matches)
         for key, match in matches.items():
+            if source.layers is not None and key in RECORD_LAYERS and not match.layer.features:
+                self._notes.append(f"{source.name} has column names but no records; export it again with its rows.")
             if key in wanted and (match.layer.features or key not in self.layers):
                 self.layers[key], self._matches[key] = found[key], (file, match)
         self.layers = {key: self.layers[key] for key in self._profile.layers if key in self.layers}

@@ -108,6 +108,16 @@ def test_a_table_with_no_street_column_is_refused(tmp_path):
         records(tmp_path, b"Colour,Size\nred,1\n")
 
 
+def test_a_table_with_no_records_is_noted(county_files, dsn, tmp_path):
+    (tmp_path / "ali").write_text(text([HEADER]))
+    sources = [
+        Source(tmp_path / "ali", "march.csv", frozenset(["ali"])),
+        Source(county_files.failing.zip, "county.zip"),
+    ]
+    notes = run_engine(dsn, sources, load_profile("capcog-v2")).summary["notes"]
+    assert notes == ["march.csv has column names but no records; export it again with its rows."]
+
+
 def test_a_resaved_extract_gives_the_same_findings(county_files, check, dsn, tmp_path):
     files, sources = county_files.failing, []
     for key in ("ali", "msag"):
