@@ -55,6 +55,25 @@ def test_an_msag_record_that_the_roads_do_not_cover(m):
     m.record("longer", ("200", "399", "B"), "msag")
 
 
+@scene(msag_no_road="word:no-number, rounded:no-number, half:no-number, nameless:no-street")
+def test_an_msag_record_that_cannot_be_read(m):
+    m.block()
+    m.record("word", ("about 100", "199", "B"), "msag")
+    m.record("rounded", ("1.00E+02", "1.99E+02", "B"), "msag")
+    m.record("half", ("", "199", "B"), "msag")
+    m.record("nameless", ("100", "199", "B"), "msag", street="")
+    m.record("no range", ("", "", "B"), "msag")
+    m.record("zeros", ("0", "", "B"), "msag")
+
+
+@scene(msag_no_road="a:no-number", road_no_msag="unlisted", address_no_msag="there")
+def test_an_unreadable_range_is_not_held_against_its_roads_and_points(m):
+    served(m)
+    m.record("a", ("n/a", "199", "B"), "msag")
+    m.block("unlisted", 2, street="Unlisted")
+    m.point("there", 251, (400, 120), street="Unlisted")
+
+
 @scene(road_no_msag="unlisted", address_no_msag="there")
 def test_roads_and_points_that_the_msag_lacks(m):
     served(m)

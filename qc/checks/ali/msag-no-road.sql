@@ -3,7 +3,7 @@ title = "MSAG range not covered by roads"
 severity = "significant"
 layers = ["msag"]
 finds = """The road sides with an MSAG record's street, community and ESN do not hold all its numbers. The missing numbers are listed.
-A record with no range needs only its street."""
+A record with no range needs only its street. One whose range is not two whole numbers, or that has a range but no street, is reported."""
 matters = "Addresses that validate today would stop validating once the MSAG is built from the roads."
 fix = "Extend or correct the roads' ranges, legacy names, communities or ESNs. If the record is too wide, have it cut back."
 exception = "An MSAG range that was made wider than the street on purpose, with no telephone in the missing part."
@@ -30,17 +30,19 @@ WITH covered AS (
     FROM lacking, unnest(missing) AS gap GROUP BY object_id
 ), judged AS (
     SELECT a.*, gaps.numbers, coalesce(gaps.other, near.object_id, street.object_id) AS other, near.likely, street.communities,
-        CASE WHEN street.legacy IS NULL THEN 'street'
+        CASE WHEN a.legacy IS NULL THEN 'no-street' WHEN a.unread IS NOT NULL THEN 'no-number' WHEN street.legacy IS NULL THEN 'street'
             WHEN NOT (street.anywhere OR a.community = ANY(street.communities)) THEN 'community'
             WHEN held_elsewhere THEN 'esn' WHEN gaps.numbers IS NOT NULL THEN 'range' END AS reason
     FROM {{ table("record", "msag") }} AS a LEFT JOIN gaps USING (object_id)
     LEFT JOIN {{ table("street_listing", "rcl") }} AS street USING (legacy)
     LEFT JOIN {{ table("near_name", "msag") }} AS near ON near.name = a.legacy AND near.choice = 1
-    WHERE a.legacy IS NOT NULL
+    WHERE a.legacy IS NOT NULL OR a.high IS NOT NULL
 )
 SELECT object_id, reason, listed AS value, 'rcl' AS other_layer, CASE WHEN other IS NOT NULL THEN ARRAY[other] END AS others,
     CASE reason WHEN 'street' THEN likely WHEN 'community' THEN communities[1] END AS suggestion,
     format('The roads do not cover the MSAG record %s: %s.', {{ IT }}, CASE reason
+        WHEN 'no-street' THEN 'it has no street name'
+        WHEN 'no-number' THEN format('its range, %s, is not two whole numbers', unread)
         WHEN 'street' THEN 'no road has that name' || coalesce('. The likeliest is ' || likely, '')
         WHEN 'community' THEN format('the street is in %s, not %s', array_to_string(communities[1:3], ' and '), community)
         WHEN 'esn' THEN format('%s are on roads with another ESN than %s', listed, esn)

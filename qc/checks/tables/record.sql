@@ -7,8 +7,13 @@ SELECT r.object_id, tidy(r.street) AS legacy, tidy({{ layer.col("community") }})
     nullif(whole({{ layer.col("number") }}), 0) AS number,
     coalesce(replace(tidy({{ layer.col("number_suffix") }}), '½', '1/2'), '') AS suffix
     {% else %}
-    least(whole({{ layer.col("low") }}), whole({{ layer.col("high") }})) AS low,
-    nullif(greatest(whole({{ layer.col("low") }}), whole({{ layer.col("high") }})), 0) AS high,
+    {% set low, high = layer.col("low"), layer.col("high") %}
+    -- A range that lacks an end counts as none, so that the record is blamed and not the roads.
+    least(whole({{ low }}), whole({{ high }})) AS low,
+    CASE WHEN whole({{ low }}) IS NOT NULL AND whole({{ high }}) IS NOT NULL
+        THEN nullif(greatest(whole({{ low }}), whole({{ high }})), 0) END AS high,
+    CASE WHEN (whole({{ low }}) IS NULL OR whole({{ high }}) IS NULL) AND concat({{ low }}, {{ high }}) !~ '^0?$'
+        THEN format('%s to %s', quoted(coalesce({{ low }}, '')), quoted(coalesce({{ high }}, ''))) END AS unread,
     left(tidy({{ layer.col("parity") }}), 1) IS DISTINCT FROM 'E' AS odd,
     left(tidy({{ layer.col("parity") }}), 1) IS DISTINCT FROM 'O' AS even
     {% endif %}
