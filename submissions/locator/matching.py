@@ -54,8 +54,25 @@ class Match:
 
 def matches(dataset: Dataset, streets: list[str], address: Address) -> list[Match]:
     """One for each community, of those that fit the address best. A point is better than a range."""
-    rows = fetch("address", dataset=dataset, streets=streets, address=address) if streets and address.number else []
-    found = [
+    if not (streets and address.number):
+        return []
+    found = _found("points", dataset, streets, address)
+    if all(match.faults(address) for match in found):
+        found += _found("sides", dataset, streets, address)
+
+    def rank(match: Match) -> tuple[int, bool, bool]:
+        return len(match.faults(address)), match.layer != "ssap", not match.validates
+
+    best, by_community = min(map(rank, found), default=None), dict[tuple[int, str], Match]()
+    for match in found:
+        if rank(match) == best:
+            by_community.setdefault((match.agency_id, match.community.upper()), match)
+    return list(by_community.values())
+
+
+def _found(statement: str, dataset: Dataset, streets: list[str], address: Address) -> list[Match]:
+    rows = fetch(statement, dataset=dataset, streets=streets, address=address)
+    return [
         Match(
             layer=row[0],
             agency_id=row[1],
@@ -71,15 +88,6 @@ def matches(dataset: Dataset, streets: list[str], address: Address) -> list[Matc
         )
         for *row, label, legacy, side, first, last, validates, attributes, longitude, latitude in rows
     ]
-
-    def rank(match: Match) -> tuple[int, bool, bool]:
-        return len(match.faults(address)), match.layer != "ssap", not match.validates
-
-    best, by_community = min(map(rank, found), default=None), dict[tuple[int, str], Match]()
-    for match in found:
-        if rank(match) == best:
-            by_community.setdefault((match.agency_id, match.community.upper()), match)
-    return list(by_community.values())
 
 
 def _comparable(part: str, text: str) -> str:
