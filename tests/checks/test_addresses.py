@@ -60,6 +60,18 @@ def test_a_number_that_no_side_holds(m):
     m.point("even", 150, (200, 80))
 
 
+@scene(address_out_of_range="corner")
+def test_a_point_equally_near_two_segments(m):
+    m.block("first", 1, street="Tied")
+    m.block("second", 2, street="Tied")
+    m.point("corner", 951, (300, 120), street="Tied")
+
+
+def test_of_two_equally_near_segments_the_first_is_named(dsn):
+    (message,) = (each.row.message for _, each in SHEET.checked(dsn).findings if "951 TIED" in each.row.message)
+    assert "The nearest segment has 101-199 and 100-198" in message
+
+
 @scene(address_road_attribute="a")
 def test_a_point_that_disagrees_with_its_road(m):
     m.block()

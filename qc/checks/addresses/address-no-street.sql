@@ -23,7 +23,8 @@ WITH lost AS MATERIALIZED (
         )) AS confirmed
     FROM lost JOIN {{ table("near_name", "ssap") }} AS n ON n.name = lost.sent AND n.choice <= 3, LATERAL (
         SELECT object_id FROM {{ table("road") }} AS road
-        WHERE road.street = n.likely AND ST_DWithin(road.geom, lost.geom, 400) ORDER BY ST_Distance(road.geom, lost.geom) LIMIT 1
+        WHERE road.street = n.likely AND ST_DWithin(road.geom, lost.geom, 400)
+        ORDER BY ST_Distance(road.geom, lost.geom), road.object_id LIMIT 1
     ) AS near
     ORDER BY lost.object_id, n.choice
 ), theirs AS MATERIALIZED (

@@ -16,7 +16,8 @@ SELECT l.object_id, {{ layer.name("number") }} AS field, l.number::text AS value
 FROM {{ table("link") }} AS l JOIN {{ table("street_of") }} AS s USING (naming)
 LEFT JOIN LATERAL (
     SELECT object_id FROM {{ table("road") }} AS road
-    WHERE road.street = s.street AND ST_DWithin(road.geom, l.geom, 400) ORDER BY ST_Distance(road.geom, l.geom) LIMIT 1
+    WHERE road.street = s.street AND ST_DWithin(road.geom, l.geom, 400)
+    ORDER BY ST_Distance(road.geom, l.geom), road.object_id LIMIT 1
 ) AS near ON true
 LEFT JOIN (
     SELECT object_id, string_agg(from_number || '-' || to_number, ' and ' ORDER BY side) AS text FROM {{ table("side") }} GROUP BY object_id

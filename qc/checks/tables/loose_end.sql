@@ -16,7 +16,7 @@ LEFT JOIN LATERAL (
             SELECT FROM {{ table("road_end") }} AS root
             WHERE root.object_id = tip.object_id AND root.node <> tip.node
                 AND ST_DWithin(other.geom, root.geom, {{ SAME_PLACE }})))
-    ORDER BY distance, other.street LIMIT 1
+    ORDER BY distance, other.street, other.object_id LIMIT 1
 ) AS miss ON true
 WHERE tip.degree = 1;
 ANALYZE {{ this }} (object_id, miss);

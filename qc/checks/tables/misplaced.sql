@@ -6,7 +6,7 @@ WITH judged AS (
         SELECT nearer.object_id FROM {{ table("road") }} AS nearer
         WHERE nearer.street = s.street AND nearer.object_id <> l.road AND ST_DWithin(nearer.geom, l.geom,
             least(l.distance - {{ farther }}, l.distance / {{ tolerance.wrong_block_ratio }}))
-        ORDER BY ST_Distance(nearer.geom, l.geom) LIMIT 1) END AS nearer
+        ORDER BY ST_Distance(nearer.geom, l.geom), nearer.object_id LIMIT 1) END AS nearer
     FROM {{ table("link") }} AS l JOIN {{ table("street_of") }} AS s USING (naming)
     WHERE l.across OR l.distance >= {{ farther }} OFFSET 0
 )
