@@ -1,5 +1,6 @@
 """Django's settings, all taken from the environment. docs/deployment.md lists the variables."""
 
+import gc
 import os
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,10 @@ from portal.database import django_settings
 from portal.discovery import packages_with
 from portal.embedded import addresses
 from portal.environment import env
+
+# A page, a check or a migration makes thousands of objects that last. At Python's threshold of 700, the collector
+# would go through all that is loaded again and again.
+gc.set_threshold(50_000)
 
 HOME = environment.HOME
 SITE_URL = environment.SITE_URL

@@ -17,6 +17,4 @@ settings.FILE_UPLOAD_TEMP_DIR = settings.SCRATCH_DIR
 # Importing the pages now, before gunicorn forks, spares each process's first visitor the wait.
 get_resolver().check()
 
-# A page makes thousands of objects, and the collector would go through all that is loaded after every few pages.
-gc.freeze()
-gc.set_threshold(20_000)
+gc.freeze()  # What is loaded by now stays, so the collector need not go through it again.

@@ -19,13 +19,22 @@ class Priorities:
     def lower(self, workers: Iterable[int]) -> None:
         """Lowers these processes, those that they started, and the embedded database's that serve no page."""
         found = set()
-        for pid in workers:
-            with suppress(psutil.Error):
-                found |= {psutil.Process(pid), *psutil.Process(pid).children(recursive=True)}
-        for pid in _database_processes():
+        for pid in [*_with_descendants(workers), *_database_processes()]:
             with suppress(psutil.Error):
                 found.add(psutil.Process(pid))
         self._lowered = {process for process in found if process in self._lowered or _lower(process)}
+
+
+def _with_descendants(pids: Iterable[int]) -> list[int]:
+    """Asks Linux for each one's children, since going through all processes twice a second would load the machine."""
+    family = list(pids)
+    for pid in family:
+        with suppress(OSError, psutil.Error):
+            if lists := list(Path(f"/proc/{pid}/task").glob("*/children")):
+                family += [int(child) for each in lists for child in each.read_text().split()]
+            else:
+                family += [child.pid for child in psutil.Process(pid).children()]
+    return family
 
 
 def _lower(process: psutil.Process) -> bool:

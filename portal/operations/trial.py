@@ -28,11 +28,12 @@ _COMMAND = (sys.executable, "-P", "-m", "portal")
 
 def wait_until(condition: Callable[[], T | None], seconds: float = 60, what: str = "the condition") -> T:
     """Returns the condition's first true value."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.05
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Waited {seconds} s for {what}.")
-        time.sleep(0.1)
+        time.sleep(pause)
+        pause = min(pause * 1.5, 0.3)  # Asking takes from the cores that the work needs.
     return value
 
 
