@@ -29,7 +29,7 @@ changes.csv lists each value. If you have edited one of these features since the
 
 {layers}
 
-To apply a layer of changed and added features, in ArcGIS Pro 3.1 or later:
+To apply a layer of changed or added features, in ArcGIS Pro 3.1 or later:
 
 1. Work in a version of your geodatabase, or back it up.
 2. Open Append (Data Management). The input is the layer from here, and the target is your own.
@@ -37,10 +37,14 @@ To apply a layer of changed and added features, in ArcGIS Pro 3.1 or later:
 4. Under Update Options, set both sides of Matching Fields for Update to the field that is named above.
 5. Check Update Geometry if changes.csv has SHAPE for that layer, and run the tool.
 
-Append deletes nothing. Find the features of a layer that ends in _deleted, and delete them in yours.
-A layer that ends in _by_hand has the features whose ID is missing, repeated or itself changed, which Append could not
-match. Use it as a guide, and make those edits by hand. {source_id} is the OBJECTID in the file that you uploaded.
+{source_id} is the OBJECTID in the file that you uploaded.
 """
+FURTHER_STEPS = {
+    "_deleted": "Append deletes nothing. Find the features of a layer that ends in _deleted, and delete them in yours.",
+    "_by_hand": "A layer that ends in _by_hand has the features whose ID is missing, repeated or itself changed, which "
+    "Append could not\nmatch. Use it as a guide, and make those edits by hand.",
+}
+"""By the ending of the layers that call for them."""
 
 
 def write_changed_features(
@@ -60,9 +64,10 @@ def write_changed_features(
             for line in _write(intake, key, edits[name], geodatabase)
         ]
     write_log(folder / "changes.csv", log)
-    (folder / "README.txt").write_text(
-        STEPS.format(layers="\n".join(lines), source_id=SOURCE_ID), "utf-8", newline="\r\n"
-    )
+    listed = "\n".join(lines)
+    further = "".join(f"\n{step}\n" for ending, step in FURTHER_STEPS.items() if f"{ending}: " in listed)
+    steps = STEPS.format(layers=listed, source_id=SOURCE_ID) + further
+    (folder / "README.txt").write_text(steps, "utf-8", newline="\r\n")
     geofiles.zip_dataset(geodatabase, out, folder / "changes.csv", folder / "README.txt")
 
 
@@ -94,7 +99,7 @@ def _write(intake: Intake, key: str, edits: Mapping[int, Edit], path: Path) -> I
     appended -= {each.sent_id for each in edits.values() if each.object_id not in appended}
     after, name = list(patched(kept, edits)), re.sub(r"\W+", "_", layer.name)
     for suffix, rows, wanted, what in (
-        ("", after, appended, f"changed and added. Match on {id_field}."),
+        ("", after, appended, f"changed or added. Match on {id_field}."),
         ("_deleted", kept, deleted, "to delete."),
         ("_by_hand", after, edits.keys() - appended - deleted, "to edit by hand."),
     ):

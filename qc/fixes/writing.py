@@ -11,7 +11,7 @@ from qc import streets
 from qc.fixes.model import Change, Fix
 from qc.intake import Intake, SourceField
 from qc.intake.edits import ADDED_FROM, Edit, Edits, Operation
-from qc.intake.guesser.identity import is_guid
+from qc.intake.guesser.identity import is_guid, is_nguid
 from qc.intake.matching import Match
 from qc.intake.names import plain
 from qc.intake.rules import LEGACY_KEYS, STREET_KEYS, Rule
@@ -154,6 +154,8 @@ def _candidates(source: SourceField, rule: Rule, values: list[str | None]) -> It
             own = value.removeprefix(before).removesuffix(after)
             if source.samples and all(map(is_guid, source.samples)):
                 yield f"{{{own}}}" if source.samples[0].startswith("{") else own
+            elif any(map(is_nguid, source.samples)):
+                yield value
             continue
         is_short = rule.transform == "expand" and any(
             streets.expand(each).upper() != each.upper() for each in source.samples

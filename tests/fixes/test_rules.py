@@ -173,7 +173,6 @@ def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, 
     counts = {name: pyogrio.read_info(changes, layer=name)["features"] for name, _ in pyogrio.list_layers(changes)}
     assert (counts["RoadCenterlines"], counts["RoadCenterlines_deleted"], counts["AddressPoints"]) == (8, 1, 3)
     assert pyogrio.read_info(changes, layer="AddressPoints")["crs"] == "EPSG:32614"
-    assert (
-        "RoadCenterlines: 8 changed and added. Match on NGUID."
-        in zipfile.ZipFile(tmp_path / "changes.gdb.zip").read("README.txt").decode()
-    )
+    steps = zipfile.ZipFile(tmp_path / "changes.gdb.zip").read("README.txt").decode()
+    assert "RoadCenterlines: 8 changed or added. Match on NGUID." in steps
+    assert "Append deletes nothing" in steps

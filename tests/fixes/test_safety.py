@@ -91,6 +91,17 @@ def test_a_fix_goes_back_in_the_countys_own_fields_and_habits(dsn, tmp_path):
     ]
 
 
+def test_a_fresh_nguid_goes_into_a_field_of_another_name_that_holds_whole_nguids(dsn, tmp_path):
+    ids = [f"urn:emergency:uid:gis:SSAP:{min(number, 8)}:blanco.example" for number in range(10)]
+    rows = [{"UNIQ_ID": each, "HNUM": 101 + 2 * n, "ROADNAME": "ELM", "ROADTYPE": "LN"} for n, each in enumerate(ids)]
+    path = write(tmp_path / "own.gpkg", addresses=rows)
+    source, profile = Source(path, path.name, mapping=draft(path)), load_profile("capcog-v2")
+    [change] = write_copy(source, profile, proven(dsn, [source], profile)[0], tmp_path / "copy.gdb.zip", tmp_path)
+    assert (change.field, change.old_value, change.refusal) == ("UNIQ_ID", ids[-1], "")
+    assert change.new_value.startswith("urn:emergency:uid:gis:SSAP:")
+    assert change.new_value not in ids
+
+
 def test_a_curve_that_would_be_straightened_is_left_for_the_hand(shared_data):
     path = shared_data / "data" / "filegdb" / "curves.gdb.zip"
     with open_file(Source(path, path.name)) as file:
