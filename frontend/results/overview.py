@@ -46,10 +46,12 @@ def page(request: SignedInRequest, pk: UUID) -> HttpResponse:
     tallies = [] if upload.pruned_at else check_tallies(upload)
     lowest = min((min(each.accuracy, each.standard) for each in layers if not each.missing), default=90)
     lacks = Finding.objects.of(upload).filter(Q(excepted=False), check_id__in=LACKS, severity=Severity.CRITICAL)
+    failing = [each for each in layers if each.required and not each.passed]
     context |= {
         "rows": _layer_rows(upload, context["summary"], layers),
         "scale_from": min(90, int(lowest // 10 * 10)),
-        "failing": [each for each in layers if each.required and not each.passed],
+        "failing": failing,
+        "only_ali_fails": [each.layer for each in failing] == ["ali"],
         "plan": None if upload.pruned_at else fix_first(upload),
         "stops": Finding.objects.of(upload).filter(Q(excepted=False), object_id=None, check_id__in=STOPS),
         "lacks": page_of(upload, lacks, MOST_LACKS, 1, grouped=True),

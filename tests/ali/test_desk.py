@@ -135,3 +135,14 @@ def test_from_mismatch_to_request_to_corrected(page, sign_in, cast, check_upload
     expect(page.get_by_role("row", name="111 ALDER RD")).to_contain_text("Corrected")
     heard = Message.objects.filter(user=cast.call_taker).latest("id")
     assert heard.subject.endswith("The telephone record: it is corrected in the latest extract")
+
+
+def test_results_that_fail_by_the_ali_alone_lead_to_the_desk(client, cast, check_upload, county_files):
+    county = county_files.new()
+    for record in list(county.layers["ali"])[::5]:
+        record["esn"] = "00999"
+    upload = check_upload(cast.agency, county_files.write(county))
+    for user, offered in (cast.coordinator, True), (cast.viewer, False):
+        client.force_login(user)
+        page = client.get(upload.get_absolute_url(), follow=True).text
+        assert ("Open the ALI desk" in page, "Review the fixes" in page) == (offered, not offered)

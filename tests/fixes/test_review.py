@@ -106,3 +106,9 @@ def test_from_failing_to_passing_by_review_alone(
     exports.build(export.pk)
     assert sorted(Fix.objects.of(later).values_list("state", flat=True)) == [*["accepted"] * 7, "rejected", "safe"]
     assert Export.objects.get(pk=export.pk).file.read().decode().count("\n") == 1 + 8
+
+    Fix.objects.of(later).filter(state="safe").update(by_hand="The mapping supplies this value.")
+    page.goto(f"/uploads/{later.pk}/fixes/")
+    expect(page.get_by_role("heading", name="Nothing is left to review; 1 to make by hand")).to_be_visible()
+    page.get_by_role("link", name="those to make by hand").click()
+    expect(page.locator("tr[data-finding]")).to_have_count(1)
