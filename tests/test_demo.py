@@ -54,6 +54,16 @@ def pages_of(url, username, password):
             yield response.text
 
 
+def play_out(database):
+    """Waits scene by scene: the demo gives way to other work, so its whole history has no telling time."""
+
+    def progress():
+        return database.execute("SELECT played_to, played_to >= ends_at FROM demo_demo").fetchone()
+
+    while not (seen := progress())[1]:
+        wait_until(lambda: progress() != seen, 300, "the next scene", longest_pause=2)
+
+
 def test_the_demo_finishes_its_history_and_each_role_can_open_its_pages(tmp_path):
     demo = Installation(tmp_path / "home")
     with demo.home.with_suffix(".out").open("w") as output:
@@ -61,8 +71,7 @@ def test_the_demo_finishes_its_history_and_each_role_can_open_its_pages(tmp_path
     try:
         demo.wait_for_start()
         with psycopg.connect(addresses.database_url(demo.home), autocommit=True) as database:
-            is_over = "SELECT played_to >= ends_at FROM demo_demo"
-            wait_until(lambda: database.execute(is_over).fetchone()[0], 800, "the history")
+            play_out(database)
         password = re.search(r"demo-\S+", demo.output())[0]
         for username, wanted in SHOWS.items():
             shown = "".join(pages_of(demo.url, username, password))

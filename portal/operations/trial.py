@@ -26,14 +26,16 @@ _NOT_INHERITED = re.compile(
 _COMMAND = (sys.executable, "-P", "-m", "portal")
 
 
-def wait_until(condition: Callable[[], T | None], seconds: float = 60, what: str = "the condition") -> T:
+def wait_until(
+    condition: Callable[[], T | None], seconds: float = 60, what: str = "the condition", longest_pause: float = 0.3
+) -> T:
     """Returns the condition's first true value."""
     deadline, pause = time.monotonic() + seconds, 0.05
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Waited {seconds} s for {what}.")
         time.sleep(pause)
-        pause = min(pause * 1.5, 0.3)  # Asking takes from the cores that the work needs.
+        pause = min(pause * 1.5, longest_pause)  # Asking takes from the cores that the work needs.
     return value
 
 

@@ -6,8 +6,8 @@ import os
 import subprocess
 import sys
 import zipfile
-from collections import Counter
 from datetime import datetime
+from pathlib import Path
 
 import pyogrio
 import pytest
@@ -110,12 +110,10 @@ def test_every_planted_fault_is_found_with_no_false_alarm(validate, shared_data,
     assert "79 of 79" in scored.stdout
 
 
-def test_cambridge(validate, shared_data):
-    real = shared_data / "data" / "real"
+def test_real_points_are_read_through_a_mapping(validate, shared_data):
+    mapping = Path(__file__).parents[1] / "real" / "middlebury.toml"
     done = validate(
-        real / "cambridge-2021.gdb.zip", "--mapping", real / "cambridge.mapping.toml", "--profile", "nena-v2"
+        shared_data / "data" / "real" / "middlebury-points.gpkg", "--mapping", mapping, "--profile", "nena-v2"
     )
-    assert [done.summary["layers"][key]["features"] for key in ("rcl", "ssap")] == [2626, 21504]
-    streets = Counter(each["value"] for each in done.findings if each["check"] == "address-no-street")
-    assert 175 <= streets.total() <= 209
-    assert streets.most_common(1) == [("NEWTOWNE COURT", 36)]
+    pinned = json.loads(mapping.with_name("counts.json").read_text())["middlebury"]
+    assert sum(each["check"] == "address-duplicate" for each in done.findings) == pinned["address-duplicate"]

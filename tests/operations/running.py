@@ -55,7 +55,7 @@ class RunningPortal:
                 found = self.api("GET", f"{job}/", kind).json()
                 return found if found.get("status") not in (None, "queued", "running", "building") else None
 
-        return wait_until(ended, 120, "the job to end")
+        return wait_until(ended, 120, "the job to end", longest_pause=1.5)
 
     def findings(self, upload):
         return self.sql("SELECT fingerprint, message FROM results_finding WHERE upload_id = %s ORDER BY 1", upload)

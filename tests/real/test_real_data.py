@@ -4,6 +4,7 @@ A change to a rule shows here what it does to real data. Read the findings that 
 """
 
 import json
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -26,5 +27,9 @@ def test_counts_by_check(place, shared_data, cast, check_upload):
     assert not [check for check, result in upload.summary["checks"].items() if result["status"] == "errored"]
     counts = dict(upload.findings.values_list("check_id").annotate(Count("id")).order_by("check_id"))
     assert counts == json.loads((HERE / "counts.json").read_text())[place]
+    if place == "cambridge":
+        assert [upload.summary["layers"][key]["features"] for key in ("rcl", "ssap")] == [2626, 21504]
+        streets = Counter(upload.findings.filter(check_id="address-no-street").values_list("value", flat=True))
+        assert streets.most_common(1) == [("NEWTOWNE COURT", 36)]
     page = signed_in_client(cast.coordinator).get(upload.get_absolute_url(), follow=True)
     assert "Fix first" in page.text
