@@ -31,7 +31,8 @@ SELECT low_road || low_side AS fix, 'rcl' AS layer, s.object_id,
     jsonb_build_object({{ fixing.end_field("s", "(gives_way = 'lower')") }}, (number + step * (NOT {{ address.has_parity("s", "number") }})::integer)::text) AS new,
     {{ fixing.findings("rcl", "low_road", ["road-range-overlap"], "o.other = high_road AND starts_with(o.message, low_side)") }}
         || {{ fixing.findings("rcl", "high_road", ["road-range-overlap"], "o.other = low_road AND starts_with(o.message, high_side)") }} AS cures,
-    CASE WHEN by_lower IS NULL THEN format('No point has the shared numbers, and the other side of the street breaks at %s.', number)
+    CASE WHEN by_lower IS NULL THEN format('%s, and the other side of the street breaks at %s.',
+            {{ "No point has the shared numbers" if link else "There are no address points to go by" }}, number)
         ELSE format('The points numbered %s to %s (%s) all stand by the other segment.', shared_low, shared_high, by_lower + by_higher) END AS evidence
 FROM judged JOIN {{ table("side") }} AS s
     ON s.object_id = CASE gives_way WHEN 'lower' THEN low_road WHEN 'higher' THEN high_road END AND s.side = CASE gives_way WHEN 'lower' THEN low_side ELSE high_side END,
