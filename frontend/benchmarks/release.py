@@ -1,4 +1,4 @@
-"""A release of ten counties, against the time that ogr2ogr takes to load it; then test calls and searches."""
+"""A release of ten counties, against the time that ogr2ogr takes to load it; then test calls."""
 
 import random
 from argparse import ArgumentParser
@@ -14,15 +14,12 @@ from portal.accounts.models import User
 from portal.operations.trial import wait_until
 from portal.tenancy.models import Region
 from submissions.features.models import Feature
-from submissions.releases import neighbours, services
-from submissions.releases.models import EdgeCheck, Impact, Release, Work
+from submissions.releases import services
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--points", type=int, default=1_200_000, help="address points in all (default: 1200000)")
-    parser.add_argument(
-        "--calls", type=int, default=500, help="test calls and searches, one after another (default: 500)"
-    )
+    parser.add_argument("--calls", type=int, default=500, help="test calls, one after another (default: 500)")
 
 
 def run(options: dict[str, Any]) -> None:
@@ -31,27 +28,19 @@ def run(options: dict[str, Any]) -> None:
         "First release": stage.write_counties(points, mistakes=0.002),
         "Next release, with changes and routing impact": stage.write_counties(points, mistakes=0.002, growth=1),
     }
-    with stage.running_portal() as url:
+    with stage.running_portal(proving=False) as url:
         visitor = stage.Visitor(url, staff)
         for name, counties in months.items():
-            for slug, files in counties.items():
-                visitor.upload(slug, files, submit="true")
-            neighbours.follow_acceptances()  # Or the scheduler would start these checks in the middle of the build.
-            wait_until(_is_idle, 3600, "the workers")
+            stage.submit_all(visitor, counties)
             _release(name, staff)
         _call(visitor, options["calls"])
-        _search(visitor, options["calls"])
     stage.print_times(visitor.seconds)
-
-
-def _is_idle() -> bool:
-    return not any(model.objects.filter(status=Work.Status.BUILDING).exists() for model in (Release, Impact, EdgeCheck))
 
 
 def _release(name: str, staff: User) -> None:
     with measured() as building:
         release = services.start_draft(Region.objects.get(), timezone.localdate().replace(day=1), staff)
-        wait_until(_is_idle, 3600, "the release")
+        wait_until(stage.is_idle, 3600, "the release")
     release.refresh_from_db()
     if release.error:
         raise CommandError(release.error)
@@ -78,24 +67,3 @@ def _call(visitor: stage.Visitor, calls: int) -> None:
             ]
         )
         visitor.get(kind, reverse("api:test-call"), q=text)
-
-
-def _search(visitor: stage.Visitor, searches: int) -> None:
-    """As a call taker types: in the whole region's accepted data, and often unfinished or misspelled."""
-    chance = random.Random(911)
-    points = Feature.objects.filter(version__layer="ssap", number__gt=0).exclude(geom=None)
-    for point in points.order_by("digest")[:searches]:
-        assert point.geom
-        roads = Feature.objects.filter(version__layer="rcl", version__upload=point.version.upload_id)
-        corner = roads.filter(geom__dwithin=(point.geom, 0.01)).exclude(street=point.street).first()
-        street = (point.legacy_street or point.street).lower()
-        slip = chance.randrange(len(street))
-        forms = {
-            "search: address": f"{point.number} {street}",
-            "search: unfinished": f"{point.number} {street[: chance.randint(3, 8)]}",
-            "search: misspelled": f"{point.number} {street[:slip]}{street[slip + 1 :]}",
-            "search: block": f"{point.number} block of {street}",
-            "search: intersection": f"{street}/{corner.label.lower() if corner else 'main'}",
-        }
-        kind = chance.choice(list(forms))
-        visitor.get(kind, reverse("api:places"), q=forms[kind], accepted="true")

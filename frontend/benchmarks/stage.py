@@ -21,6 +21,8 @@ from portal.accounts.models import ApiToken, User
 from portal.operations.trial import Installation, wait_until
 from portal.tenancy.models import Region, Role
 from qc.synthetic import extremes
+from submissions.releases import neighbours
+from submissions.releases.models import EdgeCheck, Impact, Release, Work
 from submissions.results.filters import SORTS
 from submissions.uploads.models import Upload
 
@@ -56,9 +58,11 @@ def shared_out(points: int) -> dict[str, int]:
 
 
 @contextmanager
-def running_portal() -> Iterator[str]:
+def running_portal(*, proving: bool = True) -> Iterator[str]:
+    """Without `proving`, no proof of an upload's fixes runs on behind what is measured next."""
     # One account makes every request here, so the limit for one caller is lifted.
-    with Installation(settings.HOME, NG911QC_REQUESTS_PER_MINUTE="1000000").serving() as portal:
+    environment = {"NG911QC_REQUESTS_PER_MINUTE": "1000000", "NG911QC_PROVE_UNASKED": str(proving)}
+    with Installation(settings.HOME, **environment).serving() as portal:
         yield portal.url
 
 
@@ -94,6 +98,18 @@ class Visitor:
         if (upload := ended.get()).status != Upload.Status.CHECKED:
             raise CommandError(f"The upload of {slug} ended as {upload.status}: {upload.error}")
         return upload
+
+
+def is_idle() -> bool:
+    return not any(model.objects.filter(status=Work.Status.BUILDING).exists() for model in (Release, Impact, EdgeCheck))
+
+
+def submit_all(visitor: Visitor, counties: Mapping[str, extremes.Written]) -> None:
+    """Returns once all that follows from them is done."""
+    for slug, files in counties.items():
+        visitor.upload(slug, files, submit="true")
+    neighbours.follow_acceptances()  # Or the scheduler would start these checks in the middle of what is measured.
+    wait_until(is_idle, 3600, "the workers")
 
 
 class Tour:
