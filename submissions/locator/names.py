@@ -1,6 +1,8 @@
 """The street names of a set of layers, found however they are spelled."""
 
 import re
+import sys
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
@@ -55,6 +57,18 @@ def _numbers(keyed: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\d+", keyed))
 
 
+class _Choices:
+    """Some names, each whole and bare."""
+
+    def __init__(self, bare_by_whole: dict[str, str]) -> None:
+        self.whole, self.bare = list(bare_by_whole), list(bare_by_whole.values())
+        self._in_order = sorted({(form, whole) for whole, bare in bare_by_whole.items() for form in (whole, bare)})
+
+    def starting(self, text: str) -> list[str]:
+        first, last = (bisect_left(self._in_order, (each,)) for each in (text, text + chr(sys.maxunicode)))
+        return [whole for _, whole in self._in_order[first:last]]
+
+
 class _Index:
     def __init__(self, names: Iterable[tuple[str, str]]) -> None:
         self.stored: dict[str, set[str]] = {}
@@ -65,11 +79,12 @@ class _Index:
                 self.labels[spelling] = legacy or street
         self.by_short_form: dict[str, set[str]] = defaultdict(set)
         # Under no numbers stand all the names.
-        self.by_numbers: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
+        by_numbers: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
         for whole, label in self.labels.items():
-            self.by_numbers[()][whole] = self.by_numbers[_numbers(whole)][whole] = _bare(whole)
+            by_numbers[()][whole] = by_numbers[_numbers(whole)][whole] = _bare(whole)
             for form in _short_forms(whole):
                 self.by_short_form[form].add(label)
+        self.by_numbers = {numbers: _Choices(names) for numbers, names in by_numbers.items()}
 
     def likenesses(self, wanted: str, most: int) -> dict[str, float]:
         """The whole name alike counts most, then the bare name alike, then a name that starts so.
@@ -77,16 +92,16 @@ class _Index:
         A number is never a typing mistake: FM 1431 and FM 4113 are two roads.
         """
         found: dict[str, float] = {}
-        names = self.by_numbers.get(_numbers(wanted), {})
-        keys = list(names)
-        for text, choices, weight in ((wanted, keys, 1), (_bare(wanted), list(names.values()), 0.97)):
+        if not (names := self.by_numbers.get(_numbers(wanted))):
+            return found
+        keys = names.whole
+        for text, choices, weight in ((wanted, keys, 1), (_bare(wanted), names.bare, 0.97)):
             for _, score, at in process.extract(
                 text, choices, scorer=fuzz.ratio, limit=most, score_cutoff=LEAST_LIKENESS
             ):
                 found[keys[at]] = max(found.get(keys[at], 0), score * weight)
-        for whole, bare in names.items():
-            if whole.startswith(wanted) or bare.startswith(wanted):
-                found[whole] = max(found.get(whole, 0), 80 + 10 * len(wanted) / len(whole))
+        for whole in names.starting(wanted):
+            found[whole] = max(found.get(whole, 0), 80 + 10 * len(wanted) / len(whole))
         if _numbers(wanted):
             found |= {whole: LEAST_LIKENESS for whole in keys[:most] if whole not in found}
         return found

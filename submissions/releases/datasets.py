@@ -41,7 +41,8 @@ class Dataset:
         """The counties' accepted map layers, now or as they stood at that time."""
         standing = Acceptance.objects.filter(agency__in=agencies).exclude(layer__in=TELEPHONE_TABLES).in_force(at)
         latest = standing.order_by("agency_id", "layer", "-current_from", "-id").distinct("agency_id", "layer")
-        return cls(tuple(each.version for each in latest.select_related("version")))
+        versions = LayerVersion.objects.filter(pk__in=latest.values("version"))
+        return cls(tuple(versions.order_by("agency_id", "layer")))
 
     @property
     def layers(self) -> list[str]:

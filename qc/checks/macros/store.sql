@@ -3,6 +3,9 @@
 
 {% macro features(dataset, layer, where="") %}({{ dataset.sql(layer, where=where)|sql }}){% endmacro %}
 
+{#- The roads of some streets. No road has a house number, and saying so lets the index pass over the streets' points. -#}
+{% macro roads_of(dataset, streets) %}(SELECT * FROM {{ features(dataset, "rcl") }} AS f WHERE street = ANY({{ streets }}) AND number IS NULL){% endmacro %}
+
 {#- Conditions for `where`: the features in a table of `version_id` and `object_id`, and those with some street keys or with
     no street. -#}
 {% macro among(table) %}(f.version_id, f.object_id) IN (SELECT version_id, object_id FROM {{ table|sql }} AS chosen){% endmacro %}

@@ -14,7 +14,7 @@ WHERE false
     r.object_id, {{ identity }} AS identity, {{ naming.nguid(layer, schema) }} AS nguid, {{ naming.label(layer, schema) }} AS label,
     coalesce({{ naming.street(layer, schema) }}, '') AS street,
     coalesce({{ naming.legacy_street(layer, schema) }}, '') AS legacy_street,
-    {{ fixed("whole") }}({{ layer.col("number") }}) AS number,
+    {% if layer.key == "rcl" %}NULL::integer{% else %}{{ fixed("whole") }}({{ layer.col("number") }}){% endif %} AS number,
     {% set keys = layer.fields|select("in", BRIEF_KEYS + ("effective",) if form == "brief" else layer.fields)|list %}
     {% if form == "parts" %}
     array_remove(ARRAY[{% for key in layer.shared_keys + layer.own_keys %}CASE WHEN {{ layer.col(key) }} IS NOT NULL THEN {{ key }} END, {% endfor %}

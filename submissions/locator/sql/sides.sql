@@ -1,5 +1,5 @@
 -- The road sides of these streets that hold this number, in the columns of points.sql. The likeliest come first.
-{% set roads %}(SELECT * FROM {{ store.features(dataset, "rcl") }} AS f WHERE street = ANY({{ streets }}) AND geom IS NOT NULL){% endset %}
+{% set roads %}(SELECT * FROM {{ store.roads_of(dataset, streets) }} AS f WHERE geom IS NOT NULL){% endset %}
 SELECT 'rcl', side.agency_id, side.object_id, side.nguid, side.label, side.legacy_street, side.side, from_number, to_number,
     validates, side.attributes::text, ST_X(place), ST_Y(place)
 FROM {{ store.sides(roads, none) }} AS side,
