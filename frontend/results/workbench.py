@@ -25,6 +25,8 @@ from submissions.results.paging import page_of
 from submissions.uploads.models import Upload
 
 PAGE_SIZE = 50
+LASTING = {"check", "layer", "severity", "status", "age", "sort"}
+"""The broad filters, whose findings only an exception can change."""
 UNGROUPED = {"row", "batch", "object_id", "fix", "fix_rule"}
 
 
@@ -97,6 +99,7 @@ def _rows(request: SignedInRequest, upload: Upload, selected: Finding | None) ->
         number or 1,
         None if number else selected,
         grouped=not UNGROUPED & set(filters),
+        filtered_by=urlencode(filters) if set(filters) <= LASTING else None,
     )
     theirs = Fix.objects.of(upload).filter(first__in=[each.fingerprint for each in listed.findings])
     states = {first: State(state) for first, state in theirs.values_list("first", "state")}

@@ -9,7 +9,7 @@ from portal.jobs import Build
 from portal.tenancy.models import Agency
 from qc import fixes
 from submissions.features.models import OfUploadQuerySet
-from submissions.results.models import Finding, Severity
+from submissions.results.models import Finding, FindingException, Severity
 from submissions.uploads.models import Upload
 
 
@@ -47,7 +47,9 @@ class State(models.TextChoices):
 class FixQuerySet(OfUploadQuerySet):
     def of(self, upload: Upload) -> Self:
         """With `state` and `edited`. A finding that is excepted is right as it stands, and has no fix."""
-        excepted = Finding.objects.of(upload).filter(models.Q(excepted=True)).order_by().values("fingerprint")
+        asked = FindingException.objects.filter(agency=upload.agency_id).values("fingerprint")
+        findings = Finding.objects.of(upload).filter(models.Q(excepted=True), fingerprint__in=asked)
+        excepted = findings.order_by().values("fingerprint")
         return self.filter(upload=upload).exclude(first__in=excepted).with_state().order_by("id")
 
     def with_state(self) -> Self:

@@ -1,7 +1,12 @@
+from itertools import product
+
 import pytest
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
+from submissions.results import exceptions, paging
 from submissions.results.filters import filtered_findings
+from submissions.results.models import FindingException
 from tests.results.made import finding, made_upload
 
 
@@ -50,3 +55,28 @@ def test_a_bad_filter_is_named(upload, params):
     with pytest.raises(ValidationError) as refusal:
         filtered_findings(upload, params)
     assert list(refusal.value.message_dict) == list(params)
+
+
+def test_kept_pages_are_the_fresh_ones_and_follow_each_decision(cast, monkeypatch):
+    upload = made_upload(cast.agency, {"ssap": []}, [finding(number) for number in range(1, 6)])
+    upload.summary |= {"layers": {}, "findings": {"critical": 5}}
+    monkeypatch.setattr(paging, "KEPT_FROM", 0)
+
+    def counts():
+        found = {}
+        for status in ("open", "requested", "excepted"):
+            findings = filtered_findings(upload, {"status": status})
+            for number, grouped in product((1, 2, 9), (False, True)):
+                fresh = paging.page_of(upload, findings, 2, number, grouped=grouped)
+                assert paging.page_of(upload, findings, 2, number, grouped=grouped, filtered_by=status) == fresh
+            found[status] = fresh.count
+        return list(found.values())
+
+    assert counts() == [5, 0, 0]
+    chosen = filtered_findings(upload, {}).filter(object_id__lte=2)
+    asked = exceptions.request_exceptions(upload, chosen, cast.coordinator, "It is right.")
+    assert counts() == [3, 2, 0]
+    exceptions.approve(asked, cast.staff)
+    assert counts() == [3, 0, 2]
+    FindingException.objects.update(expires_at=timezone.now())
+    assert counts() == [5, 0, 0]

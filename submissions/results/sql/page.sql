@@ -5,18 +5,18 @@ WITH chosen AS MATERIALIZED (
         {% if grouped %}{{ rows.key() }}{% else %}NULL::bigint{% endif %} AS shared
     FROM ({{ findings|sql }}) AS f
 ), alike AS MATERIALIZED (
-    SELECT shared, status, min(position) AS position, count(*) AS findings, coalesce(bool_or(id = {{ holding }}), false) AS is_held
+    SELECT shared, status, min(position) AS position, count(*) AS findings, coalesce(bool_or(id = {{ holding }}), false) AS is_held,
+        CASE WHEN count(*) <= {{ few }} THEN array_agg(id ORDER BY position) END AS members
     FROM chosen WHERE shared IS NOT NULL GROUP BY shared, status HAVING count(*) >= min({{ rows.fewest("check_id") }})
 ), listed AS MATERIALIZED (
-    SELECT row_number() OVER (ORDER BY chosen.position) AS number, shared, status, coalesce(findings, 1) AS findings,
+    SELECT row_number() OVER (ORDER BY chosen.position) AS number, members, coalesce(findings, 1) AS findings,
         CASE WHEN is_held THEN {{ holding }} ELSE id END AS id
     FROM chosen LEFT JOIN alike USING (shared, status) WHERE alike.position IS NULL OR alike.position = chosen.position
 ), whole AS (
     SELECT count(*), ST_Extent(place)::box3d AS box, (SELECT count(*) FROM listed) AS rows FROM chosen
 )
 SELECT count, rows, page.number, (
-        SELECT coalesce(json_agg(json_build_array(id, findings, CASE WHEN findings BETWEEN 2 AND {{ few }} THEN
-            ARRAY(SELECT id FROM chosen WHERE (shared, status) = (listed.shared, listed.status) ORDER BY position) END) ORDER BY number), '[]')::text
+        SELECT coalesce(json_agg(json_build_array(id, findings, members) ORDER BY number), '[]')::text
         FROM listed WHERE number BETWEEN (page.number - 1) * size + 1 AND page.number * size),
     ST_XMin(box), ST_YMin(box), ST_XMax(box), ST_YMax(box)
 FROM whole, (VALUES ({{ size }}::integer, {{ number }}::bigint)) AS asked (size, number),
