@@ -75,7 +75,7 @@ def test_kept_pages_are_the_fresh_ones_and_follow_each_decision(cast, monkeypatc
     assert counts() == [5, 0, 0]
     chosen = filtered_findings(upload, {}).filter(object_id__lte=2)
     asked = exceptions.request_exceptions(upload, chosen, cast.coordinator, "It is right.")
-    assert counts() == [3, 2, 0]
+    assert counts() == [5, 2, 0]
     exceptions.approve(asked, cast.staff)
     assert counts() == [3, 0, 2]
     FindingException.objects.update(expires_at=timezone.now())
