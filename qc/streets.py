@@ -22,6 +22,27 @@ DIRECTIONAL_ABBREVIATIONS = {
 
 TRAVEL_DIRECTIONS = {"NB": "Northbound", "SB": "Southbound", "EB": "Eastbound", "WB": "Westbound"}
 
+LOCAL_TYPES = {
+    "AL": "Alley",
+    "BL": "Boulevard",
+    "BV": "Boulevard",
+    "CI": "Circle",
+    "CRSG": "Crossing",
+    "EXPWY": "Expressway",
+    "FY": "Freeway",
+    "HW": "Highway",
+    "HY": "Highway",
+    "LA": "Lane",
+    "PW": "Parkway",
+    "PY": "Parkway",
+    "TE": "Terrace",
+    "TL": "Trail",
+    "TP": "Turnpike",
+    "TPK": "Turnpike",
+    "WK": "Walk",
+}
+"""Short forms of older dispatch systems, which USPS does not list. CR, PK and TR each stand for more than one type."""
+
 ROUTE_TYPES = {
     "CR": "County Road",
     "FM": "Farm to Market Road",

@@ -80,6 +80,7 @@ ENVIRONMENT.globals.update(
     TYPED_NULL=text.TYPED_NULL,
     PLACE_PATTERNS=text.PLACE_PATTERNS,
     ABBREVIATIONS=_ABBREVIATIONS,
+    LOCAL_TYPES=streets.LOCAL_TYPES,
     EXPANSIONS={short: streets.expand(short).upper() for short in _ABBREVIATIONS.values()},
     ONE_ROW={
         kind: [each.id for each in CATALOGUE.values() if each.one_row == kind]

@@ -8,19 +8,10 @@ from pathlib import Path
 from typing import Literal
 
 _ORDER = (
-    *(
-        "safe",
-        "copy",
-        "road-name",
-        "point-street",
-        "swapped-sides",
-        "range-cut",
-        "range-zero",
-        "split",
-        "range-extension",
-    ),
-    *("parity", "zone", "from-road", "usual-value", "form", "full-name", "nguid", "place", "snap", "boundary"),
-)
+    "safe", "copy", "road-name", "point-street", "street-type", "swapped-sides", "range-cut", "range-zero", "split",
+    "range-extension", "parity", "zone", "from-road", "usual-value", "form", "full-name", "nguid", "place", "snap",
+    "boundary",
+)  # fmt: skip
 RULES = {
     name: (Path(__file__).parent / "rules" / f"{name}.sql").read_text("utf-8").partition("\n")[0].removeprefix("-- ")
     for name in _ORDER

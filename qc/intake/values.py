@@ -29,8 +29,8 @@ DATE_REWRITES = (
     (r"(:\d\d)(?:Z|[-+]00:?00)$", r"\1"),
 )
 ADDRESS = re.compile(r"\s*(\d+)(?:\s+(\d/\d)|-?([A-Za-z]|[½¼¾]))?(?:\s+(.*))?")
-DAY_FORMS = ("%m/%d/%y", "%m/%d/%Y", "%Y%m%d", "%d-%b-%y", "%d-%b-%Y")
-TIME_FORMS = ("", " %I:%M:%S %p", " %H:%M:%S", " %I:%M %p", " %H:%M")
+DAY_FORMS = ("%m/%d/%y", "%m/%d/%Y", "%Y/%m/%d", "%Y%m%d", "%d-%b-%y", "%d-%b-%Y")
+TIME_FORMS = ("", " %I:%M:%S %p", " %H:%M:%S", " %H:%M:%S.%f", " %I:%M %p", " %H:%M")
 EXCEL_DAY_0 = date(1899, 12, 30)
 ZIP_PLUS_FOUR = re.compile(r"\s*(\d{5})[- ]?(\d{4})?\s*")
 WHOLE_NGUID = r"(?i)^urn:emergency:uid:gis:|^[^@\s]+@[\w-]+\.[\w.-]+$"
@@ -182,7 +182,7 @@ def _title(text: str) -> str:
 
 
 def _date(text: str) -> str:
-    """Reads the usual American forms, Excel's day numbers, and the milliseconds that ArcGIS's web services give."""
+    """Reads the usual American forms, GDAL's, Excel's day numbers, and the milliseconds that ArcGIS's web services give."""
     bare = text.strip()
     if re.fullmatch(r"[0-9]{12,13}", bare):
         return f"{datetime.fromtimestamp(int(bare) // 1000, UTC):%Y-%m-%d %H:%M:%S}"

@@ -1,7 +1,7 @@
 """The slips that editors really make, planted in a clean county.
 
 Every feature has a fixed place in a queue and a fixed slip, and the share says how much of the queue is used. So a
-lower share plants a subset of the same mistakes, as if the county had mended the rest.
+lower share plants a subset of the same mistakes, as if the county had fixed the rest.
 """
 
 from collections import Counter
@@ -106,7 +106,7 @@ SLIPS: dict[str, list[tuple[str, str, Slip]]] = {
     "ssap": [
         ("the neighbour's number", "address-duplicate", _copy_neighbours_number),
         ("ESN of another zone", "address-boundary-attribute", lambda row: {"esn": _other_esn(row["esn"])}),
-        ("misspelt street", "address-no-street", _misspell),
+        ("misspelled street", "address-no-street", _misspell),
         ("trailing space", "value-whitespace", lambda row: {"community": row["community"] + " "}),
         ("extra digits in the number", "address-out-of-range", lambda row: {"number": row["number"] + 900_000}),
         ("county left out", "value-required", lambda row: {"county": None}),
@@ -121,7 +121,7 @@ SLIPS: dict[str, list[tuple[str, str, Slip]]] = {
         ("wrong street type", "ali-no-road", _other_type),
         ("old ESN", "ali-no-road", lambda row: {"esn": _other_esn(row["esn"])}),
         ("number beyond the road's end", "ali-no-road", lambda row: {"number": row["number"] + 900_000}),
-        ("misspelt community", "ali-no-road", lambda row: {"community": misspelt(row["community"])}),
+        ("misspelled community", "ali-no-road", lambda row: {"community": misspelt(row["community"])}),
     ],
     "msag": [("range beyond the road's end", "msag-no-road", lambda row: {"high": row["high"] + 90_000})],
 }
@@ -163,7 +163,7 @@ def plant(layers: dict[str, Table], share: float, random: np.random.Generator) -
 
 
 def _misspelt_road(layers: dict[str, Table]) -> list[tuple[Row, Changes, Mistake]]:
-    """One road, misspelt from end to end, that about one in a hundred ALI records are on."""
+    """One road, misspelled from end to end, that about one in a hundred ALI records are on."""
     ali, roads = layers["ali"], layers["rcl"]
     records = Counter(ali.column("street")[ali.column("born") == 0])
     aim = max(3, records.total() / 100)
@@ -174,7 +174,7 @@ def _misspelt_road(layers: dict[str, Table]) -> list[tuple[Row, Changes, Mistake
             if legacy_street(dict(row)) == street and not row["born"]
         ]
         if rows and (changes := _misspell(rows[0])):
-            return [(row, changes, Mistake("misspelt road", "rcl", row["nguid"], "ali-no-road")) for row in rows]
+            return [(row, changes, Mistake("misspelled road", "rcl", row["nguid"], "ali-no-road")) for row in rows]
     return []
 
 

@@ -176,3 +176,9 @@ def test_sharp_turns(m):
     m.road("a", (100, 100), (400, 100), (150, 102), (150, 150))
     m.road("b", (100, 300), (300, 300), (200, 310), (400, 315), street="Zed")
     m.road("hairpin", (600, 100), (800, 100), (600, 130), street="Hairpin")
+
+
+@scene(value_format="short")
+def test_a_short_zip_code_is_given_no_leading_zero_where_none_has_one(m):
+    """short [Post_Code] Post_Code of 151 ELM RD is "2185", which is not five digits. Correct it."""
+    point(m, "short", postal_code="2185")

@@ -131,6 +131,13 @@ def values_with_one_right_answer_and_without(s):
     s.point("short", 153, (210, 120), postal_code="7806")
 
 
+@scene
+def street_types_of_an_older_system(s):
+    """street-type proven: lane FULL_NAME=ELM LN LSt_Typ=LN"""
+    s.road("lane", (100, 100), (300, 100), kind="Lane", legacy_type="LA")
+    s.road("trail or terrace", (300, 100), (300, 300), kind=None, legacy_type="TR")
+
+
 @pytest.fixture(scope="module")
 def drawn(dsn, tmp_path_factory):
     scenes = [Scene(number, "capcog-v2") for number in range(1, len(SCENES) + 1)]
@@ -156,6 +163,13 @@ def test_each_scene_gets_its_fix_and_no_other(drawn):
     }
 
 
+def test_the_evidence_gives_the_numbers_that_are_on_the_map(drawn):
+    assert sorted(fix.evidence for fix in drawn[-1] if fix.rule == "range-cut") == [
+        "No point has the shared numbers, and the other side of the street breaks between 198 and 200.",
+        "The points numbered 201 to 219 (1) all stand by the other segment.",
+    ]
+
+
 def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, dsn, tmp_path):
     _, _, sources, profile, fixes = drawn
     log = write_copy(sources[-1], profile, fixes, tmp_path / "copy.gdb.zip", tmp_path)
@@ -164,6 +178,7 @@ def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, 
     assert sorted(each.check_id for each in left if each.severity != "other" and each.object_id) == [
         "address-no-street",
         *["address-out-of-range"] * 2,
+        "value-domain",
     ]
 
     assert "geometry-duplicate-vertex" not in {each.check_id for each in left}
@@ -171,8 +186,8 @@ def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, 
     write_changed_features(sources[-1], profile, fixes, tmp_path / "changes.gdb.zip", tmp_path)
     changes = tmp_path / "changes.gdb"
     counts = {name: pyogrio.read_info(changes, layer=name)["features"] for name, _ in pyogrio.list_layers(changes)}
-    assert (counts["RoadCenterlines"], counts["RoadCenterlines_deleted"], counts["AddressPoints"]) == (8, 1, 3)
+    assert (counts["RoadCenterlines"], counts["RoadCenterlines_deleted"], counts["AddressPoints"]) == (9, 1, 3)
     assert pyogrio.read_info(changes, layer="AddressPoints")["crs"] == "EPSG:32614"
     steps = zipfile.ZipFile(tmp_path / "changes.gdb.zip").read("README.txt").decode()
-    assert "RoadCenterlines: 8 changed or added. Match on NGUID." in steps
+    assert "RoadCenterlines: 9 changed or added. Match on NGUID." in steps
     assert "Append deletes nothing" in steps

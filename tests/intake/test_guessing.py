@@ -85,6 +85,12 @@ def test_the_nguid_comes_from_the_points_own_id_and_the_answers_give_the_constan
     assert (round(float(row["longitude"]), 1), round(float(row["latitude"]), 1)) == (-98.6, 30.3)
 
 
+def test_an_edit_date_is_found_in_each_form_that_exports_write(tmp_path):
+    forms = ("2019/04/02 10:55:15.295", "2019/04/02 10:55:15", "4/2/2019 10:55:15 AM", "1554202515000")
+    rows = [{"HNUM": 101 + n, **QUILL, "last_edited_date": each} for n, each in enumerate(forms)]
+    assert {row["updated"] for row in drafted(tmp_path, addresses=rows)[1]["ssap"]} == {"2019-04-02 10:55:15"}
+
+
 def test_a_street_in_one_field_is_split_as_its_road_is(tmp_path):
     roads = [BLOCK | {"PD": pre, "NAME": name, "TYPE": kind, "geom": line(900)} for pre, name, kind in
              [(None, "E SIDE", "DR"), ("W", "OAK", "ST"), (None, "ELM PARK", None)]]  # fmt: skip

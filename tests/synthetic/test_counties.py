@@ -90,7 +90,7 @@ def test_the_command_writes_the_files_and_lists_the_mistakes(tmp_path):
 
     names = {path.name for path in tmp_path.iterdir()}
     assert names == {"synthetic-hays.gdb.zip", "synthetic-hays-ali.csv", "synthetic-hays-msag.csv"}
-    assert "rcl: misspelt road" in output.getvalue()
+    assert "rcl: misspelled road" in output.getvalue()
 
 
 @pytest.mark.parametrize(

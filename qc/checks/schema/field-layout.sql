@@ -16,7 +16,7 @@ SELECT NULL AS object_id, name AS field, min(reason) AS reason, min(sent) AS val
 FROM (VALUES (NULL, NULL, NULL, NULL)
     {% for field in judged %}{% set found = layer.found.fields[field.key] %}{% if found.matched_by != "mapping" %}
     {% if found.source_name != field.name %}
-    , ({{ field.name }}, 'name', {{ found.source_name }}, format('is spelt %s', {{ found.source_name }}))
+    , ({{ field.name }}, 'name', {{ found.source_name }}, format('is spelled %s', {{ found.source_name }}))
     {% endif %}
     {% if field.type == "text" and found.type == "text" and field.width and found.width and found.width != field.width %}
     , ({{ field.name }}, 'width', {{ found.width|string }}, format('is %s wide instead of %s', {{ found.width }}, {{ field.width }}))

@@ -60,7 +60,7 @@ CREATE FUNCTION quoted(text) RETURNS text LANGUAGE sql IMMUTABLE AS $$
 $$;
 
 CREATE FUNCTION feet(metres float8) RETURNS text LANGUAGE sql STABLE AS $$
-    SELECT to_char(metres / 0.3048, CASE WHEN metres < 3 THEN 'FM990.0' ELSE 'FM999,999,999,990' END) || ' ft'
+    SELECT to_char(metres / 0.3048, CASE WHEN metres < 0.03 THEN 'FM0.00' WHEN metres < 3 THEN 'FM990.0' ELSE 'FM999,999,999,990' END) || ' ft'
 $$;
 
 -- A shape in the metric projection, or NULL where its coordinates cannot be put there and back.

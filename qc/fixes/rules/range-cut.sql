@@ -18,7 +18,7 @@ WITH pair AS MATERIALIZED (
     GROUP BY low_road, low_side
     {% else %}SELECT 0::bigint AS low_road, '' AS low_side, 0 AS by_lower, 0 AS by_higher WHERE false{% endif %}
 ), judged AS (
-    SELECT pair.*, by_lower, by_higher, CASE
+    SELECT pair.*, by_lower, by_higher, a.high AS across_ends, b.low AS across_starts, CASE
         WHEN by_lower = 0 THEN 'lower' WHEN by_higher = 0 THEN 'higher' WHEN by_lower IS NOT NULL THEN NULL
         WHEN NOT (a.addressed AND b.addressed AND a.high < b.low) THEN NULL
         WHEN a.high <= shared_low AND b.low <= shared_low + 1 THEN 'lower'
@@ -31,8 +31,8 @@ SELECT low_road || low_side AS fix, 'rcl' AS layer, s.object_id,
     jsonb_build_object({{ fixing.end_field("s", "(gives_way = 'lower')") }}, (number + step * (NOT {{ address.has_parity("s", "number") }})::integer)::text) AS new,
     {{ fixing.findings("rcl", "low_road", ["road-range-overlap"], "o.other = high_road AND starts_with(o.message, low_side)") }}
         || {{ fixing.findings("rcl", "high_road", ["road-range-overlap"], "o.other = low_road AND starts_with(o.message, high_side)") }} AS cures,
-    CASE WHEN by_lower IS NULL THEN format('%s, and the other side of the street breaks at %s.',
-            {{ "No point has the shared numbers" if link else "There are no address points to go by" }}, number)
+    CASE WHEN by_lower IS NULL THEN format('%s, and the other side of the street breaks between %s and %s.',
+            {{ "No point has the shared numbers" if link else "There are no address points to go by" }}, across_ends, across_starts)
         ELSE format('The points numbered %s to %s (%s) all stand by the other segment.', shared_low, shared_high, by_lower + by_higher) END AS evidence
 FROM judged JOIN {{ table("side") }} AS s
     ON s.object_id = CASE gives_way WHEN 'lower' THEN low_road WHEN 'higher' THEN high_road END AND s.side = CASE gives_way WHEN 'lower' THEN low_side ELSE high_side END,

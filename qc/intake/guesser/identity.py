@@ -9,7 +9,7 @@ from qc.intake.rules import Rule
 from qc.intake.values import WHOLE_NGUID
 
 is_date = pattern(
-    r"\d{4}-\d\d-\d\d.*|(19|20)\d{6}|\d{1,2}/\d{1,2}/\d{2,4}( .*)?|\d\d-[a-z]{3}-\d{2,4}|[34]\d{4}|\d{12,13}"
+    r"\d{4}[-/]\d\d[-/]\d\d.*|(19|20)\d{6}|\d{1,2}/\d{1,2}/\d{2,4}( .*)?|\d\d-[a-z]{3}-\d{2,4}|[34]\d{4}|\d{12,13}"
 )
 is_guid = pattern(r"\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?")
 is_nguid = pattern(rf"(?:{WHOLE_NGUID.removeprefix('(?i)')}).*")
