@@ -17,6 +17,7 @@ from frontend.actions import Action, take, text
 from frontend.forms import SignedInRequest, refusal_as_message
 from frontend.windows.pages import county_of
 from submissions.ali import requests, sorting, workbook
+from submissions.ali.doubts import doubt_about
 from submissions.ali.models import ChangeRequest
 from submissions.ali.records import FIELDS, Extract, Values, address_of
 from submissions.ali.sorting import Whose
@@ -144,11 +145,13 @@ def change_request(request: SignedInRequest, pk: int) -> HttpResponse:
             lambda address, last_digits, **new: requests.approve_draft(found, user, new, address, last_digits),
             APPROVED,
             {"address": address, "last_digits": last_digits} | _value_fields({}),
-            then=lambda _: reverse("ali:desk", args=[found.agency.slug]),
+            then=lambda _: (
+                found.get_absolute_url() if doubt_about(found) else reverse("ali:desk", args=[found.agency.slug])
+            ),
         )
     if response := take(request, actions):
         return response
-    context = {"found": found, "action": actions.pop("approve", None), "actions": actions}
+    context = {"found": found, "doubt": doubt_about(found), "action": actions.pop("approve", None), "actions": actions}
     return render(request, "ali/request.html", context)
 
 

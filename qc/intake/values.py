@@ -182,7 +182,7 @@ def _title(text: str) -> str:
 
 
 def _date(text: str) -> str:
-    """Reads the usual American forms, GDAL's, Excel's day numbers, and the milliseconds that ArcGIS's web services give."""
+    """Reads the usual American forms, GDAL's, Excel's day numbers, and the milliseconds of ArcGIS's web services."""
     bare = text.strip()
     if re.fullmatch(r"[0-9]{12,13}", bare):
         return f"{datetime.fromtimestamp(int(bare) // 1000, UTC):%Y-%m-%d %H:%M:%S}"

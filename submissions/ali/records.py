@@ -11,6 +11,7 @@ from django.db.models import Func, Q, QuerySet, TextField, Value
 
 from portal.tenancy.models import Agency
 from qc.engine.sent import MATCH_KEYS
+from qc.spellings import street_key
 from qc.text import compared
 from submissions.features.models import Feature, LayerVersion
 from submissions.results.history import versions_of
@@ -106,6 +107,11 @@ class Extract:
 
     def has_street(self, street: str) -> bool:
         return self._features.filter(street=street).exists()
+
+    def spelling_of(self, street: str) -> str:
+        """How the records write it."""
+        written = self._features.order_by("street").values_list("street", flat=True).distinct()
+        return next((each for each in written if street_key(each) == street_key(street)), street)
 
     def with_ids(self, object_ids: Iterable[int]) -> list[Record]:
         return [Record.of(each) for each in self._features.filter(object_id__in=list(object_ids))]

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from portal.accounts.models import User
@@ -102,7 +103,7 @@ def _approve(
         user,
         "ali-approved",
         agency.region,
-        f"Approved {len(made)} ALI change requests on {found.street}",
+        f"Approved {len(made)} ALI change request{pluralize(len(made))} on {found.street}",
         agency,
         now=now,
     )
@@ -112,7 +113,7 @@ def _approve(
 def draft_for(discrepancy: Discrepancy, now: datetime) -> None:
     """A report that is referred to the telephone company. The coordinator completes it."""
     if discrepancy.agency and not discrepancy.change_requests.filter(ended_at=None).exists():
-        reason = f"Reported by a call taker: {discrepancy.get_problem_display().lower()}."
+        reason = f"Reported by a call taker: {discrepancy.get_problem_display()}."
         discrepancy.change_requests.create(agency=discrepancy.agency, reason=reason, created_at=now)
 
 
@@ -128,6 +129,8 @@ def _the_record(extract: Extract | None, address: str, last_digits: str) -> Reco
     typed = parsing.address(address)
     wanted = {"number": str(typed.number or ""), "number_suffix": typed.suffix, "street": typed.street}
     wanted |= {key: text for key, text in typed.localities.items() if key == "community"}
+    if not extract.has_street(typed.street):
+        wanted["street"] = extract.spelling_of(typed.street)
     found = [each for each in extract.at(wanted) if each.telephone.endswith(last_digits)]
     if not found:
         raise ValidationError(
@@ -185,7 +188,8 @@ def mark_sent(agency: Agency, user: User, now: datetime | None = None) -> int:
     agency.change_requests.filter(pk__in=[each.pk for each in sent]).update(status=Status.SENT, sent_at=now)
     for each in sent:
         _tell_reporter(each, "a correction was sent to the telephone company", user, now)
-    record(user, "ali-sent", agency.region, f"Marked {len(sent)} ALI change requests as sent", agency, now=now)
+    said = f"Marked {len(sent)} ALI change request{pluralize(len(sent))} as sent"
+    record(user, "ali-sent", agency.region, said, agency, now=now)
     return len(sent)
 
 

@@ -9,9 +9,11 @@ from django.db import models
 from django.db.models import Count
 
 from portal.tenancy.models import Agency
+from qc.text import tidy
 from submissions.ali.models import ChangeRequest
-from submissions.ali.records import MATCH_CHECKS, Extract, Record
+from submissions.ali.records import MATCH_CHECKS, Extract, Record, Values, agrees
 from submissions.features.models import Feature
+from submissions.results.history import versions_of
 from submissions.results.models import Finding
 
 PLACE_CHECKS = ("road-boundary-attribute", "address-boundary-attribute")
@@ -46,6 +48,7 @@ class _Miss(NamedTuple):
     suggestion: str
     is_suspect: bool
     """The road or point that it was compared with disagrees with its own polygon."""
+    other: int | None
 
 
 @dataclass
@@ -62,6 +65,14 @@ class Mismatch:
     records: list[Record] = field(default_factory=list)
 
     @property
+    def changes(self) -> list[tuple[str, str]]:
+        """Each proposed value, with those that it would replace."""
+        return [
+            (value, " or ".join(sorted({each.values[key] or "a blank" for each in self.records})))
+            for key, value in self.new.items()
+        ]
+
+    @property
     def key(self) -> str:
         parts = (self.whose.value, self.street, self.cause, self.evidence, self.old, self.new)
         return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
@@ -76,18 +87,22 @@ def mismatches(extract: Extract) -> list[Mismatch]:
     on_street = Feature.objects.filter(version=extract.version, placeholder=False).values_list("street")
     matching = Counter(dict(on_street.annotate(Count("object_id")).order_by())) - failing
     ran = [upload.summary["checks"].get(check, {}).get("status") in ("passed", "findings") for check in MATCH_CHECKS]
-    asked = {each.record_key for each in ChangeRequest.objects.filter(agency=upload.agency_id).open()}
+    waiting = ChangeRequest.objects.filter(agency=upload.agency_id).open()
+    asked, lines = {each.record_key for each in waiting}, {each.line for each in waiting} - {""}
+    points = _points(extract, misses)
     groups: dict[str, Mismatch] = {}
     for record in records:
         street = record.values["street"].upper()
         road, point = (misses[record.object_id].get(check) for check in MATCH_CHECKS)
         miss = road if road and (not point or road.suggestion or not point.suggestion) else point
         assert miss
-        if ChangeRequest(line=record.line, old=record.values).record_key not in asked:
+        if record.line not in lines and ChangeRequest(line=record.line, old=record.values).record_key not in asked:
             others = matching[miss.suggestion if miss.reason == "street" else street]
             whose, evidence = _judge(road, point, miss, all(ran), others, failing[street])
             is_named = miss.reason in PROPOSED
             new = {miss.reason: miss.suggestion} if is_named and miss.suggestion and whose != Whose.MAP else {}
+            if new and point and point.other in points:
+                new |= _also_wrong(record.values | new, points[point.other], extract)
             found = Mismatch(whose, street, CAUSES.get(miss.reason, miss.reason), evidence, miss.value * is_named, new)
             groups.setdefault(found.key, found).records.append(record)
     return sorted(groups.values(), key=lambda each: (-len(each.records), each.street, each.cause))
@@ -108,8 +123,25 @@ def _misses(extract: Extract) -> dict[int, dict[str, _Miss]]:
         "object_id", "check_id", "reason", "value", "suggestion", "related"
     ):
         is_suspect = reason == "esn" and any((each["layer"], each["object_id"]) in suspects for each in related or ())
-        misses[object_id][check] = _Miss(reason, value, suggestion, is_suspect)
+        misses[object_id][check] = _Miss(
+            reason, value, suggestion, is_suspect, related[0]["object_id"] if related else None
+        )
     return misses
+
+
+def _points(extract: Extract, misses: dict[int, dict[str, _Miss]]) -> dict[int, Feature]:
+    """Those from which a value is proposed, by OBJECTID."""
+    wanted = {miss.other for its in misses.values() if (miss := its.get("ali-no-address")) and miss.suggestion}
+    points = Feature.objects.filter(version=versions_of(extract.upload).get("ssap"), object_id__in=wanted - {None})
+    return {each.object_id: each for each in points}
+
+
+def _also_wrong(proposed: Values, point: Feature, extract: Extract) -> dict[str, str]:
+    """A finding names only the first part that differs. A request must put them all right, or it is made twice."""
+    if not agrees(proposed, {"number": str(point.number), "street": point.legacy_street}):
+        return {}
+    theirs = {key: tidy(point.attributes.get(key) or "") for key in extract.upload.summary["ali"].get("matched_on", ())}
+    return {key: value for key, value in theirs.items() if value and not agrees(proposed, {key: value})}
 
 
 def _judge(

@@ -14,6 +14,7 @@ _IN_A_LINK = [
         r"!3D#!4D#",
         r"(?:^GEO:|[?&](?:Q|LL|QUERY|COORDINATE)=(?:LOC:)?)#, ?#",
         r"[?&]MLAT=#&MLON=#",
+        r"/(?:PLACE|SEARCH)/#,[ +]?#(?:[/?]|$)",
         r"^(?!.*/(?:PLACE|DIR|SEARCH)/).*(?:/@|MAP=[\d.]+/|[?&]CP=)#[,/~]#",
     )
 ]
@@ -22,9 +23,11 @@ _REWRITES = [
     for pattern, text in (
         # What a screen shows beside the place: its uncertainty, confidence and height.
         (
-            r"(?:\b(?:UNC|CONF|CO?F|COP|ELE?V|ALT|ACC|Z)[A-Z]*[\s:=#]*|±|\+/-)\s*[-+]?[\d.]+\s*(?:%|M\b|METERS|FT|FEET)?",
+            r"(?:(?:\b(?:UNC|UF|RAD|CONF|CO?F|COP|ELE?V|ALT|ACC|Z)[A-Z]*[\s:=#(]*)+|±|\+/-)"
+            r"\s*[-+]?[\d.]+\s*(?:%|M\b|METERS|FT|FEET)?",
             " ",
         ),
+        (r"(\d\.\d+[\s,;]+-?\d+\.\d+)[\s,;]+\(?\d+(?:\.\d+)? ?(?:M|METERS|FT|FEET)?\)?$", r"\1"),
         (r"(\.\d+)(?: +\d+)? +\d+ ?%$", r"\1"),
         (r"^(-?\d{1,3}),(\d+)[; ]+(-?\d{1,3}),(\d+)$", r"\1.\2 \3.\4"),
         (r"(?<![\d.])(\d{1,3})\.(\d\d)\.(?=\d)", r"\1 \2 "),

@@ -17,6 +17,8 @@ from submissions.results.verdicts import remembered
 LAYERS = ("ssap", "location_marker", "distance_marker")
 LEAST_LIKENESS = 85
 _FIGURES = re.compile(r"\d+(?:\.\d+)?", re.ASCII)
+_INITIALS = re.compile(r"\b[A-Z](?:[-.][A-Z])+\b")
+_SHORT = {"HS": "HIGH SCHOOL", "ELEM": "ELEMENTARY", "VFD": "VOLUNTEER FIRE DEPARTMENT", "DEPT": "DEPARTMENT"}
 
 
 class _Mark(NamedTuple):
@@ -39,7 +41,9 @@ def _of_version(version: LayerVersion, upload: object) -> list[_Mark]:
 
 
 def _key(name: str) -> str:
-    return names.key(name).removeprefix("THE ") if name else ""
+    """H-E-B is typed as HEB, and a high school as HS."""
+    joined = _INITIALS.sub(lambda found: re.sub(r"\W", "", found[0]), parsing.tidy(name))
+    return names.key(" ".join(_SHORT.get(word, word) for word in joined.split())).removeprefix("THE ") if name else ""
 
 
 def _mile(text: str) -> float | None:
@@ -57,7 +61,8 @@ def landmarks(dataset: Dataset, text: str) -> list[Place]:
     wanted, found = _key(name), dict[tuple[str, str, str], tuple[float, _Mark]]()
     words, figures = wanted.split(), set(_FIGURES.findall(wanted))
     for mark in (each for each in _marks(dataset) if each.key and words):
-        has_the_words = all(f" {word}" in f" {mark.key}" for word in words)
+        with_town = f" {mark.key} {mark.community.upper()}"
+        has_the_words = f" {words[0]}" in f" {mark.key}" and all(f" {word}" in with_town for word in words)
         likeness = fuzz.ratio(wanted, mark.key)
         if (has_the_words or likeness >= LEAST_LIKENESS) and figures <= set(_FIGURES.findall(mark.key)):
             found.setdefault((mark.key, mark.address, mark.community), (likeness, mark))
@@ -67,7 +72,8 @@ def landmarks(dataset: Dataset, text: str) -> list[Place]:
             "landmark",
             f"Landmark at {mark.address}" if mark.address else "Landmark",
             mark.spot,
-            mark.key == wanted and town in ("", mark.community.upper()),
+            (mark.key == wanted and town in ("", mark.community.upper()))
+            or wanted == _key(f"{mark.name} {mark.community}"),
         )
         for _, mark in sorted(found.values(), key=lambda each: -each[0])[:MOST]
     ]

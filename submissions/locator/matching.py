@@ -1,6 +1,7 @@
 """The address points and road sides that an address could mean."""
 
 import json
+import math
 from dataclasses import dataclass
 
 from qc.text import compared
@@ -19,6 +20,9 @@ LOCALITY_FIELDS = {
     "community": ("community", "municipality", "postal_community", "unincorporated", "neighborhood"),
 }
 """Each part of an address that says where its street is, and the fields of which one must agree with it."""
+_TOWNS = {"community", "municipality", "postal_community", "postal_code"}
+SAME_TOWN_DEGREES = 0.007
+"""About half a mile. A range that near a point is its own, even if they disagree on the community."""
 
 
 @dataclass(frozen=True)
@@ -54,15 +58,21 @@ class Match:
 
 
 def matches(dataset: Dataset, streets: list[str], address: Address) -> list[Match]:
-    """One for each community, of those that fit the address best. A point is better than a range."""
+    """One for each community, of those that fit the address best.
+
+    A point is better than a range around it. A range in another town is another place, whose point may be missing.
+    """
     if not (streets and address.number):
         return []
-    found = _found("points", dataset, streets, address)
-    if all(match.faults(address) for match in found):
-        found += _found("sides", dataset, streets, address)
+    points = _found("points", dataset, streets, address)
+    fitting = [each for each in points if not each.faults(address)]
+    sides = [] if fitting and _TOWNS & address.localities.keys() else _found("sides", dataset, streets, address)
+    found = points + [
+        side for side in sides if all(math.dist(side.spot, each.spot) > SAME_TOWN_DEGREES for each in fitting)
+    ]
 
-    def rank(match: Match) -> tuple[int, bool, bool]:
-        return len(match.faults(address)), match.layer != "ssap", not match.validates
+    def rank(match: Match) -> tuple[int, bool]:
+        return len(match.faults(address)), not match.validates
 
     best, by_community = min(map(rank, found), default=None), dict[tuple[int, str], Match]()
     for match in found:

@@ -18,6 +18,7 @@ from submissions.results.verdicts import remembered
 
 LEAST_LIKENESS = 72
 _TYPES, _DIRECTIONS = spellings.TYPES, spellings.DIRECTIONALS
+_NO_HIGHWAYS = ("CR", "FSR", "PR")
 
 
 def key(name: str) -> str:
@@ -45,7 +46,9 @@ def _short_forms(keyed: str) -> set[str]:
             if place and word in _TYPES and set(rest[1]) <= _DIRECTIONS:
                 forms.add(rest[0] + rest[1])
             if word in spellings.ROUTES and rest[1] and rest[1][0][0].isdigit():
-                forms |= {rest[0] + rest[1], (*rest[0], "HWY", *rest[1])}
+                forms.add(rest[0] + rest[1])
+                if word not in _NO_HIGHWAYS:
+                    forms.add((*rest[0], "HWY", *rest[1]))
     return {" ".join(each) for each in forms}
 
 

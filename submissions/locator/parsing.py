@@ -8,7 +8,9 @@ from qc.text import tidy as compared_text
 from submissions.locator.degrees import longitude_and_latitude
 
 MOST_READINGS = 3
-_CORNER = re.compile(r"\s*(?:[&@+\\]|(?<!\b\d)/|/(?!\d\b))+\s*|\s+(?:AND|AT|BY|WITH|NEAR|X|-)\s+")
+_CORNER = re.compile(
+    r"\s*(?:[&@+\\]|(?<!\b\d)/|/(?!\d\b))+\s*|\s+(?:AND|AT|BY|WITH|NEAR|X|-|CROSS OF|CROSS STREET|CROSS ST|XST)\s+"
+)
 """The stroke of a fraction, as in 38 1/2 ST, parts no streets."""
 _BEFORE_A_CORNER = re.compile(
     r"^(?:(?:AT|ON|NEAR) )?(?:THE )?(?:(?:[NS][EW] )?(?:CORNER|INTERSECTION|JUNCTION|JCT|INT)(?: OF|:)? )?"
@@ -19,10 +21,12 @@ _HUNDREDS = re.compile(r"^(\d{1,7})00 ?- ?\1(?:98|99) ", re.ASCII)
 _MILE = re.compile(r"\b(?:MILE ?(?:MARKER|POST)?|MM|MP|MARKER)[ .#:]*(\d{1,4}(?:\.\d+)?)\b", re.ASCII)
 _MILE_AFTER = re.compile(r"\b(\d{1,4}(?:\.\d+)?) ?(?:MILE ?(?:MARKER|POST)|MM|MP)\b", re.ASCII)
 _AROUND_A_ROUTE = re.compile(r"^(?:(?:ON|OF|AT|THE) )+|(?: (?:AT|NEAR|THE|[NSEW]B))+$")
-_NUMBER = re.compile(r"(\d{1,9})(?:-?([A-Z])|[ -](\d/\d))?\s+(.+)", re.ASCII)
+_NUMBER = re.compile(r"0*(\d{1,9})(?:-?([A-Z])|[ -](\d/\d))?\s+(.+)", re.ASCII)
 _UNIT = re.compile(r"[\s,]+(?:(?:APT|APARTMENT|UNIT|STE|SUITE|LOT|RM|ROOM)\b\.?\s*#?|#)\s*(\w*\d[\w-]*|[A-Z])\b")
 _NO_STREET = re.compile(r"[\d/ -]*[A-Z]?(?: ?(?:[NSEW]{1,2}|NORTH|SOUTH|EAST|WEST|OLD)\.?)*")
 _THOUSANDS = re.compile(r"^(\d{1,3}),(?=\d{3} )")
+_RUN_TOGETHER = re.compile(r"^(\d+)(?=[A-Z]{3})")
+"""As in 147ACORN. Two letters may be an ordinal's, and one a suffix."""
 _COUNTRY = re.compile(r",? (?:USA|UNITED STATES)$")
 _STATES = {"TEXAS": "TX", "IOWA": "IA", "GEORGIA": "GA"}
 """Those with a profile. Any other is known by its two letters."""
@@ -89,7 +93,8 @@ def mile_marker(text: str) -> tuple[float, str] | None:
 
 
 def address(text: str) -> Address:
-    text, localities, unit = _COUNTRY.sub("", _THOUSANDS.sub(r"\1", tidy(text))), {}, ""
+    text = _RUN_TOGETHER.sub(r"\1 ", _COUNTRY.sub("", _THOUSANDS.sub(r"\1", tidy(text))))
+    localities, unit = {}, ""
     # A road's own number, as in "100 CR 12345", is no ZIP code.
     if (code := _POSTAL_CODE.search(text)) and ("," in text or len(text.split()) > 3):
         text, localities["postal_code"] = text[: code.start()], code[1]
@@ -105,7 +110,7 @@ def address(text: str) -> Address:
 
 def place_names(text: str) -> dict[str, str]:
     """What follows the street: a community, a state's two letters, or both."""
-    words = text.split()
+    words = _POSTAL_CODE.sub("", f" {text}").split()
     words[-1:] = [_STATES.get(word, word) for word in words[-1:]]
     state = words.pop() if words and len(words[-1]) == 2 and words[-1].isalpha() else ""
     return {name: value for name, value in (("community", " ".join(words)), ("state", state)) if value}

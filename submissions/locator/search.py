@@ -1,5 +1,6 @@
 """Finds the places that someone may mean, and says which of them are what was typed."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -32,7 +33,7 @@ def search(dataset: Dataset, text: str) -> list[Place]:
         address = with_street_apart(names, parsing.address(text), loosely=True)
         others = [*addresses(dataset, names, address), *landmarks.landmarks(dataset, text)]
         found += [each for each in others if each.exact or each.kind != "street" or not found]
-    return listed(found)
+    return listed(found or _roads_apart(dataset, names, text))
 
 
 def with_street_apart(names: Names, address: Address, *, loosely: bool = False) -> Address:
@@ -63,7 +64,8 @@ def _is_in(community: str, town: str) -> bool:
 def corners(dataset: Dataset, names: Names, text: str, *, exact: bool = False) -> list[Place]:
     """With `exact`, only those that are."""
     found, after_comma = [], parsing.tidy(text).partition(",")[2].replace(",", " ").strip()
-    for pair in parsing.corners(text):
+    joined = parsing.corners(text)
+    for pair in joined or _side_by_side(names, text):
         first, second = (
             {
                 street: (town, is_called)
@@ -75,10 +77,26 @@ def corners(dataset: Dataset, names: Names, text: str, *, exact: bool = False) -
         rows = fetch("corners", dataset=dataset, first=list(first), second=list(second)) if first and second else []
         for a, b, a_label, b_label, community, *at in rows:
             town, is_called = second[b]
-            is_exact = first[a] == ("", True) and is_called and _is_in(community, after_comma or town)
+            is_exact = bool(joined) and first[a] == ("", True) and is_called and _is_in(community, after_comma or town)
             label = in_town(f"{a_label} & {b_label}", community)
             found.append(Place(label, "intersection", "Intersection", Spot(*at), is_exact))
     return listed([each for each in found if each.exact] or ([] if exact else found))
+
+
+def _side_by_side(names: Names, text: str) -> list[tuple[str, str]]:
+    """Two streets with no word between them. It is only a guess, since the second may be the town."""
+    first, rest = names.split(" ".join(re.split(r"[\s,-]+", parsing.tidy(text))), loosely=True)
+    return [(first, rest)] if rest and names.called(names.split(rest, loosely=True)[0]) else []
+
+
+def _roads_apart(dataset: Dataset, names: Names, text: str) -> list[Place]:
+    """Those of a corner that is not on the map, near which the missing one can be pinned."""
+    return [
+        Place(in_town(name, community), "street", "Road. The map has no such intersection.", Spot(*at))
+        for typed in parsing.corner(text) or ()
+        for name in names.called(names.split(typed, loosely=True)[0])[:MOST_STREETS]
+        for community, *at in fetch("street", dataset=dataset, streets=names.exactly(name), number=None)
+    ]
 
 
 def addresses(dataset: Dataset, names: Names, address: Address) -> list[Place]:

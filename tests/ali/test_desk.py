@@ -15,6 +15,7 @@ from python_calamine import CalamineWorkbook
 from portal.audit.models import Event
 from portal.mail.models import Message
 from submissions.ali import requests, sorting
+from submissions.ali.doubts import doubt_about
 from submissions.ali.models import ChangeRequest
 from submissions.ali.records import Extract
 from submissions.discrepancies import filing, handling
@@ -37,7 +38,7 @@ def drawn(folder, change=lambda records: None):
     alder, birch, cedar, _, elmwood, _ = scenes
     alder.record("phone 111", 111, esn="00202")
     alder.record("phone 131", 131, esn="00202")
-    alder.record("phone 151", 151, street="ALDR RD")
+    alder.record("phone 151", 151, street="ALDR RD", esn="00997")
     birch.block(left=(101, 161))
     del cedar.features["house 111"]
     elmwood.record("phone 111", 4521, street="GHOST TOWN TRL")
@@ -57,7 +58,7 @@ def test_from_mismatch_to_request_to_corrected(page, sign_in, cast, check_upload
     sorted_out = {each.street: each for each in sorting.mismatches(Extract.latest(cast.agency))}
     assert {street: (each.whose, len(each.records), each.new) for street, each in sorted_out.items()} == {
         "ALDER RD": ("record", 2, {"esn": "00201"}),
-        "ALDR RD": ("record", 1, {"street": "ALDER RD"}),
+        "ALDR RD": ("record", 1, {"street": "ALDER RD", "esn": "00201"}),
         "BIRCH RD": ("map", 1, {}),
         "CEDAR RD": ("map", 1, {}),
         "DOGWOOD RD": ("unknown", 4, {"community": "TOWN"}),
@@ -65,7 +66,7 @@ def test_from_mismatch_to_request_to_corrected(page, sign_in, cast, check_upload
     }
 
     # A report that is referred becomes a draft, which goes when the decision is taken back.
-    report = filing.file(cast.call_taker, "wrong-ali", agency=cast.agency, address="111 Fig Rd")
+    report = filing.file(cast.call_taker, "wrong-ali", agency=cast.agency, address="111 Fig Road")
     handling.resolve(report, cast.coordinator, "referred", "The map is right.")
     handling.reopen(report, cast.call_taker, "Is it?")
     assert not ChangeRequest.objects.exists()
@@ -91,7 +92,12 @@ def test_from_mismatch_to_request_to_corrected(page, sign_in, cast, check_upload
     assert [bool(TELEPHONE.match(row[2])) for row in rows] == [True] * 3
     assert Event.objects.filter(action="download", description__contains="telephone numbers of 3").count() == 1
 
-    requests.approve_mismatch(cast.agency, cast.coordinator, sorted_out["ALDR RD"].key, {"street": "=1+1"})
+    assert {doubt_about(each) for each in ChangeRequest.objects.all()} == {""}
+    [odd] = requests.approve_mismatch(cast.agency, cast.coordinator, sorted_out["ALDR RD"].key, {"street": "=1+1"})
+    page.goto(odd.get_absolute_url())
+    expect(page.get_by_role("main")).to_contain_text("The proposed address does not match your map")
+    odd.new = {"street": "ALDER RD"}
+    assert doubt_about(odd).endswith("where its ESN is 00201.")
     with pytest.raises(ValidationError, match="have requests already"):
         requests.approve_mismatch(cast.agency, cast.coordinator, sorted_out["ALDR RD"].key)
     page.goto("/counties/blanco/ali/?show=requests")
@@ -128,6 +134,7 @@ def test_from_mismatch_to_request_to_corrected(page, sign_in, cast, check_upload
         "131 ALDER RD, TOWN": "Still wrong after 30 days",
         "151 ALDR RD, TOWN": "Gone from the extract",
     }
+    assert "ALDER RD" not in {each.street for each in sorting.mismatches(Extract.latest(cast.agency))}, "Asked twice."
     again = check_upload(cast.agency, drawn(tmp_path / "again"), now=later + timedelta(hours=2))
     Upload.objects.filter(pk=again.pk).update(fixed_from=first.pk)
     assert Extract.latest(cast.agency).upload.received_at == later + timedelta(hours=1)

@@ -229,3 +229,22 @@ def test_of_several_likely_streets_the_one_that_holds_the_number(m):
     m.block(street="Quarry", kind="Lane")
     m.point("point", 151, (200, 120), street="Quarry", kind="Lane")
     m.record("a", "151", street="QUARRY")
+
+
+@EXACT.scene(ali_no_road="second:WEST END, both:community", ali_no_address="second:WEST END, both:community")
+def test_of_a_streets_communities_the_one_that_has_the_number(m):
+    """
+    both [COMMUNITY] The ALI record at 151 ELM RD matches no address point: the street is in TOWN and WEST END, not
+        AUSTIN.
+    both [COMMUNITY] The ALI record at 151 ELM RD matches no road: the street is in TOWN and WEST END, not AUSTIN.
+    second [COMMUNITY] The ALI record at 251 ELM RD matches no address point: the street is in TOWN and WEST END, not
+        AUSTIN. The likeliest is WEST END.
+    second [COMMUNITY] The ALI record at 251 ELM RD matches no road: the street is in TOWN and WEST END, not AUSTIN. The
+        likeliest is WEST END.
+    """
+    served(m)
+    m.road("west", (500, 300), (900, 300), left=(101, 299), community_l="WEST END", community_r="WEST END")
+    for number, x in (151, 600), (251, 800):
+        m.point(f"west {number}", number, (x, 320), community="WEST END")
+    m.record("second", "251", community="AUSTIN")
+    m.record("both", "151", community="AUSTIN")

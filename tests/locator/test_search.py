@@ -48,6 +48,12 @@ TYPED = {
     "LL(-98:24:36.0000,30:16:12.0000)": HERE,
     "30.16.12 -98.24.36": HERE,
     "30,27; -98,41": HERE,
+    "X=-098.410000 Y=+30.270000 CF=95% UF=20": HERE,
+    "Latitude: 30.27 Longitude: -98.41 Uncertainty Radius: 12 m": HERE,
+    "30.270000 -98.410000 25m": HERE,
+    "30.27,-98.41,15": HERE,
+    "https://maps.example/maps/search/30.27,+-98.41?entry=tts": HERE,
+    "https://maps.example/maps/place/30.27,-98.41/@30.3,-98.45,15z": HERE,
     "30 76 12 -98 24 36": "",
     "main & commerce": CORNERS,
     "main/commerce": CORNERS,
@@ -61,7 +67,16 @@ TYPED = {
     "main and comerce": "MAIN ST & COMMERCE ST, BLANCO? | MAIN ST & COMMERCE ST, ROUND TOP?",
     "38 1/2 st/pecan": ODD_CORNER,
     "4113 & main": "FM 4113 & MAIN ST, BLANCO",
-    "FM 1431 & main": "",
+    "FM 1431 & main": "MAIN ST, BLANCO? | MAIN ST, ROUND TOP?",
+    "main st cross of commerce": CORNERS,
+    "main at commerce, blanco, tx 78060": BLANCO_CORNER,
+    "main commerce": "MAIN ST & COMMERCE ST, BLANCO? | MAIN ST & COMMERCE ST, ROUND TOP?",
+    "main-commerce": "MAIN ST & COMMERCE ST, BLANCO? | MAIN ST & COMMERCE ST, ROUND TOP?",
+    "0000000151 MAIN ST BLANCO TX": "151 MAIN ST, BLANCO",
+    "151Main St, Blanco": "151 MAIN ST, BLANCO",
+    "171 main st": "171 MAIN ST, BLANCO | 171 MAIN ST, ROUND TOP",
+    "151 CR 231": "151 CR 231, BLANCO",
+    "151 hwy 231": "151 CR 231, BLANCO?",
     "pecan & oak": "PECAN DR & OAK LN, BLANCO (south) | PECAN DR & OAK LN, BLANCO (north)",
     "151 main st blanco": "151 MAIN ST, BLANCO",
     "151 Main, Round Top": "151 MAIN ST, ROUND TOP",
@@ -92,6 +107,7 @@ TYPED = {
     "12 mile marker, FM 1431": "",
     "mile 0": "",
     "blanco high school": "Blanco High School, BLANCO",
+    "blanco hs blanco": "Blanco High School, BLANCO",
     "high school": "Blanco High School, BLANCO?",
 }
 
@@ -111,6 +127,7 @@ def towns(tmp_path_factory):
     numbers, untyped = {"left": (101, 199), "right": (100, 198)}, place | {"kind": None}
     s.block("main 2", 2, street="Main", **place)
     s.road("fm", (100, 100), (100, 400), street="FM 4113", **numbers, **untyped)
+    s.road("cr", (900, -100), (900, -400), street="CR 231", **numbers, **untyped)
     s.point("marker", None, (110, 300), street="FM 4113", kind=None, milepost=12, community="BLANCO")
     s.point(
         "school",
@@ -141,6 +158,7 @@ def test_each_typed_form(check_upload, cast, towns):
     assert {typed: said for typed, said in found.items() if said != TYPED[typed]} == {}
     assert calls.answer(dataset, "FM 4113 mm 12").place.esn == "00201"
     assert calls.answer(dataset, "100 FM 1431").place is None
+    assert calls.answer(dataset, "171 Main St").invalid_parts == ["community"], "One town has a point, and one a range."
 
 
 def test_a_call_taker_reports_a_road_that_is_not_on_the_map(page, sign_in, transactional_db, towns, assert_accessible):
@@ -168,8 +186,11 @@ def test_a_call_taker_reports_a_road_that_is_not_on_the_map(page, sign_in, trans
     expect(box).to_have_value("100 RM 4113")
     expect(spot).to_have_value("")
     assert_accessible(page)
+    choices.get_by_role("button").click()
+    expect(spot).not_to_have_value("")
+    expect(box).to_have_value("100 RM 4113")
     enter("100 FM 1431")
-    expect(choices).to_have_text("That is not on the map.")
+    expect(choices).to_have_text("Nothing on the map matches that.")
 
     page.locator("#map").click()
     expect(page.locator("#place")).to_contain_text("Goes to")

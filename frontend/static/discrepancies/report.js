@@ -41,8 +41,8 @@ address.addEventListener("input", () => spot.value === searched && clear());
 
 const find = (q, signal) => getJson(form.dataset.search, { q }, signal);
 suggest(address, document.getElementById("choices"), find, (found, typed) => {
-  // The road is known and the number is not: that number is what the report is about.
-  if (found.kind === "street" && found.note !== "Road") address.value = `${typed.match(/\d+[a-z]?\b/i)[0]} ${found.label}`;
+  // A guess only places the pin, unless it finishes what was begun. What was typed may be just what the map lacks.
+  if (!found.exact && !found.label.toUpperCase().startsWith(typed.trim().toUpperCase())) address.value = typed;
   show([found.latitude, found.longitude], found.kind === "street" ? 16 : 18);
   searched = spot.value;
 });

@@ -1,5 +1,7 @@
 import { textElement } from "./map.js";
 
+const MOST = 6; // As in submissions/locator/places.py.
+
 /** The match that may be taken unseen: the only one that is what was typed. */
 export function theOneMeant(matches) {
   const exact = matches.filter((match) => match.exact);
@@ -32,7 +34,7 @@ export function suggest(input, list, find, onChoose, { enterPicks = true } = {})
     if (input.value.trim().length < 3) return list.replaceChildren();
     try {
       const matches = await find(input.value.trim(), controller.signal);
-      if (!matches.length) return say("That is not on the map.");
+      if (!matches.length) return say("Nothing on the map matches that.");
       if (byEnter && theOneMeant(matches)) return pick(theOneMeant(matches));
       const firstGuess = matches.findIndex((match) => !match.exact);
       list.replaceChildren(...matches.flatMap((match, index) => {
@@ -40,9 +42,10 @@ export function suggest(input, list, find, onChoose, { enterPicks = true } = {})
         const button = item.appendChild(Object.assign(textElement("button", match.label), { type: "button" }));
         if (match.note) button.append(textElement("span", match.note, "cell-note"));
         button.addEventListener("click", () => pick(match));
-        if (index === firstGuess) return [line(index ? "Or did you mean" : "That is not on the map as typed. Did you mean"), item];
+        if (index === firstGuess) return [line(index ? "Or did you mean" : "No exact match. Did you mean"), item];
         return !index && byEnter ? [line("Which one?"), item] : [item];
       }));
+      if (matches.length >= MOST) list.append(line("There may be more. Add the town to narrow it down."));
     } catch (error) {
       if (error.name !== "AbortError") say("The search could not be reached. Try again.");
     }

@@ -36,8 +36,11 @@ WITH numbered AS MATERIALIZED (
     {% set points %}(SELECT legacy, number, object_id FROM {{ table("point") }} JOIN {{ table("naming") }} USING (naming)
         WHERE NOT {{ dates.expired("period") }}){% endset %}
     {{ matching.closest("reason IN ('number', 'community')", points) }}
+), home AS (
+    {% set holding = "numbered AS c ON c.number = j.number"|sql %}
+    {{ matching.hometown(holding) }}
 ), near AS (
-    {{ matching.likeliest(table, "ssap", "numbered AS c ON c.number = j.number"|sql) }}
+    {{ matching.likeliest(table, "ssap", holding) }}
 )
-{{ matching.mismatch_columns(layer, "ssap", "address point", "coalesce(j.other, closest.other, near.other, j.on_street)") }}
-FROM judged AS j LEFT JOIN closest USING (object_id) LEFT JOIN near USING (object_id)
+{{ matching.mismatch_columns(layer, "ssap", "address point", "coalesce(j.other, home.other, closest.other, near.other, j.on_street)") }}
+FROM judged AS j LEFT JOIN closest USING (object_id) LEFT JOIN near USING (object_id) LEFT JOIN home USING (object_id)

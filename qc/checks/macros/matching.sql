@@ -26,6 +26,20 @@ CASE WHEN {{ a }}.esn <> {{ b }}.esn THEN 'esn' WHEN {{ a }}.prefix <> {{ b }}.p
     ORDER BY j.object_id, near.closeness > 1, c.community IS DISTINCT FROM j.community, near.choice, c.object_id
 {% endmacro %}
 
+{#- For each of the `judged` in whose community its street is not: the one that has its number. Of several, it is the
+    one with its ESN, or else the one whose name is much like its own. `holding` is as for `likeliest`. -#}
+{% macro hometown(holding) %}
+    SELECT object_id, community, other FROM (
+        SELECT *, count(*) OVER (PARTITION BY object_id, evidence) AS rivals, max(evidence) OVER (PARTITION BY object_id) AS best
+        FROM (
+            SELECT j.object_id, c.community, min(c.object_id) AS other,
+                2 * coalesce(bool_or(c.esn = j.esn), false)::integer + (similarity(c.community, j.community) > 0.5)::integer AS evidence
+            FROM judged AS j JOIN {{ holding }} AND c.legacy = j.legacy
+            WHERE j.reason = 'community' AND j.other IS NULL AND c.community IS NOT NULL GROUP BY j.object_id, j.community, c.community
+        ) AS holder
+    ) AS ranked WHERE evidence = best AND rivals = 1
+{% endmacro %}
+
 {#- A range's numbers of one parity (`lane` 0 or 1), halved so that they follow each other. -#}
 {% macro halved(side, lane="lane") -%}
 {% set side, lane = side|sql, lane|sql -%}
@@ -43,7 +57,7 @@ CASE WHEN a.number IS NULL THEN 'no-number' WHEN street.legacy IS NULL THEN 'str
     ELSE coalesce(best.outcome, {{ no_candidate }}) END
 {%- endmacro %}
 
-{#- Reads the unmatched addresses `j`, and the likely street name `near`. -#}
+{#- Reads the unmatched addresses `j`, the likely street name `near`, and the likely community `home`. -#}
 {% macro mismatch_columns(layer, among, kind, other) %}
 SELECT j.object_id, j.reason, {{ among }} AS other_layer, array_remove(ARRAY[{{ other|sql }}], NULL) AS others,
     CASE j.reason WHEN 'street' THEN {{ layer.name("street" if layer.key == "ali" else "legacy_name") }}
@@ -52,7 +66,7 @@ SELECT j.object_id, j.reason, {{ among }} AS other_layer, array_remove(ARRAY[{{ 
     CASE j.reason WHEN 'street' THEN j.legacy WHEN 'community' THEN j.community WHEN 'esn' THEN {{ padded("j.esn") }}
         WHEN 'state' THEN j.state WHEN 'suffix' THEN j.suffix WHEN 'prefix' THEN j.prefix || j.number ELSE j.number::text END AS value,
     CASE j.reason WHEN 'street' THEN near.likely WHEN 'esn' THEN {{ padded("j.their_esn") }} WHEN 'state' THEN j.their_state
-        WHEN 'community' THEN CASE WHEN j.other IS NULL THEN j.communities[1] ELSE j.their_community END
+        WHEN 'community' THEN CASE WHEN j.other IS NULL THEN home.community ELSE j.their_community END
         WHEN 'suffix' THEN j.their_suffix WHEN 'prefix' THEN j.their_prefix || j.number END AS suggestion,
     format('%s%s matches no %s: %s.', {{ "The ALI record at " if layer.key == "ali" else "" }}, {{ IT }}, {{ kind }}, CASE j.reason
         WHEN 'no-number' THEN 'it has no house number'
@@ -64,6 +78,7 @@ SELECT j.object_id, j.reason, {{ among }} AS other_layer, array_remove(ARRAY[{{ 
         WHEN 'suffix' THEN format('the suffix differs from that of %s', {{ OTHER }})
         WHEN 'community' THEN CASE WHEN j.other IS NULL
             THEN format('the street is in %s, not %s', array_to_string(j.communities[1:3], ' and '), j.community)
+                || CASE WHEN cardinality(j.communities) > 1 THEN coalesce('. The likeliest is ' || home.community, '') ELSE '' END
             ELSE {{ differs("community", "j.community", "j.their_community", kind) }} END
         WHEN 'prefix' THEN {{ differs("number prefix", "nullif(j.prefix, '')", "nullif(j.their_prefix, '')", kind) }}
         WHEN 'state' THEN {{ differs("state", "j.state", "j.their_state", kind) }}
@@ -94,14 +109,16 @@ WITH a AS MATERIALIZED (
     WHERE best.outcome IS DISTINCT FROM 'match'
 ), closest AS (
     {{ closest("reason IN ('range', 'community')", "(SELECT legacy, object_id, unnest(ARRAY[low, high]) AS number FROM "|sql + ranges + ")"|sql) }}
+), home AS (
+    {% set holding %}{{ ranges }} AS c ON c.block IN (j.number >> 7, -1) AND {{ address.holds("c", "j.number") }}{% endset %}
+    {{ hometown(holding) }}
 ), near AS (
     {% if layer.key == "ali" %}
-    {% set holding %}{{ ranges }} AS c ON c.block IN (j.number >> 7, -1) AND {{ address.holds("c", "j.number") }}{% endset %}
     {{ likeliest(table, among, holding) }}
     {% else %}SELECT 0::bigint AS object_id, '' AS likely, 0::bigint AS other WHERE false{% endif %}
 )
-{{ mismatch_columns(layer, among, kind, "coalesce(j.other, closest.other, near.other, j.on_street)") }}
-FROM judged AS j LEFT JOIN closest USING (object_id) LEFT JOIN near USING (object_id)
+{{ mismatch_columns(layer, among, kind, "coalesce(j.other, home.other, closest.other, near.other, j.on_street)") }}
+FROM judged AS j LEFT JOIN closest USING (object_id) LEFT JOIN near USING (object_id) LEFT JOIN home USING (object_id)
 {% endmacro %}
 
 {#- For each of the `judged` that is `wanted`, the candidate on its street with the nearest number, by one sort of both. -#}
