@@ -45,7 +45,8 @@ def queue(request: SignedInRequest) -> HttpResponse:
     # A call taker asks what became of their reports. A county asks what is due.
     show = request.GET.get("show", "")
     show = show if show in lists else "open" if agencies else "all"
-    page = Paginator(lists[show].select_related("agency", "assignee"), PAGE_SIZE).get_page(request.GET.get("page"))
+    listed = lists[show].select_related("agency", "assignee", "region").prefetch_related("events")
+    page = Paginator(listed, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "agencies": agencies,
         "agency": agency,

@@ -110,7 +110,9 @@ def region(request: SignedInRequest, slug: str) -> HttpResponse:
             later.append(row)
         else:
             past.insert(0, row)
-    return render(request, "duties/region.html", {"region": owner, "lists": lists.items(), "actions": actions})
+    due.sort(key=lambda row: not any(each.awaits_staff for each in row))
+    context = {"region": owner, "lists": lists.items(), "actions": actions, "counties": len(agencies)}
+    return render(request, "duties/region.html", context)
 
 
 def _staff_actions(region: Region, user: User) -> dict[str, Action]:

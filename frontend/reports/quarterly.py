@@ -99,12 +99,12 @@ def page(request: SignedInRequest, slug: str, quarter: date) -> HttpResponse:
 
 
 def _billing(quarter: Quarter, user: User, figures: Figures) -> dict[str, Action]:
-    def dollars(initial: object) -> forms.Field:
-        return forms.DecimalField(label="Dollars", min_value=0, max_digits=12, decimal_places=2, initial=initial)
+    def dollars(initial: object, label: str = "Dollars") -> forms.Field:
+        return forms.DecimalField(label=label, min_value=0, max_digits=12, decimal_places=2, initial=initial)
 
     report, as_staff, actions = quarter.report, is_staff(user, quarter.report.agency.region), {}
     today = quarter.ledger.calendar.day_of(quarter.ledger.now)
-    if quarter.status != Status.IN_PROGRESS and not report.paid_on:
+    if quarter.status != Status.IN_PROGRESS and not report.is_paid:
         fields = {
             "number": forms.CharField(label="Invoice number", max_length=60, initial=report.invoice_number),
             "amount": dollars(report.invoice_amount if report.invoiced_on else figures["payment"]["payable"]),
@@ -112,9 +112,9 @@ def _billing(quarter: Quarter, user: User, figures: Figures) -> dict[str, Action
         label = "Correct the invoice" if report.invoiced_on else "Record the invoice"
         actions["invoice"] = Action(label, partial(services.record_invoice, quarter, user), "It is recorded.", fields)
     if as_staff and quarter.status == Status.ACCEPTED and report.invoiced_on:
-        paid = report.paid_amount if report.paid_on else report.invoice_amount
-        fields = {"amount": dollars(paid), "day": day("Paid on", initial=report.paid_on or today)}
-        label, style = ("Correct the payment", "") if report.paid_on else ("Record the payment", "primary")
+        paid, paid_on = (report.paid_amount, report.paid_on) if report.is_paid else (report.invoice_amount, today)
+        fields = {"amount": dollars(paid, "Dollars paid in all"), "day": day("Paid on", initial=paid_on)}
+        label, style = ("Correct the payment", "") if report.is_paid else ("Record the payment", "primary")
         actions["pay"] = Action(
             label, partial(services.record_payment, quarter, user), "The county is told.", fields, style
         )

@@ -14,6 +14,7 @@ from frontend.forms import SignedInRequest
 from frontend.windows.pages import county_of
 from frontend.windows.region import places_of
 from portal.tenancy.models import Agency
+from submissions.discrepancies.privacy import urgent_with_places
 from submissions.duties.schedule import pressing
 from submissions.features.models import LayerVersion
 from submissions.profiles import profile_for
@@ -64,7 +65,7 @@ def overview(request: SignedInRequest, slug: str) -> HttpResponse:
         "deadline_text": ledger.calendar.deadline_text(deadline),
         "days_left": (ledger.calendar.day_of(deadline) - ledger.calendar.day_of(ledger.now)).days,
         "duties": [*duties(ledger, month)[agency], *pressing(ledger)],
-        "urgent": agency.discrepancies.urgent().prefetch_related("events"),
+        "urgent": urgent_with_places(request.user, agency.discrepancies.all()),
         "requests_to_do": agency.change_requests.filter(ended_at=None, sent_at=None).count(),
         "history": [
             (each, month_verdict(each.graded, ledger) if each.graded else None, reports.get(each.month))

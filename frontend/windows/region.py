@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import F, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
@@ -12,6 +13,7 @@ from frontend.forms import SignedInRequest
 from frontend.windows.pages import overseen_region
 from portal.tenancy.models import Agency, Region
 from submissions.discrepancies.models import Discrepancy
+from submissions.discrepancies.privacy import urgent_with_places
 from submissions.duties.models import Evidence
 from submissions.releases.models import Release
 from submissions.reports.models import PerformanceReport, QuarterlyReport
@@ -61,7 +63,7 @@ def board(request: SignedInRequest, slug: str) -> HttpResponse:
     rates = month_verdicts([each.graded for its in standings.values() for each in its if each.graded], ledger)
     reports = Discrepancy.objects.visible_to(request.user).filter(region=region)
     context |= {
-        "urgent": reports.urgent().select_related("agency", "region").prefetch_related("events"),
+        "urgent": urgent_with_places(request.user, reports),
         "months": months,
         "window": ledger.calendar.window(current),
         "coming": ledger.calendar.window(add_months(current, 1)),
@@ -100,7 +102,8 @@ def _tasks(request: SignedInRequest, region: Region) -> list[tuple[str, int, str
     queue, reports_page = reverse("discrepancies:list"), reverse("reports:region", args=[region.slug])
     first_change, first_draft = changes.first(), drafts.values_list("month", flat=True).last()
     quarterly = QuarterlyReport.objects.filter(**here).defer("figures")
-    unpaid = quarterly.filter(stage="accepted", paid_on=None).exclude(invoiced_on=None).order_by("invoiced_on")
+    owing = Q(paid_on=None) | Q(paid_amount__lt=F("invoice_amount"))
+    unpaid = quarterly.filter(owing, stage="accepted").exclude(invoiced_on=None).order_by("invoiced_on")
     first_unpaid, unconfirmed = unpaid.first(), Evidence.objects.filter(**here, confirmed_at=None)
     tasks = [
         ("Decide {} exception request|s", asked.values("batch").distinct(), reverse("results:exceptions")),

@@ -4,6 +4,7 @@ import tempfile
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 
 import shapely
@@ -58,12 +59,23 @@ def county_of(edition: Edition) -> County:
     county = generate(
         edition.county, load_profile("capcog-v2"), points=points, mistakes=edition.mistakes, growth=edition.month
     )
+    _name_landmarks(county)
     if edition.county == "hays" and edition.month >= REDRAWN_FROM:
         _move_a_zone(county)
     if edition.lost_ranges:
         for road in county.layers["rcl"].find(esn_l=county.layers["esz"][-1]["esn"]):
             road.update(from_l=0, to_l=0, from_r=0, to_r=0, parity_l="Z", parity_r="Z")
     return county
+
+
+def _name_landmarks(county: County) -> None:
+    """For the call taker's search."""
+    points = county.layers["ssap"]
+    for place, kind in enumerate(("High School", "County Courthouse", "Public Library"), start=1):
+        points[place * 40]["landmark"] = f"{county.slug.title()} {kind}"
+    on_routes = (each for each in points if (each["legacy_name"] or "").startswith(("FM ", "RM ", "US ")))
+    for mile, point in enumerate(islice(on_routes, 0, 50, 10), start=1):
+        point["milepost"] = mile
 
 
 def _move_a_zone(county: County) -> None:

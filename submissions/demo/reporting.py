@@ -22,7 +22,7 @@ def set_amounts(stage: Stage, month: date) -> None:
 
 
 def issue_reports(stage: Stage, month: date, comments: dict[str, str]) -> None:
-    for agency in [*stage.region.agencies.all(), None]:
+    for agency in [*map(stage.agency, sorted(AMOUNTS)), None]:
         report = performance.draft(stage.region, agency, month, stage.now)
         if agency and agency.slug in comments:
             performance.comment(report, comments[agency.slug])

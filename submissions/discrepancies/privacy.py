@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from portal.accounts.models import Visitor
 from portal.tenancy.models import Agency, Region
-from submissions.discrepancies.models import Discrepancy, Event
+from submissions.discrepancies.models import Discrepancy, DiscrepancyQuerySet, Event
 
 NUMBER_PATTERN = r"[+(]{0,2}\d(?:[\s().–—/_-]{0,3}\d){6,}"
 HIDDEN = "[number hidden]"
@@ -46,3 +46,9 @@ def rights_to(user: Visitor, discrepancies: Iterable[Discrepancy]) -> dict[Discr
 
 def rights(user: Visitor, discrepancy: Discrepancy) -> Rights:
     return rights_to(user, [discrepancy])[discrepancy]
+
+
+def urgent_with_places(user: Visitor, reports: DiscrepancyQuerySet) -> list[tuple[Discrepancy, str]]:
+    """The open urgent ones, each with as much of its typed address as the user may read."""
+    urgent = list(reports.urgent().select_related("agency", "region").prefetch_related("events"))
+    return [(each, may.text(each.address)) for each, may in rights_to(user, urgent).items()] if urgent else []

@@ -108,7 +108,9 @@ def occurrences(ledger: Ledger, first: date, last: date) -> list[Occurrence]:
         only = {each.pk for each in rule.agencies.all()} if rule.pk else set()
         since = max(tracked, _boundaries_since(ledger) if rule.key == BOUNDARIES else date.min)
         for agency in (each for each in ledger.agencies if not only or each.pk in only):
-            owed_from = date.min if rule.pk else max(since, ledger.first_month(agency))
+            owed_from = max(since, ledger.first_month(agency))
+            if rule.pk:  # What staff ask of all counties holds from the month in which a county's first window opens.
+                owed_from = date.min if only else add_months(ledger.first_month(agency), -1)
             own = given[agency.pk, rule.key]
             undone = set(due_dates(rule, max(first, owed_from), last)) - {each.due for each in own}
             times = [*((each.due, each) for each in own), *((day, None) for day in undone)]

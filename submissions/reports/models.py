@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import Self
 
 from django.db import models
@@ -146,6 +147,15 @@ class QuarterlyReport(models.Model):
     @property
     def payment_due(self) -> date | None:
         return self.invoiced_on + timedelta(days=PAYMENT_DAYS) if self.invoiced_on else None
+
+    @property
+    def balance(self) -> Decimal:
+        """What is still to be paid of the invoice."""
+        return max((self.invoice_amount or Decimal()) - (self.paid_amount or 0), Decimal())
+
+    @property
+    def is_paid(self) -> bool:
+        return bool(self.paid_on) and not self.balance
 
     @property
     def history(self) -> list["QuarterlyEvent"]:

@@ -20,7 +20,7 @@ from submissions.windows.each_region import in_each_region
 from submissions.windows.feed import calendar_feed
 from submissions.windows.services import set_first_month
 from submissions.windows.standing import Ledger
-from tests.fixtures.accounts import make_cast
+from tests.fixtures.accounts import make_cast, signed_in_client
 from tests.fixtures.clock import austin
 
 OCTOBER, DUE = date(2024, 10, 1), date(2024, 10, 7)
@@ -191,3 +191,20 @@ def test_an_invoice_is_paid_once_its_report_is_accepted(cast):
     assert "Payment is overdue Invoice A-1, for $500.00" in text("2025-02-06 00:01")
     quarterly.record_payment(at("2025-02-07"), cast.staff, 450, date(2025, 2, 6))
     assert "$450.00 was paid on Feb 6, 2025, after it was due on Feb 5, 2025" in text("2025-02-08")
+    assert "$50.00 is left" in text("2025-02-08")
+    assert Message.objects.filter(user=cast.coordinator).latest("id").subject.endswith("paid in part")
+    staff = signed_in_client(cast.staff)
+    assert "Pay 1 invoice" in staff.get("/regions/capcog/").text
+    quarterly.record_invoice(at("2025-02-08"), cast.coordinator, "A-1", 450)
+    assert "Pay 1 invoice" not in staff.get("/regions/capcog/").text
+
+
+def test_a_county_does_not_owe_a_meeting_from_before_it_joined(cast):
+    set_first_month(cast.neighbour, date(2025, 1, 1))
+    meeting = services.add(
+        cast.region, cast.staff, date(2024, 10, 15), "", "", kind="user-group", now=austin("2024-10-01")
+    )
+    assert [owed(each, "2025-01-10", meeting.key) for each in (cast.agency, cast.neighbour)] == [
+        [("2024-10-15", "Overdue")],
+        [],
+    ]

@@ -21,6 +21,7 @@ from portal.mail.models import Message
 from submissions.discrepancies import filing, handling
 from submissions.reports.document import Table, Text
 from submissions.reports.models import PerformanceReport
+from submissions.reports.performance import county as county_layout
 from submissions.reports.performance import services as performance
 from submissions.reports.performance.contents import document_of
 from submissions.reports.quarterly import payment, reminders
@@ -211,6 +212,21 @@ def test_the_first_page_stands_alone_and_an_older_report_keeps_its_layout(world)
     for added in ("layout", "edit_dates", "requests_waiting"):
         del issued.figures[added]
     assert document_of(issued).sections[0].blocks == [Text("Nothing needs explaining.")]
+
+
+def test_a_corrected_months_first_page_agrees_with_its_verdict(world):
+    def shown(figures):
+        return county_layout.stats(figures)[1], county_layout.sections(figures)[0].blocks[0].rows[1][-1].text
+
+    [figures] = [
+        each.figures
+        for each in PerformanceReport.objects.exclude(agency=None).exclude(issued_at=None)
+        if county_layout.verdict(each.figures).title == "Meets the standard after correction"
+    ][:1]
+    (label, cell), result = shown(figures)
+    assert (label, cell.tone, result) == ("Address accuracy after correction", "", "Meets")
+    (label, cell), result = shown(figures | {"layout": 2})
+    assert (label, cell.text, result) == ("Address accuracy", "96.00%", "Below"), "An issued report has changed."
 
 
 def test_the_board_shows_each_months_rates(world, client):

@@ -48,14 +48,16 @@ def verdict(figures: Figures) -> Text:
 
 
 def stats(figures: Figures) -> list[tuple[str, Cell]]:
-    if not (graded := figures["graded"]):
+    if not figures["graded"]:
         return []
+    shown = parts.leading(figures)
+    when = " after correction" * (shown is not figures["graded"])
     return [
-        ("Road accuracy", accuracy_cell(graded, "rcl")),
-        ("Address accuracy", accuracy_cell(graded, "ssap")),
-        ("ALI match", accuracy_cell(graded, "ali")),
-        ("Critical errors", count(graded["critical"], findings(graded["upload"], severity="critical"))),
-        ("Significant errors", count(graded["significant"], findings(graded["upload"], severity="significant"))),
+        (f"Road accuracy{when}", accuracy_cell(shown, "rcl")),
+        (f"Address accuracy{when}", accuracy_cell(shown, "ssap")),
+        (f"ALI match{when}", accuracy_cell(shown, "ali")),
+        (f"Critical errors{when}", count(shown["critical"], findings(shown["upload"], severity="critical"))),
+        (f"Significant errors{when}", count(shown["significant"], findings(shown["upload"], severity="significant"))),
     ]
 
 
@@ -103,7 +105,7 @@ def _first_layout(figures: Figures) -> list[Section]:
 
 
 def _timeliness(figures: Figures) -> Section:
-    blocks: list[Block] = [Text(parts.dates_text(figures["dates"]))]
+    blocks: list[Block] = [Text(parts.dates_text(figures["dates"], parts.is_open(figures)))]
     if figures["extension"]:
         blocks.append(Text(figures["extension"], "These dates include an extension, for this reason", quoted=True))
     if reason := figures.get("reopened"):

@@ -31,8 +31,8 @@ from submissions.windows.rule import DATE_NAMES
 from submissions.windows.standing import Ledger, Standing
 
 FORMAT_VERSION = 1
-LAYOUT = 2
-"""A report that was issued without this number keeps the layout that it had."""
+LAYOUT = 3
+"""An issued report keeps the layout that it had. The first has no number, and the second leads with graded rates."""
 GEO_MSAG_RATE = 98
 """The share of ALI records that must match a road before a Geo-MSAG can replace the tabular one."""
 TREND_MONTHS = 12

@@ -17,9 +17,10 @@ def summary(figures: Figures) -> Section:
 
 def _rates(figures: Figures) -> Table:
     graded, corrected, before = figures["graded"], figures["corrected"], figures["trend"][-2]
-    judged = {each["layer"]: (each["label"], each) for each in graded["layers"]}
-    if graded["ali"]:
-        judged["ali"] = ("Telephone records (ALI)", graded["ali"])
+    leading = parts.leading(figures)
+    judged = {each["layer"]: (each["label"], each) for results in (graded, leading) for each in results["layers"]}
+    if ali := leading["ali"] or graded["ali"]:
+        judged["ali"] = ("Telephone records (ALI)", ali)
     rows: list[list[object]] = [
         [
             judged[key][0],
@@ -32,13 +33,14 @@ def _rates(figures: Figures) -> Table:
         for key in RATED
         if key in judged
     ]
-    if others := [each for each in graded["layers"] if each["layer"] not in RATED]:
+    if others := [each for each in leading["layers"] if each["layer"] not in RATED]:
         failing = [each["label"] for each in others if not each["passed"]]
         result = Cell("Below", tone="bad", note=", ".join(failing)) if failing else outcome(True)
         blank = [Cell(None, "percent")] * (3 + bool(corrected))
         rows.append([f"Boundaries and other layers ({len(others)})", *blank, result])
     columns = ["Data", "Last month", "This month", *(["After correction"] if corrected else []), "Standard", "Result"]
-    return Table("", columns, rows)
+    note = "" if leading is graded else "The result is that after correction. The charts show each month as graded."
+    return Table("", columns, rows, note=note)
 
 
 def _next_steps(figures: Figures) -> list[str]:
@@ -48,7 +50,7 @@ def _next_steps(figures: Figures) -> list[str]:
     if figures["submissions"][0]["timing"] != "In the window":
         steps.append("Submit inside the window next month.")
     latest = corrected or graded
-    if below := [each["label"].lower() for each in latest["layers"] if not each["passed"]]:
+    if below := [_in_a_sentence(each["label"], figures) for each in latest["layers"] if not each["passed"]]:
         steps.append(f"Bring these up to the standard: {', '.join(below)}.")
     if latest["ali"] and not latest["ali"]["passed"]:
         steps.append("Work through the telephone records that do not match, at the portal’s ALI desk.")
@@ -62,3 +64,8 @@ def _next_steps(figures: Figures) -> list[str]:
     if lapses := figures["lapses"]:
         steps.append(f"In the quarterly report, explain the lapse{'s' * (len(lapses) > 1)} on the next page.")
     return steps or ["Nothing is needed. Submit next month’s data as usual."]
+
+
+def _in_a_sentence(label: str, figures: Figures) -> str:
+    """EMS and PSAP keep their capitals."""
+    return label if parts.has_layout(figures, 3) and label[:2].isupper() else label.lower()

@@ -16,6 +16,15 @@ ERRORS = ",".join(ERROR_SEVERITIES)
 ALI_CHECKS = {"road": "ali-no-road", "address": "ali-no-address", "both": "ali-no-road,ali-no-address"}
 
 
+def has_layout(figures: Figures, number: int) -> bool:
+    return bool(figures.get("layout", 1) >= number)
+
+
+def leading(figures: Figures) -> Figures:
+    """The results that a county's first page gives its verdict on."""
+    return (has_layout(figures, 3) and figures["corrected"]) or figures["graded"]
+
+
 def findings(upload: str, **filters: Any) -> str:
     """The path of the open errors that a number counts."""
     query = {name: value for name, value in ({"severity": ERRORS, "status": "open"} | filters).items() if value}
@@ -47,12 +56,17 @@ def accuracy_cell(results: Figures | None, key: str) -> Cell:
     return rate(None)
 
 
-def dates_text(dates: Figures) -> str:
+def is_open(figures: Figures) -> bool:
+    return has_layout(figures, 3) and bool(figures["as_of"][:10] <= figures["dates"]["correction_closes"])
+
+
+def dates_text(dates: Figures, still_open: bool = False) -> str:
     opens, closes, corrections, push = (
         day_text(dates[name]) for name in ("opens", "closes", "correction_closes", "push")
     )
+    runs, are = ("runs", "are") if still_open else ("ran", "were")
     return (
-        f"The submission window ran from {opens} to {closes}, and corrections were taken until {corrections}. "
+        f"The submission window {runs} from {opens} to {closes}, and corrections {are} taken until {corrections}. "
         f"The date of the PSAP map update is {push}."
     )
 
@@ -112,6 +126,8 @@ def terms_section(figures: Figures) -> Section:
     ages = "A legacy error was also in the previous graded submission; a fixed one was only there."
     if figures.get("legacy_of_any_month"):  # Reports of release 1.0.0 looked back one month.
         ages = "A legacy error was also in an earlier month’s submission; a fixed one has gone since the last graded."
+    if has_layout(figures, 3):
+        ages = "A legacy error was in an earlier month too. A fixed one has gone since the last grading."
     terms = [
         ("Graded submission", "The last one in the submission window or, if none came, in the correction window."),
         ("Critical error", "A fault that can send a 9-1-1 call to the wrong call center (PSAP)."),

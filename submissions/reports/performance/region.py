@@ -3,7 +3,7 @@
 from django.urls import reverse
 
 from qc.scoring import percent
-from submissions.reports.document import Cell, Points, Section, Table, Text, count, counted, outcome, rate
+from submissions.reports.document import Block, Cell, Points, Section, Table, Text, count, counted, outcome, rate
 from submissions.reports.performance import parts
 from submissions.reports.performance.figures import RATED, Figures
 from submissions.reports.performance.parts import ALI_CHECKS, accuracy_cell, findings
@@ -19,7 +19,8 @@ def verdict(figures: Figures) -> Text:
     counties = figures["counties"]
     on_time = sum(any(each["timing"] == "In the window" for each in county["submissions"]) for county in counties)
     meeting, silent = sum(map(_meets, counties)), sum(not county["graded"] for county in counties)
-    text = f"{on_time} submitted on time, {len(counties) - on_time - silent} late, and {silent} sent nothing in time."
+    nothing = "sent nothing so far" if parts.is_open(figures) else "sent nothing in time"
+    text = f"{on_time} submitted on time, {len(counties) - on_time - silent} late, and {silent} {nothing}."
     tone = "good" if on_time == meeting == len(counties) else "warn" if meeting else "bad"
     return Text(text, f"{meeting} of {counted(len(counties), 'county', 'counties')} met the standard", tone)
 
@@ -28,21 +29,36 @@ def stats(figures: Figures) -> list[tuple[str, Cell]]:
     month = figures["trend"][-1]
     rates = zip(("Road accuracy", "Address accuracy", "ALI match"), RATED, strict=True)
     errors = [("Critical errors", count(month["critical"])), ("Significant errors", count(month["significant"]))]
-    return [*((label, rate(month[key])) for label, key in rates), *errors] if month["counties"] else []
+    least = figures["standard"] if parts.has_layout(figures, 3) else 0
+    marked = [(label, rate(month[key], tone="bad" * ((month[key] or 0) < least))) for label, key in rates]
+    return [*marked, *errors] if month["counties"] else []
 
 
 def sections(figures: Figures) -> list[Section]:
     counties = figures["counties"]
     graded = [county for county in counties if county["graded"]]
     lapses = [Points(county["lapses"], county["subject"]) for county in counties if county["lapses"]]
+    summary: list[Block] = [Text(parts.dates_text(figures["dates"], parts.is_open(figures))), _counties(figures)]
+    if parts.has_layout(figures, 3):
+        summary.append(Points(_next_steps(counties), "What to do next"))
     return [
-        Section("Summary", [Text(parts.dates_text(figures["dates"])), _counties(figures)], "layout" in figures),
+        Section("Summary", summary, "layout" in figures),
         *([Section("Lapses", [*lapses])] if lapses else []),
         *([_layers(graded), _ali(graded), _errors(graded), *_causes(figures, graded)] if graded else []),
         parts.discrepancy_section(figures, counties),
         parts.trend_section(figures),
         parts.terms_section(figures),
     ]
+
+
+def _next_steps(counties: list[Figures]) -> list[str]:
+    chosen = {
+        "Ask for data from": [each for each in counties if not each["graded"]],
+        "Go over the failing layers with": [each for each in counties if each["graded"] and not _meets(each)],
+        "Follow up the overdue reports of": [each for each in counties if each["discrepancies"]["overdue"]],
+    }
+    steps = [f"{what} {', '.join(each['subject'] for each in its)}." for what, its in chosen.items() if its]
+    return steps or ["Nothing is needed."]
 
 
 def _counties(figures: Figures) -> Table:
@@ -60,6 +76,9 @@ def _counties(figures: Figures) -> Table:
     note = (
         "Rates are those of the graded submission, before any correction. A sixth is one usable road or address layer."
     )
+    if parts.has_layout(figures, 3):
+        columns[-1] = "Layers paid for"
+        note = f"Rates are as graded, before any correction. The standard is {figures['standard']:g}%."
     return Table("Counties", columns, rows, note=note)
 
 

@@ -121,8 +121,9 @@ def _invoice(quarter: Quarter, payment: Figures) -> Text:
     if report.paid_on:
         late = f", after it was due on {short_date(due)}" if report.paid_on > due else ""
         text += f" ${report.paid_amount:,.2f} was paid on {short_date(report.paid_on)}{late}."
-        is_short = (report.paid_amount or 0) < (report.invoice_amount or 0)
-        return Text(text, "Paid in part", "warn") if is_short else Text(text, "Paid", "good")
+        if report.is_paid:
+            return Text(text, "Paid", "good")
+        return Text(f"{text} ${report.balance:,.2f} is left.", "Paid in part", "warn")
     text += f" Payment is due in {PAYMENT_DAYS} days, by {short_date(due)}"
     if quarter.status != Status.ACCEPTED:
         return Text(f"{text}, once the report is accepted.", "Invoiced", "info")

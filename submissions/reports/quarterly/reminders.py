@@ -30,7 +30,7 @@ def send_reminders(ledger: Ledger) -> None:
 
 def _about_payment(quarter: Quarter) -> None:
     report, calendar, now = quarter.report, quarter.ledger.calendar, quarter.ledger.now
-    if report.paid_on or not (due := report.payment_due) or report.with_county:
+    if report.is_paid or not (due := report.payment_due) or report.with_county:
         return
     is_late = now > calendar.end_of(due)
     if is_late or calendar.is_near(calendar.end_of(due), now, PAYMENT_NOTICE_DAYS):

@@ -130,9 +130,9 @@ def record_invoice(quarter: Quarter, user: User, number: str, amount: Decimal, d
         raise ValidationError(f"An invoice can arrive once the quarter is over, on {first}, and no later than today.")
     with _changing(quarter) as locked:
         report = locked.report
-        if report.paid_on:
+        if report.is_paid:
             raise ValidationError("This quarter has been paid.")
-        day = day or (report.invoiced_on if amount == report.invoice_amount else today)
+        day = day or (report.invoiced_on if amount == report.invoice_amount or report.paid_on else today)
         report.invoice_number, report.invoice_amount, report.invoiced_on = number.strip(), amount, day
         said = f"Invoice {report.invoice_number}, for ${amount:,.2f}"
         record(user, "quarterly-invoiced", agency.region, f"Quarterly report of {report}: {said}", agency, now=now)
@@ -142,7 +142,7 @@ def record_invoice(quarter: Quarter, user: User, number: str, amount: Decimal, d
 
 
 def record_payment(quarter: Quarter, user: User, amount: Decimal, day: date) -> None:
-    """Recording it again corrects it."""
+    """`amount` is all that has been paid so far, so recording it again corrects it or adds a later part."""
     agency, now = quarter.report.agency, quarter.ledger.now
     require_staff(user, agency.region)
     with _changing(quarter) as locked:
@@ -153,8 +153,9 @@ def record_payment(quarter: Quarter, user: User, amount: Decimal, day: date) -> 
             raise ValidationError({"day": f"Choose a day from {long_date(report.invoiced_on)} to today."})
         report.paid_amount, report.paid_on = amount, day
         said = f"The region paid ${amount:,.2f} on {long_date(day)}."
+        said += f" ${report.balance:,.2f} of the invoice is left." if report.balance else ""
         record(user, "quarterly-paid", agency.region, f"Quarterly report of {report}: {said}", agency, now=now)
-        _tell_county(locked, "paid", said)
+        _tell_county(locked, "paid" if report.is_paid else "paid in part", said)
 
 
 def _log(quarter: Quarter, kind: QuarterlyEvent.Kind, user: User, note: str) -> None:
