@@ -201,6 +201,8 @@ class RuleForm(forms.Form):
         """Sample values, each before and after the rule."""
         if self.rule.value is not None:
             return [(self.rule.value, self.rule.value)]
+        if self.rule.derive == "object_id":
+            return []
         if self.rule.derive and self.sheet:
             fields, rows = self.sheet.finished(
                 replace(self.match, rules=self.match.rules | {self.spec.key: self.rule}), [self.spec.key]

@@ -115,6 +115,8 @@ def _actions(release: Release, user: User, fails: bool) -> dict[str, Action]:
     publish, discard = partial(services.publish, release, user), partial(services.discard, release, user)
     rebuild = partial(services.start_draft, release.region, release.month, user)
     question = "It becomes the map data in use, and can never be changed. Publish it?"
+    if services.accepted_since(release):
+        question = f"This draft lacks layers that were accepted since it was built. {question}"
     actions = {
         "publish": Action("Publish", publish, "It is published.", style="primary", confirm=question),
         "rebuild": Action("Build it again", rebuild, "It is being built again.", then=lambda draft: draft),

@@ -14,6 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from frontend.forms import SignedInRequest
 from frontend.results.pages import can_edit, frame, with_findings
+from qc.intake.rules import ORIGINS
 from submissions.exports import services as exports
 from submissions.fixes import review
 from submissions.fixes.models import Fix, Proof, State
@@ -52,12 +53,14 @@ def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
     context = frame(request, upload) | {"proof": proof}
     if proof and proof.status == Proof.Status.READY:
         fixes, causes = Fix.objects.of(upload), review.causes(upload)
+        layers = (each for key, each in upload.summary["layers"].items() if key in {cause.layer for cause in causes})
         chosen, possible = (
             review.gains(upload, fixes.chosen()),
             review.gains(upload, fixes.exclude(Q(state=State.REJECTED))),
         )
         context |= {
             "causes": causes,
+            "lacks_ids": any(ORIGINS["object_id"] in each.get("derived", {}).values() for each in layers),
             "totals": {state: sum(each.counts[state] for each in causes) for state in State.values},
             "rates": [
                 pair
@@ -127,11 +130,18 @@ def of_finding(upload: Upload, finding: Finding) -> dict[str, Any]:
         fix.as_decided().changes,
         (upload.summary or {})["layers"].get(fix.layer, {}).get("own_names", {}),
     )
+    fix.upload = upload
+    following = fix.derived if fix.editable else set()
     shown = [
-        (each, [(own_names.get(name, name), old, new) for name, old, new in each.differences()])
+        (
+            each,
+            [(own_names.get(name, name), old, new) for name, old, new in each.differences() if name not in following],
+        )
         for each in changes[:MOST_SHOWN]
     ]
-    editable = {name: (fix.edited or {}).get(name, value) for name, value in fix.editable.items()}
+    editable = [
+        (name, own_names.get(name, name), (fix.edited or {}).get(name, new)) for name, new in fix.editable.items()
+    ]
     return {
         "fix": fix,
         "changes": shown,

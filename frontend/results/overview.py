@@ -57,6 +57,7 @@ def page(request: SignedInRequest, pk: UUID) -> HttpResponse:
         "lacks": page_of(upload, lacks, MOST_LACKS, 1, grouped=True),
         "lacks_fields": any(each.unchecked for each in layers) and lacks.filter(check_id="field-missing").exists(),
         "not_carried_back": 0 if upload.pruned_at else review.not_carried_back(upload),
+        "decisions_changed": review.has_changed_since(upload),
         "requests_waiting": ChangeRequest.objects.filter(agency=upload.agency_id).waiting().count(),
         "history": History.objects.filter(upload=upload).select_related("previous", "graded").first(),
         "checks": {

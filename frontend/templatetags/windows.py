@@ -56,5 +56,11 @@ def upload_in_the_month(context: Any, upload: Upload) -> dict[str, Any]:
             if each == standings[each].latest or ledger.now > ledger.settled_at(each):
                 return shown
             place, shown["overtaken_by"] = replace(place, counts_at=each.counts_at), standings[each].latest
+    graded = ledger.standing(upload.agency, place.window.month).graded
+    if graded and graded.passed and not context["summary"]["passed"] and place.counts_at <= place.window.closes_at:
+        shown["undoes"] = (
+            f"{graded.upload.file_name} is submitted and meets the standard. "
+            f"This file would be graded in its place, and {place.window.month:%B} would fail."
+        )
     coming = ledger.window(upload.agency, ledger.calendar.next_closing(ledger.now))
     return shown | {"place": place, "coming": coming, "now": ledger.now, "is_outdated": is_outdated(upload)}

@@ -14,13 +14,13 @@ from qc.fixes.copying import prepared, write_log
 from qc.fixes.model import Fix
 from qc.intake import GEOMETRY, OBJECT_ID, Intake, Source, SourceLayer, open_sources
 from qc.intake.edits import ADDED_FROM, Edit
+from qc.intake.edits import SOURCE_ID as SOURCE_ID
 from qc.intake.encoding import as_utf8
 from qc.intake.names import plain
 from qc.intake.patching import patched
 from qc.intake.values import blank_to_null, column_text
 from qc.profiles.model import Profile
 
-SOURCE_ID = "UPLOAD_OID"
 _MANAGED = ("objectid", "shape", "shapelength", "shapearea", plain(SOURCE_ID), plain(geofiles.GEOMETRY_COLUMN))
 
 STEPS = """\

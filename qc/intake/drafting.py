@@ -14,6 +14,7 @@ from qc.intake.matching import match_fields
 from qc.intake.model import Guess, SourceField, SourceLayer
 from qc.intake.rules import LEGACY_KEYS, PLACE_KEYS, UNKNOWN_DATE, Rule, base_key
 from qc.profiles.model import Field, Layer, Profile
+from qc.text import compared
 
 SERVICE_URNS = {
     "psap": "urn:emergency:service:sos.psap",
@@ -22,6 +23,9 @@ SERVICE_URNS = {
 ONLY_OBJECT_ID = (
     "No field holds a lasting, unique ID, so the OBJECTID stands in. It may change with each export, and a feature "
     "then loses its history and its exceptions. Add GlobalIDs to the layer."
+)
+COUNTY_AS_CITY = (
+    "Some values are the county's own name. Unless a city has that name too, replace it with Unincorporated."
 )
 POLYGON_LAYERS = {"municipality": "municipal", "esn": "esz", "community": "esz"}
 
@@ -96,6 +100,8 @@ def draft_layer(profile: Profile, key: str, layer: SourceLayer, answers: Answers
                 rules[each.key] = _completed(profile, spec, each, rules, layer)
             if each.key in guesses and guesses[each.key].doubt:
                 draft.doubts[each.name] = guesses[each.key].doubt
+            if base_key(each.key) == "municipality" and _names_the_county(layer, rules.get(each.key), answers):
+                draft.doubts[each.name] = COUNTY_AS_CITY
             if rules.get(each.key, Rule()).derive == "object_id":
                 draft.doubts[each.name] = ONLY_OBJECT_ID
             if (rule := rules.get(each.key, Rule())) or each.key in by_name.rules:
@@ -104,6 +110,13 @@ def draft_layer(profile: Profile, key: str, layer: SourceLayer, answers: Answers
             draft.fields[each.name] = Rule()
     apply_answers(profile, key, layer, draft, Answers(), answers)
     return draft
+
+
+def _names_the_county(layer: SourceLayer, rule: Rule | None, answers: Answers) -> bool:
+    source = layer.field(rule.sources[0]) if rule and rule.sources and answers.county else None
+    return compared("county", answers.county) in {
+        compared("county", each) for each in (source.samples if source else ())
+    }
 
 
 def _holds(profile: Profile, field: Field, source: SourceField | None, taken: set[str]) -> bool:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+SOURCE_ID = "UPLOAD_OID"
+"""The field in which changed features keep the OBJECTID that they were sent with."""
 ADDED_FROM = 2**40
 """An added feature is read with an ID from here on, which no file that can be written has."""
 

@@ -1,11 +1,13 @@
 """Decides how one file is read, or what its sender must be asked."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from qc.errors import CannotCheck
 from qc.intake import crs, records
 from qc.intake.drafting import draft_layer, take_from_polygons
+from qc.intake.edits import SOURCE_ID
 from qc.intake.errors import Change, NeedsMapping, listed
 from qc.intake.guessing import CORE_KEYS, guess_fields, guess_layers, known_profiles
 from qc.intake.headers import ROLES, names_subscriber
@@ -22,6 +24,12 @@ ASKED = "You asked to change the mapping"
 
 def recognise(source: Source, layers: Sequence[SourceLayer], profile: Profile) -> tuple[dict[str, Match], list[str]]:
     """The file's layers by key, and notes. Raises NeedsMapping."""
+    drawn = [each for each in layers if each.geometry != "table"]
+    if drawn and all(each.field(SOURCE_ID) for each in drawn):
+        raise CannotCheck(
+            f"{source.name} holds only the changed features that the portal wrote, as its field {SOURCE_ID} shows; "
+            "apply them to your own data, and send all of that."
+        )
     reading = Reading(source, layers, profile)
     notes = []
     if reading.changes and reading.mapping.seen and not source.ask:
@@ -71,7 +79,7 @@ class Reading:
         """Why the file cannot be read without asking, as a sentence with no stop. Empty when it can."""
         name, profile = self.source.name, self.profile
         if self.changes:
-            return f"{name} no longer fits the mapping: {listed((each.description for each in self.changes), 3)}"
+            return f"{name} no longer fits the mapping: {listed(map(_in_a_sentence, self.changes), 3)}"
         for key, names in self.ties.items():
             return f"{name} has several layers that could be the {_label(profile, key)} ({listed(names)})"
         for key, match in self.matches.items():
@@ -246,9 +254,10 @@ class Reading:
             and (even_if_given or key in changed or key not in self._given)
         ]
         new = [layer for layer in self._unclaimed() if layer.name not in self.mapping.seen]
-        if not open_keys or not new:
-            return {}
-        guessed = guess_layers(self.profile, open_keys, new)
+        guessed = guess_layers(self.profile, open_keys, new) if open_keys and new else {}
+        # Roads or points that are gone may be back under a name from before, as after a file that was sent by mistake.
+        if gone := [key for key in open_keys if key in changed and key in MAIN_LAYERS and key not in guessed]:
+            guessed |= guess_layers(self.profile, gone, [each for each in self._unclaimed() if each not in new])
         for key in open_keys:
             # A layer with the very fields of one that is gone is that layer, renamed.
             old = self.mapping.seen.get(self._given[key].layer or "") if key in self._given else None
@@ -331,6 +340,10 @@ class Reading:
 
         best = max(known_profiles(), key=fit)
         return best if best.key != self.profile.key and fit(best) >= 0.8 else None
+
+
+def _in_a_sentence(change: Change) -> str:
+    return re.sub("^The ", "the ", change.description)
 
 
 def _is_foreign(match: Match) -> bool:

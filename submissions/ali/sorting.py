@@ -158,6 +158,8 @@ def _judge(
             Whose.UNKNOWN,
             f"The point with this number has another {miss.reason}, or none. There may be two buildings.",
         )
+    if both_ran and not road and what and miss.reason != "street":
+        return Whose.MAP, f"A road agrees with the record, and the address point has another {what}, or none."
     if both_ran and not road:
         return Whose.MAP, "A road agrees with the record, so the address point is probably missing or wrong."
     if any(each and each.is_suspect for each in (road, point)):

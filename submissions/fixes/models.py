@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Self
 
 from django.conf import settings
@@ -114,10 +115,19 @@ class Fix(models.Model):
 
     @property
     def editable(self) -> dict[str, str | None]:
-        """The new values that a person may change: all of them, where it sets the same ones on each of its features."""
+        """The new values that a person may change, where it sets the same ones on each of its features."""
         changes = self.as_proposed().changes
         same = all(each.new == changes[0].new and not each.operation for each in changes)
-        return {name: new for name, _, new in changes[0].differences()} if same and not self.by_hand else {}
+        if not same or self.by_hand:
+            return {}
+        return {name: new for name, _, new in changes[0].differences() if name not in self.derived}
+
+    @cached_property
+    def derived(self) -> set[str]:
+        """The fields that the mapping works out from others. A value that was typed for one would be lost."""
+        layer = (self.upload.summary or {})["layers"].get(self.changes[0]["layer"], {})
+        spec = self.upload.profile.layers[self.changes[0]["layer"]]
+        return set(layer.get("derived", ())) - {each.name for each in spec.fields if each.key in ("nguid", "local_id")}
 
     def as_proposed(self) -> fixes.Fix:
         changes = [fixes.Change(**each) for each in self.changes]

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from portal.accounts.models import User
 from portal.audit.log import record
+from portal.audit.models import Event
 from qc.fixes import RULES
 from qc.profiles.model import Profile
 from qc.text import trimmed
@@ -153,3 +154,13 @@ def not_carried_back(upload: Upload) -> int:
     ):
         return 0
     return Finding.objects.of(upload).filter(Q(excepted=False), fingerprint__in=accepted.values("fingerprint")).count()
+
+
+def has_changed_since(copy: Upload) -> bool:
+    """Whether a decision on the fixes that a corrected copy was made from has been made or taken back since."""
+    if not copy.fixed_from:
+        return False
+    its = Fix.objects.filter(upload=copy.fixed_from, upload__agency=copy.agency_id).values("key")
+    decided = Decision.objects.filter(agency=copy.agency_id, key__in=its, decided_at__gt=copy.received_at)
+    undone = Event.objects.filter(agency=copy.agency_id, action="fix-undo", at__gt=copy.received_at)
+    return decided.exists() or undone.exists()

@@ -47,6 +47,8 @@ def outcome(submission: MonthlySubmission, ledger: Ledger) -> list[str]:
     below = [key for key in submission.failing if key not in reasons]
     lines = [f"These do not meet the standard: {named(below)}."] if below else []
     lines += [f"{named([key])}: not accepted. {why}" for key, why in reasons.items()]
+    if anyway := [key for key in below if key in accepted]:
+        lines.append(f"Region staff accepted {named(anyway)} all the same.")
     taken = [key for key in results if key in accepted]
     lines = lines or ["Every layer meets the standard."]
     return [*lines, f"Accepted: {named(taken)}." if taken else "No layer of it is accepted."]

@@ -64,3 +64,14 @@ def test_polygons_with_the_same_attributes_must_be_one_feature(dsn):
 def test_a_town_in_two_features_is_otherwise_fine(m):
     m.add("municipal", "one", box(100, 100, 300, 300), municipality="Split Town")
     m.add("municipal", "other", box(500, 100, 700, 300), municipality="Split Town")
+
+
+@scene(service_urn_mismatch="north_police:critical")
+def test_a_police_polygon_with_the_urn_of_an_ambulance_service(m):
+    """
+    north_police [ServiceURN] ELM NORTH is in Police boundaries, but its ServiceURN is that of EMS. Check that this is
+        the right layer, or correct the URN.
+    """
+    m.add("police", "north_police", service_urn="urn:emergency:service:responder.ems")
+    m.add("police", "south_police", service_urn="urn:emergency:service:responder.police.sheriff")
+    m.add("ems", "north_ems", service_urn="urn:service:sos.ambulance")

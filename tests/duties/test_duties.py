@@ -67,7 +67,7 @@ def test_from_reminder_to_the_quarterly_report(page, sign_in, cast, assert_acces
         page.goto("/")
         page.get_by_role("link", name="Confirm 1 duty").click()
         assert_accessible(page)
-        page.locator(".row-message", has_text="To confirm").get_by_role("link", name="Blanco County").click()
+        page.locator(".row-message", has_text="To confirm").get_by_role("link", name="Blanco").click()
         duty.get_by_role("button", name="Confirm").click()
         expect(duty).to_contain_text("Confirmed")
 

@@ -92,6 +92,8 @@ def test_from_failing_to_passing_by_review_alone(
     ]
     assert upload.file.read() == sent.zip.read_bytes()
 
+    assert not review.has_changed_since(copy)
+
     # The county's own copy was not updated, and it has changed its mind about one fix.
     review.decide(
         upload,
@@ -99,6 +101,8 @@ def test_from_failing_to_passing_by_review_alone(
         "reject",
         cast.coordinator,
     )
+    page.reload()
+    expect(page.get_by_role("main")).to_contain_text("Decisions on those fixes have changed")
     later = check_upload(cast.agency, sent, cast.coordinator)
     page.goto(later.get_absolute_url())
     expect(page.get_by_role("main")).to_contain_text("This file lacks 7 fixes that you accepted earlier")
@@ -112,3 +116,11 @@ def test_from_failing_to_passing_by_review_alone(
     expect(page.get_by_role("heading", name="Nothing is left to review; 1 to make by hand")).to_be_visible()
     page.get_by_role("link", name="those to make by hand").click()
     expect(page.locator("tr[data-finding]")).to_have_count(1)
+
+
+def test_a_value_that_the_mapping_works_out_cannot_be_edited(db, cast):
+    upload = Upload(
+        region=cast.region, agency=cast.agency, summary={"layers": {"ssap": {"derived": {"LSt_Name": "x"}}}}
+    )
+    change = {"layer": "ssap", "object_id": 1, "new": {"LSt_Name": "ELM", "St_Name": "Elm"}}
+    assert Fix(upload=upload, cures=[], changes=[change]).editable == {"St_Name": "Elm"}

@@ -6,6 +6,7 @@ import pyogrio
 import pytest
 import shapely
 
+from qc.errors import CannotCheck
 from qc.fixes import write_copy
 from qc.fixes.changed import write_changed_features
 from qc.intake import Source
@@ -191,3 +192,5 @@ def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, 
     steps = zipfile.ZipFile(tmp_path / "changes.gdb.zip").read("README.txt").decode()
     assert "RoadCenterlines: 9 changed or added. Match on NGUID." in steps
     assert "Append deletes nothing" in steps
+    with pytest.raises(CannotCheck, match="only the changed features"):
+        run_engine(dsn, [Source(tmp_path / "changes.gdb.zip", "changes.gdb.zip")], profile)

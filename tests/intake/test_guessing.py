@@ -6,7 +6,7 @@ import pytest
 from django.core.management import CommandError
 
 from qc.errors import CannotCheck
-from qc.intake import Source, survey
+from qc.intake import NeedsMapping, Source, survey
 from qc.intake.mapping import parse_mapping, write_mapping
 from qc.intake.rules import LEGACY_KEYS
 from qc.intake.splitting import split_address, split_street
@@ -242,3 +242,17 @@ def test_directionals_under_vague_names_keep_their_side(tmp_path, names, rows):
         ("7 N MAIN ST", None),
         ("8 OAK AVE NE", "NE"),
     ]
+
+
+def test_the_countys_name_as_a_city_is_unsure(tmp_path):
+    rows = [{"HNUM": 101 + n, **QUILL, "MUNICIPALITY": name} for n, name in enumerate(["BLANCO", "JOHNSON CITY"])]
+    assert "# UNSURE: Some values are the county's own name" in drafted(tmp_path, addresses=rows)[0]
+
+
+def test_the_real_layer_is_offered_again_after_a_wrong_file_was_mapped(tmp_path):
+    path = write(tmp_path / "own.gpkg", addresses=[{"HNUM": 101, **QUILL}])
+    seen = '[seen]\naddresses = ["HNUM", "ROADNAME", "ROADTYPE"]\nsample = ["HNUM"]'
+    with pytest.raises(NeedsMapping, match="mapping: the layer sample is not in the file") as asked:
+        read(path, mapping=f'[ssap]\nlayer = "sample"\n{seen}')
+    entry = tomllib.loads(asked.value.suggestion)["ssap"]
+    assert (entry["layer"], entry["fields"]["Add_Number"]) == ("addresses", "HNUM")

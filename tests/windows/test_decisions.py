@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 import shapely.affinity
+import time_machine
 from django.core.exceptions import ValidationError
 
 from submissions.reports.performance.figures import month_record
@@ -13,7 +14,7 @@ from submissions.uploads.models import Upload
 from submissions.windows import acceptance, services
 from submissions.windows.standing import Ledger, standing
 from tests import months
-from tests.fixtures.accounts import make_cast
+from tests.fixtures.accounts import make_cast, signed_in_client
 from tests.windows.portal import MARCH, Portal, at
 
 pytestmark = pytest.mark.django_db
@@ -125,3 +126,13 @@ def test_the_file_that_is_submitted_last_counts(portal, trial, was_submitted_fir
     assert acceptance.carry_forward(portal.agency, at("03-06"))["fire"].upload == trial.good
     with pytest.raises(ValidationError, match="March 2025 has closed"):
         portal.submit(trial.twins, "03-12 09:00")
+
+
+def test_a_failing_file_is_not_submitted_over_a_passing_one_unwarned(portal, trial):
+    def page():
+        with time_machine.travel(at("03-03 12:00")):
+            return signed_in_client(portal.cast.coordinator).get(trial.twins.get_absolute_url(), follow=True).text
+
+    assert "would be graded in its place" not in page()
+    portal.submit(trial.good, "03-03 10:00")
+    assert "This file would be graded in its place, and March would fail. Submit it anyway?" in page()

@@ -15,6 +15,7 @@ export function reviewFixes(panel, table) {
       if (!refusal) return false;
       refusal.textContent = response?.status === 400 ? await response.text() : "The decision was not saved. Try again.";
       refusal.hidden = false;
+      refusal.scrollIntoView({ block: "nearest" });
       return false;
     }
     const [rates, tag] = [document.getElementById("fix-rates"), table.rowOf(finding)?.querySelector("[data-fix-state]")];

@@ -36,7 +36,7 @@ def find_places(sheet: Sheet) -> None:
     for key, test in TESTS.items():
         sides, doubt = _named(sheet, key, test), ""
         if sides and sides[1].name.endswith("_1") and sides[0] is not sides[1]:
-            doubt = "The shapefile cut these names short. Check which side is the left."
+            doubt = "These names were cut short, as a shapefile does. Check which side is the left."
         if not sides and key in TOLD_BY_VALUES and (found := _by_values(sheet, key)):
             sides, doubt = found, "Only the values point to this field."
         take_place(sheet, key, sides, doubt)
