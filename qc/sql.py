@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import jinja2
@@ -16,6 +16,7 @@ PLANNED_APART = Markup("OFFSET 0")
 work out each of its columns again wherever that is used, or join it in another order than the one written."""
 
 
+@lru_cache(maxsize=4096)
 def identifier(*parts: str) -> Markup:
     return Markup(sql.Identifier(*parts).as_string())
 

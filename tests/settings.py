@@ -12,6 +12,7 @@ for name in ("REDIS_URL", "S3_BUCKET", "SCRATCH_DIR", "SITE_URL", "STORAGE_DIR",
     os.environ.pop(name, None)
 os.environ["NG911QC_HOME"] = str(TEST_HOME / f"process-{os.getpid()}")
 os.environ["NG911QC_PROVE_UNASKED"] = "false"  # Each proof costs two more checks.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Its idle threads spin in each process that a test starts.
 os.environ["SECRET_KEY"] = "for-tests-only-" + "0123456789" * 4
 
 from portal.embedded.addresses import database_url  # noqa: E402

@@ -51,6 +51,11 @@ def tuning() -> dict[str, str]:
     }
 
 
+def _preloading(binaries: Path) -> dict[str, str]:
+    """A check opens a dozen connections, and each would spend longer on loading PostGIS than a small layer takes."""
+    return {"shared_preload_libraries": "postgis-3"} if (binaries.parent / "lib" / "postgis-3.so").exists() else {}
+
+
 class Postgres(Service):
     name = "postgres"
     title = "PostgreSQL"
@@ -73,7 +78,7 @@ class Postgres(Service):
             self._create_cluster(log)
         self._clear_after_crash(cluster)
         binaries = programs.server_folder(int((cluster / "PG_VERSION").read_text()))
-        settings = {**tuning(), **self.settings, "listen_addresses": "", "unix_socket_directories": self.sockets}
+        settings = {**tuning(), **_preloading(binaries), **self.settings, "listen_addresses": "", "unix_socket_directories": self.sockets}
         options = [f"--{name}={value}" for name, value in settings.items()]
         with self._reach() as (folder, how):
             command = [f"{binaries}/postgres", "-D", f"{folder}/data", *options]

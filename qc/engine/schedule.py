@@ -71,11 +71,11 @@ class Scheduler:
                 step.error = next((steps[need].error for need in sorted(step.needs) if steps[need].error), "")
                 running[pool.submit(self._perform, step)] = ready.pop(0)
             current = min((steps[name] for name in running.values()), key=lambda step: _URGENCY[step.stage])
-            self._on_progress(Progress(current.stage, current.title, sum(s.ended for s in steps.values()), len(steps)))
+            self._on_progress(Progress(current.stage, current.title, len(steps) - len(waiting), len(steps)))
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
                 future.result()
                 name = running.pop(future)
-                steps[name].ended = True
+                waiting.pop(name).ended = True
                 order.done(name)
 
     def _perform(self, step: Step) -> None:

@@ -11,6 +11,7 @@ exception = "Ground that the county serves by a written agreement, until the pro
 {{ need("provisioning", "geometry") }}
 WITH beyond AS MATERIALIZED (
     SELECT ST_Difference(c.geom, t.geom) AS geom FROM {{ table("cover", layer.key) }} AS c, {{ table("territory") }} AS t
+    WHERE NOT ST_OrderingEquals(ST_Normalize(c.geom), ST_Normalize(t.geom)) -- GEOS is slowest on a shape less itself.
 ), outside AS MATERIALIZED (
     SELECT piece.geom FROM beyond, LATERAL {{ spatial.pieces("beyond.geom") }} AS piece WHERE {{ spatial.over_tolerance(tolerance, "piece.geom") }}
 ), charged AS (

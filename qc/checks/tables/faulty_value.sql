@@ -93,7 +93,9 @@ LATERAL (SELECT CASE
     -- Four digits have lost a leading zero only in a place whose ZIP codes begin with one.
     WHEN wrong = 'zip' AND (clean ~ '^[0-9]{5}' OR (
         SELECT bool_or(code ~ '^0[0-9]{4}') OR NOT bool_or(code ~ '^[0-9]{5}')
-        FROM {{ raw }} AS r, unnest(ARRAY[{{ layer.cols(fields|selectattr("format", "eq", "zip")|map(attribute="key")|list) }}]) AS code
+        FROM (
+            SELECT coalesce({{ layer.cols(fields|selectattr("format", "eq", "zip")|map(attribute="key")|list) }}) AS code FROM {{ raw }} AS r LIMIT 5000
+        ) AS sample
     )) THEN lpad(substring(clean FROM '^([0-9]{4,5})(?:\.0+|-[0-9]{4})?$'), 5, '0')
     WHEN wrong = 'fdid' THEN lpad(substring(clean FROM '^[0-9]{1,4}$'), 5, '0')
     WHEN wrong = 'list' THEN (SELECT CASE WHEN upper THEN upper(word) ELSE word END

@@ -1,8 +1,10 @@
 -- The addresses that a boundary layer covers now, and that its replacement misses by more than a few yards.
 CREATE TEMP TABLE ground (layer text, is_new boolean, geom geometry);
 {% for key in boundaries %}
-INSERT INTO ground SELECT {{ key }}, false, ST_Subdivide(geom, 128) FROM {{ ("old_" ~ key)|identifier }};
-INSERT INTO ground SELECT {{ key }}, true, ST_Subdivide(geom, 128) FROM {{ ("now_" ~ key)|identifier }};
+INSERT INTO ground SELECT {{ key }}, is_new, geom
+FROM (SELECT stays, ST_Subdivide(geom, 128) AS geom FROM {{ ("old_" ~ key)|identifier }} {{ PLANNED_APART }}) AS piece,
+    LATERAL (SELECT false UNION ALL SELECT true WHERE stays) AS held (is_new);
+INSERT INTO ground SELECT {{ key }}, true, ST_Subdivide(geom, 128) FROM {{ ("fresh_" ~ key)|identifier }};
 {% endfor %}
 CREATE INDEX ON ground USING gist (geom);
 ANALYZE ground;
