@@ -24,7 +24,7 @@ SHOWS = {
         "What to do next",
         "Paid",
     ],
-    "blanco": ["urgent report", "Fix first", "Waiting for the provider", "Editor tracking", "Corrected"],
+    "blanco": ["urgent report", "Fix first", "Waiting for the provider", "Editor tracking", "Corrected", "border road"],
     "blanco-psap": ["Our reports", "The request to change the telephone record", "Downloads"],
     "viewer": ["Latest uploads"],
 }

@@ -78,7 +78,13 @@ class Postgres(Service):
             self._create_cluster(log)
         self._clear_after_crash(cluster)
         binaries = programs.server_folder(int((cluster / "PG_VERSION").read_text()))
-        settings = {**tuning(), **_preloading(binaries), **self.settings, "listen_addresses": "", "unix_socket_directories": self.sockets}
+        settings = {
+            **tuning(),
+            **_preloading(binaries),
+            **self.settings,
+            "listen_addresses": "",
+            "unix_socket_directories": self.sockets,
+        }
         options = [f"--{name}={value}" for name, value in settings.items()]
         with self._reach() as (folder, how):
             command = [f"{binaries}/postgres", "-D", f"{folder}/data", *options]

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 import shapely
+import shapely.ops
 from django.conf import settings
 
 from qc.profiles import load_profile
@@ -29,6 +30,8 @@ class Edition:
     """Up to 0.006 meets the standard, and from 0.02 does not."""
     lost_ranges: bool = False
     """A field calculation has zeroed the ranges of one zone's roads."""
+    border_road: bool = False
+    """It carries a stretch of road on the county line that Hays carries too."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,20 @@ def county_of(edition: Edition) -> County:
     if edition.lost_ranges:
         for road in county.layers["rcl"].find(esn_l=county.layers["esz"][-1]["esn"]):
             road.update(from_l=0, to_l=0, from_r=0, to_r=0, parity_l="Z", parity_r="Z")
+    if edition.border_road:
+        _copy_a_border_road(county, county_of(Edition("hays", 0, 0)))
     return county
+
+
+def _copy_a_border_road(county: County, neighbor: County) -> None:
+    ground = county.layers["provisioning"][0]["geom"]
+    road = min(
+        (each for each in neighbor.layers["rcl"] if each["to_l"]), key=lambda each: each["geom"].distance(ground)
+    )
+    line = road["geom"]
+    starts_there = shapely.Point(line.coords[0]).distance(ground) < shapely.Point(line.coords[-1]).distance(ground)
+    stretch = shapely.ops.substring(line, *((20, 160) if starts_there else (-160, -20)))
+    county.layers["rcl"].add(road, nguid=county.nguid("rcl", "border"), geom=stretch)
 
 
 def _name_landmarks(county: County) -> None:

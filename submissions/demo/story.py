@@ -27,7 +27,7 @@ SUBMISSIONS = {
     "burnet": [(0, 0, 0.006), (1, 2, 0.006), (2, -1, 0.005), (4, 2, 0.004), (5, 0, 0.004), (6, -1, 0.003)],
 }  # fmt: skip
 STOPPED = Edition("burnet", MONTHS - 1, 0.004, lost_ranges=True)
-BLANCO_NOW = Edition("blanco", MONTHS, 0.03)
+BLANCO_NOW = Edition("blanco", MONTHS, 0.03, border_road=True)
 
 
 class Story:

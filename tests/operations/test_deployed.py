@@ -129,7 +129,9 @@ def upload(machines, portal, county_files):
 
 @pytest.fixture(scope="module")
 def backup(machines, portal, upload, tmp_path_factory):
-    wait_until(lambda: portal.value("SELECT status FROM fixes_proof") == "ready", 120, "the proof of the fixes")
+    # A proof is several checks at a low priority, which the other tests' processes leave little time for.
+    wait_until(lambda: portal.value("SELECT status FROM fixes_proof") != "building", 900, "the proof", longest_pause=2)
+    assert portal.sql("SELECT status, error FROM fixes_proof") == [("ready", "")]
     folder = tmp_path_factory.mktemp("backups")
     done = machines["web"].run("backup", folder)
     assert done.returncode == 0, done.stderr
