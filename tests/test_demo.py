@@ -24,7 +24,7 @@ SHOWS = {
         "What to do next",
         "Paid",
     ],
-    "blanco": ["urgent report", "Fix first", "Waiting for the provider", "Editor tracking", "Corrected", "border road"],
+    "blanco": ["urgent report", "Fix first", "Waiting for the provider", "Editor tracking", "Corrected"],
     "blanco-psap": ["Our reports", "The request to change the telephone record", "Downloads"],
     "viewer": ["Latest uploads"],
 }
@@ -72,6 +72,8 @@ def test_the_demo_finishes_its_history_and_each_role_can_open_its_pages(tmp_path
         demo.wait_for_start()
         with psycopg.connect(addresses.database_url(demo.home), autocommit=True) as database:
             play_out(database)
+            shared = "SELECT 1 FROM releases_edgefinding WHERE check_id = 'edge-road-duplicate'"
+            wait_until(lambda: database.execute(shared).fetchone(), 900, "the border road", longest_pause=2)
         password = re.search(r"demo-\S+", demo.output())[0]
         for username, wanted in SHOWS.items():
             shown = "".join(pages_of(demo.url, username, password))
