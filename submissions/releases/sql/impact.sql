@@ -7,6 +7,16 @@ CASE WHEN s.kind = 'ali' AND s.community IS NOT NULL THEN s.community = {{ place
     ELSE {{ store.same_community("s", place) }} END
 {%- endmacro %}
 
+{#- A table of the sides that validate. They and the subjects that they are joined with must be counted first: the planner
+    may take either for one row, and then pairs every side with every subject, for a quarter of an hour. -#}
+{% macro counted_sides(name, roads) %}
+CREATE TEMP TABLE {{ name|identifier }} AS
+SELECT agency_id, identity, geom, side, from_number, to_number, street_key, legacy_street, prefix, low, high, odd, even,
+    {{ LOCALITY_KEYS|map("identifier")|join(", ") }}
+FROM {{ store.sides(roads, profile) }} AS side WHERE validates;
+ANALYZE {{ name|identifier }} (street_key, legacy_street, prefix);
+{% endmacro %}
+
 {#- Where a dataset puts each subject. -#}
 {% macro locate(name, dataset, subjects) %}
 CREATE TEMP TABLE {{ name|identifier }} AS
@@ -30,20 +40,22 @@ ANALYZE {{ name|identifier }};
 
 {% set near %}f.geom IS NOT NULL AND ({{ store.on_streets("SELECT street FROM pointless") }} OR f.legacy_street IN (SELECT street FROM pointless)){% endset %}
 {% set their_roads = store.keyed(store.features(dataset, "rcl", near)) %}
-WITH pointless AS MATERIALIZED (
-    SELECT * FROM {{ subjects|sql }} AS s WHERE NOT EXISTS (SELECT FROM {{ name|identifier }} AS found WHERE found.id = s.id)
-), side AS MATERIALIZED {{ store.sides(their_roads, profile) }},
-best AS (
+CREATE TEMP TABLE pointless AS
+SELECT * FROM {{ subjects|sql }} AS s WHERE NOT EXISTS (SELECT FROM {{ name|identifier }} AS found WHERE found.id = s.id);
+ANALYZE pointless (kind, street, prefix);
+{{ counted_sides("near_side", their_roads) }}
+WITH best AS (
     SELECT DISTINCT ON (s.id) s.id, side.agency_id, side.identity, side.geom, side.side,
         coalesce((s.number - from_number)::float8 / nullif(to_number - from_number, 0), 0.5) AS share
-    FROM side, LATERAL (VALUES ('address', side.street_key), ('ali', side.legacy_street)) AS known (kind, street)
+    FROM near_side AS side, LATERAL (VALUES ('address', side.street_key), ('ali', side.legacy_street)) AS known (kind, street)
     JOIN pointless AS s USING (kind, street)
-    WHERE side.validates AND {{ address.holds("side", "s.number") }} AND side.prefix = s.prefix AND {{ in_community("side") }}
+    WHERE {{ address.holds("side", "s.number") }} AND side.prefix = s.prefix AND {{ in_community("side") }}
     ORDER BY s.id, side.agency_id <> s.agency_id, side.identity, side.side
 )
 -- A road's very end is on the boundary that it was split at, so the place is kept a little inside.
 INSERT INTO {{ name|identifier }}
 SELECT id, 'rcl', agency_id, identity, {{ store.beside("geom", "(0.02 + 0.96 * share)", "side") }} FROM best;
+DROP TABLE pointless, near_side;
 ANALYZE {{ name|identifier }};
 {% endmacro %}
 
@@ -114,9 +126,11 @@ WHERE s.kind = 'address' AND s.number IS NULL AND f.geom IS NOT NULL;
 {% endmacro %}
 {% set near %}{{ store.on_streets("SELECT street_key FROM lost_side") }} OR f.legacy_street IN (SELECT legacy_street FROM lost_side){% endset %}
 {% set on_those_streets = store.keyed(store.features(after, "rcl", near)) %}
-WITH kept_side AS MATERIALIZED (SELECT * FROM {{ store.sides(on_those_streets, profile) }} AS side WHERE validates),
-rangeless AS ({{ in_range("lost_side") }} EXCEPT {{ in_range("kept_side") }}),
-outcome AS (
+{{ counted_sides("kept_side", on_those_streets) }}
+CREATE TEMP TABLE rangeless AS {{ in_range("lost_side") }} EXCEPT {{ in_range("kept_side") }};
+ANALYZE rangeless;
+
+WITH outcome AS (
     SELECT was.id, was.place, '' AS service, '' AS before, '' AS after,
         coalesce((
             SELECT CASE a.reason WHEN 'expired' THEN 'expired' ELSE 'held' END FROM releases_adjustment AS a
