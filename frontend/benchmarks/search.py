@@ -7,7 +7,7 @@ from typing import Any
 from django.urls import reverse
 
 from frontend.benchmarks import stage
-from submissions.features.models import Feature
+from submissions.features.models import Feature, LayerVersion
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,8 +31,6 @@ def _search(visitor: stage.Visitor, searches: int) -> None:
     points = Feature.objects.filter(version__layer="ssap", number__gt=0).exclude(geom=None)
     for point in points.order_by("digest")[:searches]:
         assert point.geom
-        roads = Feature.objects.filter(version__layer="rcl", version__upload=point.version.upload_id)
-        corner = roads.filter(geom__dwithin=(point.geom, 0.01)).exclude(street=point.street).first()
         street = (point.legacy_street or point.street).lower()
         slip = chance.randrange(len(street))
         forms = {
@@ -40,7 +38,17 @@ def _search(visitor: stage.Visitor, searches: int) -> None:
             "unfinished": f"{point.number} {street[: chance.randint(3, 8)]}",
             "misspelled": f"{point.number} {street[:slip]}{street[slip + 1 :]}",
             "block": f"{point.number} block of {street}",
-            "intersection": f"{street}/{corner.label.lower() if corner else 'main'}",
+            "intersection": f"{street}/",
         }
         kind = chance.choice(list(forms))
-        visitor.get(kind, reverse("api:places"), q=forms[kind], accepted="true")
+        text = forms[kind] + (_cross_street(point) if kind == "intersection" else "")
+        visitor.get(kind, reverse("api:places"), q=text, accepted="true")
+
+
+def _cross_street(point: Feature) -> str:
+    """Any near the point. Asking for the first in some order can have PostgreSQL go through the whole county."""
+    roads = LayerVersion.objects.get(upload=point.version.upload_id, layer="rcl")
+    near = Feature.objects.filter(version=roads, geom__dwithin=(point.geom, 0.01)).order_by()
+    return min(
+        (label for label, street in near.values_list("label", "street") if street != point.street), default="main"
+    ).lower()
