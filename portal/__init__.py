@@ -1,5 +1,7 @@
 """Settings, URLs, the Celery app, accounts and tenancy, and the embedded services."""
 
+import forwarders  # noqa: F401 - keeps released names working from their old places.
+
 # Importing the app here makes it the one that every @shared_task is bound to.
 from portal.celery import app as celery_app
 

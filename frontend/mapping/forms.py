@@ -6,16 +6,7 @@ from typing import Any
 
 from django import forms
 
-from frontend.mapping.rules import CONSTANT as CONSTANT
-from frontend.mapping.rules import EXAMPLES as EXAMPLES
-from frontend.mapping.rules import FIELD as FIELD
-from frontend.mapping.rules import PARTS as PARTS
-from frontend.mapping.rules import TRANSFORMS as TRANSFORMS
-from frontend.mapping.rules import FieldsForm as FieldsForm
-from frontend.mapping.rules import RuleForm as RuleForm
-from frontend.mapping.rules import in_words as in_words
-from frontend.mapping.rules import is_needed as is_needed
-from frontend.mapping.rules import lacking as lacking
+from frontend.mapping.rules import lacking
 from qc.errors import CannotCheck
 from qc.intake.answers import Answers
 from qc.intake.matching import fits_geometry

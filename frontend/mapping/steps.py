@@ -9,7 +9,8 @@ from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from frontend.mapping.forms import FieldsForm, LayersForm, contents, lacking
+from frontend.mapping.forms import LayersForm, contents, lacking
+from frontend.mapping.rules import FieldsForm
 from qc.intake.unused import unused_fields
 from submissions.mappings.worksheet import Worksheet
 

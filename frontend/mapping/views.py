@@ -6,7 +6,8 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from frontend.mapping.forms import DatasetForm, in_words
+from frontend.mapping.forms import DatasetForm
+from frontend.mapping.rules import in_words
 from frontend.mapping.steps import Steps
 from portal.accounts.models import User
 from portal.tenancy.models import Agency

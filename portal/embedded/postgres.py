@@ -18,7 +18,7 @@ from psycopg import sql
 from portal.embedded import addresses, programs
 from portal.embedded.service import CannotStart, Service
 from portal.processes import end, is_alive
-from portal.requirements import EXTENSIONS as EXTENSIONS
+from portal.requirements import EXTENSIONS
 
 MALLOC = "glibc.malloc.hugetlb=1:glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=134217728"
 """Hash tables are quicker in huge pages, and the next statement can use the memory that this one frees."""

@@ -13,7 +13,7 @@ import shapely
 from qc import geofiles
 from qc.convert.review import Review
 from qc.intake import GEOMETRY, OBJECT_ID, SourceLayer
-from qc.intake.answers import DOMAIN_NAME as DOMAIN_NAME
+from qc.intake.answers import DOMAIN_NAME
 from qc.intake.values import as_text, column_text, holds_dates
 from qc.profiles import Field, Layer, Profile
 from qc.street_names import SPELLED_KEYS, STREET_KEYS, mixed_case, spell_out

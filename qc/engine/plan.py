@@ -17,6 +17,7 @@ from qc.engine.sent import SentLayer
 from qc.errors import CannotCheck
 from qc.intake.model import FoundLayer
 from qc.profiles import Severity
+from qc.sql import identifier
 
 Load = Callable[[str, psycopg.Connection], None]
 
@@ -92,7 +93,7 @@ class Plan:
             today=self.request.today.isoformat(),
             need=self._need,
             skip=self._skip,
-            fixed=lambda name: templates.identifier(self._schema, name),
+            fixed=lambda name: identifier(self._schema, name),
             **context,
         )
 
@@ -125,7 +126,7 @@ class Plan:
         name = f"{kind}_{key}" if key else kind
         if key:
             self._need(key)
-        this = templates.identifier(self._schema, name)
+        this = identifier(self._schema, name)
         if name not in self.steps:
             layer = self.layers.get(key)
             title = (f"{layer.spec.label}: {kind}" if layer else kind).replace("_", " ")

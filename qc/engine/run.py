@@ -27,6 +27,7 @@ from qc.intake.model import FoundLayer
 from qc.profiles.model import Profile
 from qc.rows import FLOODS, floods
 from qc.scoring import rescore
+from qc.sql import identifier
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +57,7 @@ class Run:
 
     @property
     def findings_sql(self) -> str:
-        return f"SELECT * FROM {templates.identifier(self.schema, 'finding')}"
+        return f"SELECT * FROM {identifier(self.schema, 'finding')}"
 
     def features_sql(self, key: str) -> str:
         return self.features[key]
@@ -186,4 +187,4 @@ def _plan_features(plan: Plan, run: Run) -> None:
         for name in needs:
             plan.steps[name].vital = True
         if f"shape_{key}" in needs:
-            run.shapes[key] = templates.identifier(run.schema, f"shape_{key}")
+            run.shapes[key] = identifier(run.schema, f"shape_{key}")

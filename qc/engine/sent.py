@@ -7,9 +7,10 @@ from functools import cached_property
 from markupsafe import Markup
 from rapidfuzz.distance import Indel
 
-from qc.engine.templates import SHARED_KEYS, identifier
+from qc.engine.templates import SHARED_KEYS
 from qc.intake.model import FoundLayer
 from qc.profiles.model import Field, Layer, Profile
+from qc.sql import identifier
 
 TELEPHONE_TABLES = ("ali", "msag")
 MATCH_KEYS = ("community", "esn")

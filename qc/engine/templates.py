@@ -9,7 +9,6 @@ from markupsafe import Markup
 from qc import spellings, streets, text
 from qc.checks.catalogue import CATALOGUE, FOLDER
 from qc.sql import Renderer, literal
-from qc.sql import identifier as identifier
 
 STREET_KEYS = (
     "pre_mod",

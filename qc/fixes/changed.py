@@ -13,8 +13,7 @@ from qc.errors import CannotCheck
 from qc.fixes.copying import prepared, write_log
 from qc.fixes.model import Fix
 from qc.intake import GEOMETRY, OBJECT_ID, Intake, Source, SourceLayer, open_sources
-from qc.intake.edits import ADDED_FROM, Edit
-from qc.intake.edits import SOURCE_ID as SOURCE_ID
+from qc.intake.edits import ADDED_FROM, SOURCE_ID, Edit
 from qc.intake.encoding import as_utf8
 from qc.intake.names import plain
 from qc.intake.patching import patched

@@ -1,48 +1,17 @@
 """Guesses which of a county's own layers is which. A guess is only ever shown to someone to confirm."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from qc.intake import records
 from qc.intake.drafting import guessed_rules
-from qc.intake.guesser import identity, places, ranges, streets
-from qc.intake.guesser.naming import known_profiles as known_profiles
 from qc.intake.mapping import Rule
 from qc.intake.matching import fits_geometry, match_fields
 from qc.intake.model import SourceLayer
 from qc.intake.names import words
 from qc.intake.synonyms import LAYER_WORDS, NOT_THE_LAYER
-from qc.intake.values import is_directional, is_street_type
 from qc.profiles.model import Layer, Profile
 
-STREET_KEYS = {
-    "name": ("name", "legacy_name"),
-    "type": ("post_type", "legacy_type"),
-    "pre_dir": ("pre_dir", "legacy_pre_dir"),
-    "post_dir": ("post_dir", "legacy_post_dir"),
-}
 CORE_KEYS = frozenset(("number", "from_l", "to_l", "from_r", "to_r", "name", "legacy_name"))
-SIDES = {"_l": ("l", "left", "lt", "lf"), "_r": ("r", "right", "rt")}
-
-
-LOOKS_LIKE: dict[str, Callable[[str], bool]] = {
-    **dict.fromkeys(("from", "to", "number", "esn", "speed_limit"), ranges.is_number),
-    **dict.fromkeys(("pre_dir", "post_dir", "legacy_pre_dir", "legacy_post_dir"), is_directional),
-    **dict.fromkeys(("post_type", "legacy_type"), is_street_type),
-    "number_suffix": lambda text: len(text) < 8 and not is_street_type(text),
-    "postal_code": places.is_postal_code,
-    "one_way": ranges.is_one_way,
-    "updated": identity.is_date,
-}
-"""A test of one value, by key, for callers that sort fields themselves."""
-
-UNMISTAKABLE: dict[str, Callable[[str], bool]] = {
-    **places.LINKS,
-    "nguid": identity.is_nguid,
-    "post_type": is_street_type,
-    "full_address": streets.is_full_address,
-    "full_name": streets.is_full_name,
-}
-"""The same for the values that tell a field whatever its name."""
 
 
 def guess_layers(profile: Profile, keys: Iterable[str], layers: Sequence[SourceLayer]) -> dict[str, SourceLayer]:

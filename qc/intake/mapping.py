@@ -8,10 +8,7 @@ from typing import Any
 
 from qc.errors import CannotCheck
 from qc.intake.answers import Answers
-from qc.intake.rules import PARTS as PARTS
-from qc.intake.rules import TRANSFORMS as TRANSFORMS
-from qc.intake.rules import Rule as Rule
-from qc.intake.rules import is_names, parse_rule, toml_key, toml_list, toml_text, write_rule
+from qc.intake.rules import Rule, is_names, parse_rule, toml_key, toml_list, toml_text, write_rule
 from qc.profiles.model import Layer, Profile
 
 VERSION = 1

@@ -9,7 +9,8 @@ from qc.intake import crs, records
 from qc.intake.drafting import draft_layer, take_from_polygons
 from qc.intake.edits import SOURCE_ID
 from qc.intake.errors import Change, NeedsMapping, listed
-from qc.intake.guessing import CORE_KEYS, guess_fields, guess_layers, known_profiles
+from qc.intake.guesser.naming import known_profiles
+from qc.intake.guessing import CORE_KEYS, guess_fields, guess_layers
 from qc.intake.headers import ROLES, names_subscriber
 from qc.intake.mapping import LayerMapping, Mapping, Rule, parse_mapping, write_mapping
 from qc.intake.matching import REGION_LAYERS, Match, find_layers, fits_geometry, match_fields

@@ -9,16 +9,12 @@ from django.utils import timezone
 
 from qc import fixes
 from qc.fixes.changed import write_changed_features
-from qc.fixes.copying import LOG_COLUMNS as LOG_COLUMNS
-from qc.fixes.copying import LogLine
 from qc.intake import Source
 from submissions.exports.tables import Findings
 from submissions.fixes.models import Fix, State
 from submissions.pipeline import proving
 from submissions.uploads.files import fetch
 from submissions.uploads.models import Upload
-
-Change = LogLine
 
 
 def write_corrected_copy(upload: Upload, findings: Findings, folder: Path, now: datetime | None = None) -> Path:

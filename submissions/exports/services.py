@@ -1,6 +1,5 @@
 """Builds an export while the request waits or, when it is large, has a worker do it."""
 
-import logging
 import tempfile
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -30,8 +29,6 @@ from submissions.uploads import files
 from submissions.uploads.models import Upload
 from submissions.uploads.queue import queue_for
 from submissions.uploads.services import READ_ONLY, receive
-
-logger = logging.getLogger(__name__)
 
 BUILD = "exports.build"
 FAULT = "The portal could not build this file; ask for it again, and tell the portal's operator if it recurs."

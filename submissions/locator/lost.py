@@ -10,8 +10,7 @@ from django.conf import settings
 
 from submissions.locator import calls, shapes
 from submissions.locator.parsing import Address, Spot, tidy
-from submissions.locator.shapes import GML as GML
-from submissions.locator.shapes import WGS84 as WGS84
+from submissions.locator.shapes import WGS84
 from submissions.locator.surroundings import Responder
 from submissions.releases.datasets import Dataset
 

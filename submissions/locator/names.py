@@ -10,10 +10,10 @@ from functools import lru_cache
 from rapidfuzz import fuzz, process
 
 from qc import spellings
+from qc.engine.templates import ADDRESSED
 from submissions.features.models import LayerVersion
 from submissions.locator.statements import fetch
 from submissions.releases.datasets import Dataset
-from submissions.releases.statements import ADDRESSED
 from submissions.results.verdicts import remembered
 
 LEAST_LIKENESS = 72

@@ -8,9 +8,7 @@ from submissions.locator import landmarks, parsing
 from submissions.locator.matching import matches
 from submissions.locator.names import Names
 from submissions.locator.parsing import Address, Spot
-from submissions.locator.places import MOST as MOST
-from submissions.locator.places import Place as Place
-from submissions.locator.places import in_town, listed
+from submissions.locator.places import MOST, Place, in_town, listed
 from submissions.locator.statements import fetch
 from submissions.releases.datasets import Dataset
 

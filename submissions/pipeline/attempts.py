@@ -1,6 +1,5 @@
 """A worker's hold on the check of a file."""
 
-import logging
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any, ClassVar, TypeVar
@@ -9,8 +8,6 @@ from uuid import UUID
 from django.utils import timezone
 
 from portal import jobs
-from portal.jobs import CONNECTION_LOST as CONNECTION_LOST
-from portal.jobs import Superseded as Superseded
 from qc.engine import Progress
 from qc.errors import CannotCheck
 from submissions.pipeline import notices
@@ -18,8 +15,6 @@ from submissions.uploads import progress
 from submissions.uploads.files import StorageUnavailable
 from submissions.uploads.models import Job
 from submissions.uploads.queue import send_on_commit
-
-logger = logging.getLogger(__name__)
 
 J = TypeVar("J", bound=Job)
 

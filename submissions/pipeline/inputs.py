@@ -15,7 +15,7 @@ from qc.errors import CannotCheck
 from qc.intake.model import FoundLayer, Source
 from qc.profiles.model import Profile
 from submissions.features.models import LayerVersion
-from submissions.features.reading import stored_layer as stored_layer
+from submissions.features.reading import stored_layer
 from submissions.mappings import services as mappings
 from submissions.pipeline.counting import count_extract
 from submissions.uploads.files import fetch

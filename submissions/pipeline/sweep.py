@@ -1,6 +1,5 @@
 """Queues again the checks that were lost, and clears away the engine's scratch schemas and folders."""
 
-import logging
 import re
 import shutil
 import time
@@ -14,8 +13,6 @@ from portal.database import dsn
 from qc.engine import cancel_run, drop_schema
 from submissions.pipeline.attempts import Attempt
 from submissions.uploads.models import SCRATCH_PREFIX, Job, RegionBoundaries, Upload
-
-logger = logging.getLogger(__name__)
 
 JOBS: tuple[type[Job], ...] = (Upload, RegionBoundaries)
 SCRATCH_NAME = re.compile(SCRATCH_PREFIX + r"([0-9a-f]{32})_\d+")

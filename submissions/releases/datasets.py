@@ -10,10 +10,11 @@ from django.db import connection
 
 from portal.tenancy.models import Agency
 from qc.engine.derived import add_derived
+from qc.engine.templates import ADDRESSED
 from qc.spellings import street_key
 from submissions.features.models import LayerVersion
 from submissions.releases.models import Release
-from submissions.releases.statements import ADDRESSED, render
+from submissions.releases.statements import render
 from submissions.results.history import versions_of
 from submissions.uploads.models import Upload
 from submissions.windows.acceptance import TELEPHONE_TABLES

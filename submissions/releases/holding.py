@@ -7,11 +7,12 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from qc.engine.templates import ADDRESSED
 from qc.profiles.model import Profile
 from submissions.releases import neighbours
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import BorderRoad, Release, ReleasedLayer
-from submissions.releases.statements import ADDRESSED, execute, fetch, workspace
+from submissions.releases.statements import execute, fetch, workspace
 from submissions.results.models import Finding, Severity
 
 FeatureId = tuple[int, int]

@@ -10,12 +10,13 @@ from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 
 from portal.tenancy.models import Agency
+from qc.engine.templates import ADDRESSED
 from qc.profiles.model import Profile
 from submissions.features.models import LayerVersion
 from submissions.releases import work
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import AffectedAddress, Impact, Release
-from submissions.releases.statements import ADDRESSED, SERVICE_NAMES, SERVICES, ZONED, execute, workspace
+from submissions.releases.statements import SERVICE_NAMES, SERVICES, ZONED, execute, workspace
 from submissions.uploads.models import Upload
 from submissions.windows.models import Acceptance
 

@@ -17,8 +17,8 @@ from portal.accounts.models import User
 from portal.audit.log import record
 from portal.tenancy.models import Region
 from qc import geofiles, streets
-from qc.engine.templates import STREET_KEYS
-from qc.intake.drafting import SERVICE_URNS as SERVICE_URNS
+from qc.engine.templates import ADDRESSED, STREET_KEYS
+from qc.intake.drafting import SERVICE_URNS
 from qc.profiles import load_profile
 from qc.profiles.model import Field, Layer, Profile
 from qc.street_names import STREET_KEYS as LEGACY_STREET_KEYS
@@ -27,7 +27,7 @@ from qc.text import TYPED_NULL
 from submissions.features.models import Feature
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import PopulatedValues, Release
-from submissions.releases.statements import ADDRESSED, execute, render
+from submissions.releases.statements import execute, render
 
 NENA = "nena-v2"
 BY_COUNTY = ("county_codes", "psap_uris")

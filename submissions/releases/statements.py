@@ -6,9 +6,8 @@ from pathlib import Path
 
 from django.db import connection, transaction
 
-from qc.engine.templates import ADDRESSED as ADDRESSED
-from qc.engine.templates import SERVICES as SERVICES
-from submissions.features.statements import Statements as Statements
+from qc.engine.templates import SERVICES
+from submissions.features.statements import Statements
 
 SERVICE_NAMES = dict(zip(SERVICES, ("PSAP", "Police", "Fire", "EMS"), strict=True))
 ZONED = (*SERVICES, "esz")

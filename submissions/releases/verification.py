@@ -7,9 +7,10 @@ from datetime import datetime
 
 from django.db.models import Count, Q
 
+from qc.engine.templates import ADDRESSED
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import Release, ReleasedLayer
-from submissions.releases.statements import ADDRESSED, SERVICES, fetch
+from submissions.releases.statements import SERVICES, fetch
 from submissions.results.models import Finding, FindingException, Severity
 from submissions.windows.acceptance import acceptances
 from submissions.windows.models import Acceptance

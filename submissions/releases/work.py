@@ -1,7 +1,5 @@
 """A worker's hold on a release, an impact or an edge check."""
 
-import logging
-from collections.abc import Callable
 from typing import TypeVar
 
 from django.urls import reverse
@@ -11,8 +9,6 @@ from portal.mail.notify import notify
 from portal.tenancy.people import coordinators, staff
 from submissions.releases.models import EdgeCheck, Impact, Release
 from submissions.uploads.files import StorageUnavailable
-
-logger = logging.getLogger(__name__)
 
 W = TypeVar("W", bound=Release | Impact | EdgeCheck)
 
@@ -59,8 +55,3 @@ def send_on_commit(work: Release | Impact | EdgeCheck) -> None:
 def sweep() -> None:
     for model in TASKS:
         Attempt.sweep(model)
-
-
-def run_once(model: type[W], pk: int, make: Callable[[W], None]) -> None:
-    """Call `make` if the work is waiting and nobody else has it. It ends the work by setting another status."""
-    Attempt[W].run(model, pk, lambda attempt: make(attempt.job))

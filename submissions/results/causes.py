@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from django.db.models import Count, Min, Q, QuerySet
 
 from qc.checks import CATALOGUE
-from qc.rows import NOUNS as NOUNS
-from qc.rows import counted as counted
 from submissions.features.models import Feature
 from submissions.results.history import versions_of
 from submissions.results.models import Finding, Severity

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 from django.db.models import Q, QuerySet
 
+from qc.rows import counted
 from submissions.features.statements import selected
-from submissions.results.causes import Part, counted, names_in_use, parts_of, wording
+from submissions.results.causes import Part, names_in_use, parts_of, wording
 from submissions.results.models import Finding, Moment, Severity
 from submissions.results.standings import LayerScore, judged_ali_checks, standings
 from submissions.results.statements import fetch

@@ -17,11 +17,7 @@ from django.utils import timezone
 
 from portal.accounts.models import Visitor
 from portal.tenancy.models import Agency
-from submissions.features.models import Feature as Feature
-from submissions.features.models import LayerVersion as LayerVersion
-from submissions.features.models import OfUploadQuerySet as OfUploadQuerySet
-from submissions.features.models import OfVersionQuerySet as OfVersionQuerySet
-from submissions.features.models import StreetLine as StreetLine
+from submissions.features.models import LayerVersion, OfUploadQuerySet
 from submissions.uploads.models import Upload
 
 SECOND_THOUGHTS = timedelta(days=14)

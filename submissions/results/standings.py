@@ -81,7 +81,3 @@ def standings(summary: Summary) -> dict[str, LayerScore]:
 def judged_ali_checks(summary: Summary) -> list[str]:
     judged = summary["ali"]["judged"] if summary.get("ali") else ""
     return [f"ali-no-{rate}" for rate in ("road", "address") if judged in (rate, "both")]
-
-
-Standing = LayerScore
-"""Its name in release 1.0.0."""

@@ -8,9 +8,7 @@ from django.db import connection, transaction
 from django.db.models import Count, Q
 
 from qc.intake.model import FoundLayer
-from submissions.features.keeping import EXTENT_SAMPLE as EXTENT_SAMPLE
-from submissions.features.keeping import Kept, add_version, count_versions, refresh_statistics
-from submissions.features.keeping import store_layer as store_layer
+from submissions.features.keeping import Kept, add_version, count_versions, refresh_statistics, store_layer
 from submissions.features.models import LayerVersion
 from submissions.results.history import fixed_findings, previous_upload, versions_of
 from submissions.results.models import Finding, History, UploadLayer

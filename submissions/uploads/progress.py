@@ -73,7 +73,3 @@ def standing(job: Job) -> Position | None:
     before = sum(STAGES[key][1] for key in list(STAGES)[: list(STAGES).index(stage)])
     percent = before + (share * min(done, total) // total if total else 0)
     return Position(percent, stage, label, job.progress.get("step", ""), done, total)
-
-
-Standing = Position
-"""Its name in release 1.0.0."""

@@ -1,13 +1,9 @@
 """Tells the workers about a job. A lost message costs only time: the sweep sends it again."""
 
-import logging
-
 from django.conf import settings
 
-from portal.jobs import send_task as send_task
+from portal.jobs import send_task
 from submissions.uploads.models import Job, Upload
-
-logger = logging.getLogger(__name__)
 
 CHECK_UPLOAD = "uploads.check"
 CHECK_REGION_BOUNDARIES = "uploads.check_region_boundaries"

@@ -16,27 +16,11 @@ from submissions.features.models import LayerVersion
 from submissions.profiles import profile_for
 from submissions.results.models import UploadLayer
 from submissions.uploads.models import Upload
-from submissions.windows.grading import grade
-from submissions.windows.layers import TELEPHONE_TABLES, boundary_layers, failing_layers, layer_labels
+from submissions.windows.layers import TELEPHONE_TABLES, boundary_layers, layer_labels
 from submissions.windows.models import Acceptance, BoundaryChange, MonthlySubmission
 from submissions.windows.notices import month_path, tell_county
 from submissions.windows.regrading import follow
 from submissions.windows.standing import Ledger
-
-__all__ = [
-    "TELEPHONE_TABLES",
-    "accept",
-    "acceptances",
-    "accepted_versions",
-    "baseline",
-    "boundary_layers",
-    "carry_forward",
-    "failing_layers",
-    "grade",
-    "layer_labels",
-    "previous_graded",
-    "submitted_before",
-]
 
 
 def accepted_versions(agency: Agency, at: datetime | None = None) -> dict[str, LayerVersion]:

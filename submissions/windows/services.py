@@ -25,7 +25,6 @@ from submissions.windows.notices import month_path, tell_county
 from submissions.windows.receipts import send_receipt
 from submissions.windows.rechecking import is_outdated
 from submissions.windows.regrading import follow
-from submissions.windows.regrading import regrade as regrade
 from submissions.windows.standing import Ledger
 
 

@@ -110,7 +110,7 @@ def resolve(name):
         found = import_module(module)
     except ImportError:
         return MISSING
-    for part in path.split("."):
+    for part in path.split(".") if path else ():
         # Data classes, forms and serializers keep their fields apart from their attributes.
         kept = (getattr(found, each, None) for each in ("__dataclass_fields__", "_declared_fields", "declared_fields"))
         fields = {key: None for each in kept if isinstance(each, dict) for key in each}

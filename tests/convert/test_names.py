@@ -1,6 +1,6 @@
 import pytest
 
-from qc.convert.names import SPELLED_KEYS, STREET_KEYS, mixed_case, spell_out
+from qc.street_names import SPELLED_KEYS, STREET_KEYS, mixed_case, spell_out
 
 
 def spelled(name, **parts):

@@ -20,7 +20,6 @@ from submissions.reports.models import PerformanceReport
 from submissions.reports.performance import errors
 from submissions.reports.performance.edit_dates import edit_dates
 from submissions.reports.performance.lapses import lapses
-from submissions.results.verdicts import verdict
 from submissions.uploads.models import Upload
 from submissions.windows.acceptance import previous_graded
 from submissions.windows.duties import duties
@@ -48,11 +47,6 @@ def local(ledger: Ledger, moment: datetime) -> str:
 def discrepancies(ledger: Ledger, reports: QuerySet[Discrepancy], since: datetime, until: datetime) -> Figures:
     until = min(until, ledger.now)
     return {"since": local(ledger, since), "until": local(ledger, until), **discrepancy_figures(reports, since, until)}
-
-
-def results(upload: Upload, at: datetime) -> Figures:
-    """The upload's rates with the exceptions in force."""
-    return _results(upload, verdict(upload, at))
 
 
 def _month_results(ledger: Ledger, submission: MonthlySubmission | None) -> Figures | None:
