@@ -1,4 +1,4 @@
-"""Everything that an installation holds, as its staff see it through the API. It runs in every release."""
+"""Everything that an installation holds, as its staff see it through the API. A release's records are made with it."""
 
 import hashlib
 import json
@@ -8,6 +8,7 @@ import time_machine
 from rest_framework.test import APIClient
 
 from portal.accounts.models import User
+from submissions.exports.models import Export
 from submissions.results.history import versions_of
 from submissions.uploads.models import Upload
 
@@ -15,6 +16,7 @@ AS_OF = datetime(2025, 4, 15, 15, tzinfo=UTC)
 LISTS = (
     *("regions", "agencies", "psaps", "memberships", "audit-events", "submissions", "exceptions", "mappings"),
     *("discrepancies", "reports", "releases", "monthly-submissions", "acceptances", "ali-extracts"),
+    *("reopenings", "change-requests", "quarterly-reports"),
 )
 FEATURE = ("object_id", "identity", "nguid", "label", "street", "legacy_street", "number", "attributes", "digest")
 
@@ -49,7 +51,7 @@ def read_records():
         read(f"{name}/")
     read("standings/?month=2025-03")
     for upload in Upload.objects.all():
-        for part in ("", "results/", "findings/"):
+        for part in ("", "results/", "findings/", "proof/", "fixes/"):
             read(f"submissions/{upload.pk}/{part}")
         for part in upload.sent_files:
             download(f"submissions/{upload.pk}/files/{part}/")
@@ -72,6 +74,19 @@ def read_records():
         read(f"releases/{release['id']}/adjustments/")
         for key in release["downloads"]:
             download(f"releases/{release['id']}/files/{key}/")
+    for export in Export.objects.all():
+        read(f"exports/{export.pk}/")
+        download(f"exports/{export.pk}/download/")
+    for quarter in seen["quarterly-reports/"]:
+        if quarter["status"] == "accepted":
+            read(f"quarterly-reports/{quarter['agency']}/{quarter['quarter']}/")
+    for rule in read("duty-rules/capcog/"):
+        if rule["file_name"]:
+            download(f"duty-rules/capcog/{rule['key']}/file/")
+    for agency in seen["agencies/"]:
+        for duty in read(f"duties/{agency['slug']}/"):
+            if duty["evidence"] and duty["evidence"]["file_name"]:
+                download(f"duty-evidence/{duty['evidence']['id']}/file/")
     return seen
 
 

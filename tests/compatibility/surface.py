@@ -64,8 +64,9 @@ def outputs(folder):
     import pyogrio
 
     yield from (each.name for each in folder.iterdir())
-    header = (folder / "findings.csv").read_text("utf-8").partition("\n")[0]
-    yield from (f"findings.csv {place} {name}" for place, name in enumerate(header.split(",")))
+    for table in folder.glob("*.csv"):
+        header = table.read_text("utf-8").partition("\n")[0]
+        yield from (f"{table.name} {place} {name}" for place, name in enumerate(header.split(",")))
     for layer, _ in pyogrio.list_layers(folder / "findings.gpkg"):
         fields = pyogrio.read_info(folder / "findings.gpkg", layer=layer)["fields"]
         yield from (f"findings.gpkg {layer} {name}" for name in fields)
