@@ -6,4 +6,4 @@ import forwarders  # noqa: F401 - keeps released names working from their old pl
 from portal.celery import app as celery_app
 
 __all__ = ["celery_app"]
-__version__ = "1.1.0"
+__version__ = "1.2.0"
