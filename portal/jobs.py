@@ -3,6 +3,8 @@
 A job is a row, and the queue only points at it. A worker claims it atomically, keeps it by a heartbeat and ends it
 exactly once. Every write is conditional on the job still being at that attempt. So a worker that was given up for dead,
 or whose job was canceled, can change nothing, whatever it goes on to do.
+
+`portal.turns` says which job goes first. A job that gives way is queued again, and starts from its beginning.
 """
 
 import errno
@@ -28,9 +30,11 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection, models, transaction
 from django.db.models import F, QuerySet
 from django.db.models.functions import Now
+from django.utils import timezone
 from psycopg import sql
 
 from portal.database import dsn
+from portal.turns import SPARE_QUEUE, GaveWay, Slot, Turn
 
 logger = logging.getLogger(__name__)
 
@@ -39,15 +43,25 @@ JobId = UUID | int | str
 
 CONNECTION_LOST = (OperationalError, InterfaceError, psycopg.OperationalError, psycopg.InterfaceError)
 
+# A job is overdue once it has started again this often for other jobs, or has been waiting this long.
+_MOST_TIMES_GIVEN_WAY = 2
+_LONGEST_WAIT = timedelta(minutes=10)
+
 
 class Superseded(Exception):
     """The job was canceled, or handed to another worker."""
+
+
+class _Obstructed(Exception):
+    """The job has an `obstacle`."""
 
 
 class Build(models.Model):
     """A job whose status is `building` while it waits and while it runs. Only a running one has a heartbeat."""
 
     queued_at = models.DateTimeField(auto_now_add=True, help_text="When it was last sent to the queue.")
+    waiting_since = models.DateTimeField(db_default=Now(), help_text="When it first joined the queue.")
+    times_given_way = models.PositiveIntegerField(db_default=0, help_text="Attempts given up for more urgent jobs.")
     attempts = models.PositiveIntegerField(default=0)
     interruptions = models.PositiveIntegerField(default=0, db_default=0, help_text="Attempts lost to faults.")
     heartbeat_at = models.DateTimeField(null=True)
@@ -56,6 +70,11 @@ class Build(models.Model):
 
     class Meta:
         abstract = True
+
+    @property
+    def is_overdue(self) -> bool:
+        """Other jobs have kept it from its worker for long enough, so it may run beside them in the spare slot."""
+        return self.times_given_way >= _MOST_TIMES_GIVEN_WAY or timezone.now() - self.waiting_since > _LONGEST_WAIT
 
 
 @dataclass(frozen=True)
@@ -84,6 +103,7 @@ class Attempt(ABC, Generic[J]):
         self.job = job
         self.now = now
         self.number: int = getattr(job, self.counter)
+        self._slot = Slot()
 
     @abstractmethod
     def send(self) -> None:
@@ -91,6 +111,20 @@ class Attempt(ABC, Generic[J]):
 
     @abstractmethod
     def tell_of_failure(self) -> None: ...
+
+    def turn(self) -> Turn:
+        """It is asked again while the job runs, from another thread."""
+        return Turn.AWAITED
+
+    def obstacle(self) -> str:
+        """Why the job can no longer be done, if so. It is asked at the start, at the end and after any error."""
+        return ""
+
+    def send_to(self, queue: str, task: str) -> None:
+        """For `send`. An overdue job is also offered to the spare slot, and whichever is free first takes it."""
+        if isinstance(self.job, Build) and self.job.is_overdue:
+            send_task(task, self.job.pk, SPARE_QUEUE, self.turn())
+        send_task(task, self.job.pk, queue, self.turn())
 
     @property
     def name(self) -> str:
@@ -126,11 +160,13 @@ class Attempt(ABC, Generic[J]):
 
     def end(self, status: str, **changes: Any) -> None:
         """Call inside the transaction that stores the outcome: `Superseded` then rolls all of it back."""
+        self._slot.keep()
+        self._require_no_obstacle()
         self.update(status=status, **self._ended(), **changes)
 
     def fail(self, sentence: str, *, our_fault: bool) -> None:
         with transaction.atomic():
-            self.end("failed", error=sentence, **self._failed(our_fault))
+            self.update(status="failed", error=sentence, **self._ended(), **self._failed(our_fault))
             self.tell_of_failure()
 
     def interrupt(self) -> None:
@@ -147,22 +183,27 @@ class Attempt(ABC, Generic[J]):
         cls.remove_folders(model)  # Workers share no disk, and the sweep runs on only one of them.
         jobs = model._default_manager.filter(pk=job_id)
         claim = {cls.counter: F(cls.counter) + 1, "heartbeat_at": Now(), **cls._started(now)}
-        with transaction.atomic():
-            if not jobs.filter(**cls.waiting).update(**claim):
-                return
-            attempt = cls(jobs.get(), now)
+        with Slot().taken() as has_slot:
+            with transaction.atomic():
+                if not has_slot or not jobs.filter(**cls.waiting).update(**claim):
+                    return
+                attempt = cls(jobs.get(), now)
+            attempt._do(work)
+
+    def _do(self, work: Callable[[Self], None]) -> None:
         try:
             try:
-                with attempt._heartbeat(), _scratch(attempt.folder):
-                    work(attempt)
+                with self._heartbeat(), _scratch(self.folder), self._slot.giving_way(self.turn):
+                    self._require_no_obstacle()
+                    work(self)
             except Superseded:
                 raise
-            except Exception as error:
-                attempt._settle(error)
+            except (Exception, GaveWay) as error:
+                self._settle(error)
         except Superseded:
-            logger.info("Dropped %s, which was canceled or handed to another worker", attempt.name)
+            logger.info("Dropped %s, which was canceled or handed to another worker", self.name)
         except CONNECTION_LOST:
-            logger.warning("Could not record the end of %s; the sweep will queue it again", attempt.name, exc_info=True)
+            logger.warning("Could not record the end of %s; the sweep will queue it again", self.name, exc_info=True)
 
     @classmethod
     def sweep(cls, model: type[J], now: datetime | None = None) -> None:
@@ -206,11 +247,28 @@ class Attempt(ABC, Generic[J]):
     def _failed(self, our_fault: bool) -> dict[str, Any]:
         return {}
 
-    def _settle(self, error: Exception) -> None:
+    def _require_no_obstacle(self) -> None:
+        if obstacle := self.obstacle():
+            raise _Obstructed(obstacle)
+
+    def _give_way(self) -> None:
+        logger.info("%s gave way to a more urgent job", self.name)
+        self.update(**self.waiting, **self._set_back(), queued_at=Now(), times_given_way=F("times_given_way") + 1)
+        self.send()
+
+    def _settle(self, error: BaseException) -> None:
         if not connection.in_atomic_block:
             connection.close()  # It may be broken, or stopped in the middle of a query.
         if not self.held().exists():
             raise Superseded  # Canceling ends the queries, so the error is only its echo.
+        if self._slot.gave_way or isinstance(error, GaveWay):  # A library may have made an error of its own out of it.
+            self._give_way()
+            if not self._slot.gave_way:  # The job that runs this one within itself is the one in the way.
+                raise error
+            return
+        if obstacle := self.obstacle():
+            self.fail(obstacle, our_fault=False)
+            return
         causes = list(_causes(error))
         if any(map(_is_out_of_space, causes)):
             sentence = self.reasons.no_space
@@ -255,14 +313,14 @@ class Attempt(ABC, Generic[J]):
             thread.join()
 
 
-def send_task(task: str, row_id: JobId, queue: str) -> None:
+def send_task(task: str, row_id: JobId, queue: str, turn: Turn = Turn.CHECK) -> None:
     """Queues a task when the transaction commits. A failure is only logged, since the sweep sends it again."""
-    transaction.on_commit(partial(_send, task, row_id if isinstance(row_id, int) else str(row_id), queue))
+    transaction.on_commit(partial(_send, task, row_id if isinstance(row_id, int) else str(row_id), queue, turn))
 
 
-def _send(task: str, job_id: int | str, queue: str) -> None:
+def _send(task: str, job_id: int | str, queue: str, turn: Turn) -> None:
     try:
-        current_app.send_task(task, args=[job_id], queue=queue, retry=False, ignore_result=True)
+        current_app.send_task(task, args=[job_id], queue=queue, priority=turn.value, retry=False, ignore_result=True)
     except Exception:
         logger.warning("Could not queue %s; the sweep will", job_id, exc_info=True)
 

@@ -35,7 +35,12 @@ def detail(request: HttpRequest, pk: UUID) -> HttpResponse:
         return HttpResponse(status=204) if export.status == Export.Status.BUILDING else HttpResponseClientRefresh()
     if export.checked_as:
         return redirect("uploads:detail", export.checked_as)
-    return render(request, "exports/detail.html", {"export": export, "keep_days": settings.KEEP_EXPORT_DAYS})
+    context = {
+        "export": export,
+        "keep_days": settings.KEEP_EXPORT_DAYS,
+        "waits_for_proof": services.waits_for_proof(export),
+    }
+    return render(request, "exports/detail.html", context)
 
 
 @require_safe

@@ -10,6 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
+from django_htmx.http import HttpResponseClientRedirect
 
 from frontend.forms import SignedInRequest
 from frontend.results.maps import map_options
@@ -18,7 +19,7 @@ from submissions.results.filters import FindingFilter
 from submissions.results.history import versions_of
 from submissions.results.standings import standings
 from submissions.results.verdicts import verdict
-from submissions.uploads.models import Upload
+from submissions.uploads.models import CLEARED_AWAY, Upload
 from submissions.windows.permissions import is_staff
 
 View = Callable[..., HttpResponse]
@@ -45,15 +46,30 @@ def with_findings(view: View) -> View:
     @wraps(view)
     def wrapper(request: SignedInRequest, pk: UUID, **arguments: Any) -> HttpResponse:
         upload = visible_upload(request, pk)
-        if upload.status != Upload.Status.CHECKED or upload.pruned_at:
+        if upload.status != Upload.Status.CHECKED:
             return redirect(upload)
+        if upload.pruned_at:
+            return _cleared_away(request, upload)
         try:
             return view(request, upload, **arguments)
-        except ValidationError as error:
+        except Exception as error:
+            if upload.why_cleared_away():  # Retention took the findings while the view was reading them.
+                return _cleared_away(request, upload)
+            if not isinstance(error, ValidationError):
+                raise
             faults = (f"{name}: {' '.join(texts)}" for name, texts in error.message_dict.items())
             return refuse(request, 400, f"The address has a filter that cannot be used. {' '.join(faults)}")
 
     return wrapper
+
+
+def _cleared_away(request: SignedInRequest, upload: Upload) -> HttpResponse:
+    """The upload's own page says so. A page that is still open is told in the form that its script reads."""
+    if request.headers.get("HX-Request"):
+        return HttpResponseClientRedirect(upload.get_absolute_url())
+    if request.method == "POST" and request.headers.get("X-Requested-With"):
+        return HttpResponse(CLEARED_AWAY, "text/plain", status=400)
+    return redirect(upload)
 
 
 def can_edit(request: SignedInRequest, upload: Upload) -> bool:

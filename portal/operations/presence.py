@@ -1,4 +1,4 @@
-"""Which workers and schedulers are alive, and how long the queues are.
+"""Which workers and schedulers are alive, and what waits in the queues.
 
 Each process renews a short-lived key in Redis, so asking costs no wait for replies.
 """
@@ -9,9 +9,11 @@ import socket
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from functools import cache
+from typing import cast
 
 import redis
 from django.conf import settings
+from kombu.transport.redis import Channel
 
 from portal.celery import QUEUES
 
@@ -51,4 +53,14 @@ def everyone() -> list[Presence]:
 
 
 def queue_lengths() -> dict[str, int]:
-    return {queue: client().llen(queue) for queue in QUEUES}
+    return {queue: sum(client().llen(_list(queue, each)) for each in Channel.priority_steps) for queue in QUEUES}
+
+
+def oldest_messages(queue: str, priority: int, most: int) -> list[bytes]:
+    """Those that no worker has taken yet."""
+    return cast("list[bytes]", client().lrange(_list(queue, priority), -most, -1))
+
+
+def _list(queue: str, priority: int) -> str:
+    """Celery keeps a list in Redis for each priority of a queue."""
+    return f"{queue}{Channel.sep}{priority:d}" if priority else queue

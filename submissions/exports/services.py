@@ -10,6 +10,7 @@ from uuid import UUID
 from django.conf import settings
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files import File
+from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 from django.utils import timezone
 
@@ -22,7 +23,7 @@ from submissions.exports import formats, tables
 from submissions.exports.converted import write_converted_copy
 from submissions.exports.corrected import write_changes, write_corrected_copy
 from submissions.exports.models import COPIES, Content, Export, Format
-from submissions.fixes.models import Fix
+from submissions.fixes.models import Fix, Proof
 from submissions.pipeline import proving
 from submissions.results.filters import FindingFilter, filtered_findings
 from submissions.uploads import files
@@ -33,6 +34,7 @@ from submissions.uploads.services import READ_ONLY, receive
 BUILD = "exports.build"
 FAULT = "The portal could not build this file; ask for it again, and tell the portal's operator if it recurs."
 NO_STORAGE = "The portal's storage is full or out of reach; tell the portal's operator, then ask for the file again."
+_NEED_FIXES = (Content.CORRECTED, Content.CHANGED, Content.FIXES)
 
 
 class _Attempt(jobs.Attempt[Export]):
@@ -41,7 +43,17 @@ class _Attempt(jobs.Attempt[Export]):
     storage_errors = (files.StorageUnavailable,)
 
     def send(self) -> None:
-        _queue(self.job)
+        """An export that needs the fixes takes up no worker until their proof has ended. See `follow_proof`."""
+        export = self.job
+        if waits_for_proof(export):
+            return
+        # Only a copy of a large file takes long enough to need a large county's worker.
+        is_heavy = export.content in (*COPIES, Content.FIXES)
+        self.send_to(queue_for(export.upload) if is_heavy else "small-checks", BUILD)
+
+    def obstacle(self) -> str:
+        failed = _proof_needed_by(self.job).filter(status=Proof.Status.FAILED).first()
+        return self.job.upload.why_cleared_away() or (failed.error if failed else "")
 
     def tell_of_failure(self) -> None:
         export = self.job
@@ -63,8 +75,7 @@ def ask_for(
             raise PermissionDenied(READ_ONLY)
     if upload.status != Upload.Status.CHECKED:
         raise ValidationError("This upload has not been checked, so it has no findings to export.")
-    if upload.pruned_at:
-        raise ValidationError("This old trial's findings have been cleared away; upload the file again to get them.")
+    _require_findings(upload)
     now = now or timezone.now()
     filters = {
         name: params[name] for name in FindingFilter.base_filters if params.get(name) and content != Content.CONVERTED
@@ -76,6 +87,7 @@ def ask_for(
         Path(settings.SCRATCH_DIR).mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix="export_", dir=settings.SCRATCH_DIR) as folder:
             path = _write(export, Path(folder))
+            _require_findings(upload)  # Or the file may lack some of them.
             _note_download(upload, path.name, user)
             return files.download(path.open("rb"), path.name)  # An open file outlives its folder.
     same = upload.exports.filter(
@@ -93,6 +105,7 @@ def check_with_fixes(upload: Upload, user: User, now: datetime | None = None) ->
     """Has a worker make the corrected copy, and send it in as a new upload that arrived now."""
     if not Upload.objects.editable_by(user).contains(upload):
         raise PermissionDenied(READ_ONLY)
+    _require_findings(upload)
     if not Fix.objects.of(upload).chosen().exists():
         raise ValidationError("There is no safe or accepted fix yet, so the copy would be the same as this upload.")
     now = now or timezone.now()
@@ -100,6 +113,21 @@ def check_with_fixes(upload: Upload, user: User, now: datetime | None = None) ->
     export = upload.exports.create(content=Content.CORRECTED, format=Format.GEODATABASE, to_check=True, **asked)
     _queue(export)
     return export
+
+
+def follow_proof(upload: Upload) -> None:
+    """Queues the exports that waited for the upload's proof, if that has ended."""
+    for export in upload.exports.filter(**_Attempt.waiting, content__in=_NEED_FIXES):
+        _Attempt(export).send()
+
+
+def _require_findings(upload: Upload) -> None:
+    if reason := upload.why_cleared_away():
+        raise ValidationError(reason)
+
+
+def _proof_needed_by(export: Export) -> QuerySet[Proof]:
+    return Proof.objects.filter(upload=export.upload_id) if export.content in _NEED_FIXES else Proof.objects.none()
 
 
 def _send_in(export: Export, copy: Path) -> Upload:
@@ -185,9 +213,13 @@ def _write(export: Export, folder: Path) -> Path:
 
 
 def _queue(export: Export) -> None:
-    # Only a copy of a large file takes long enough to hold up a small county's check.
-    queue = queue_for(export.upload) if export.content in (*COPIES, Content.FIXES) else "small-checks"
-    jobs.send_task(BUILD, export.pk, queue)
+    if export.content in _NEED_FIXES:
+        proving.ask_for(export.upload)
+    _Attempt(export).send()
+
+
+def waits_for_proof(export: Export) -> bool:
+    return _proof_needed_by(export).filter(status=Proof.Status.BUILDING).exists()
 
 
 def _note_download(upload: Upload, name: str, user: Visitor) -> None:

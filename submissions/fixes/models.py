@@ -26,9 +26,7 @@ class Proof(Build):
 
     upload = models.OneToOneField(Upload, models.CASCADE, related_name="proof")
     status = models.CharField(max_length=20, choices=Status, default=Status.BUILDING)
-    is_awaited = models.BooleanField(
-        default=False, help_text="A person waits for it, so it does not give way to checks."
-    )
+    is_awaited = models.BooleanField(default=False, help_text="A person waits for it, so it goes before unasked ones.")
     dropped = models.PositiveIntegerField(default=0, help_text="The proposals that failed.")
 
     objects = OfUploadQuerySet.as_manager()

@@ -8,6 +8,7 @@ from uuid import UUID
 from django.utils import timezone
 
 from portal import jobs
+from portal.turns import Turn
 from qc.engine import Progress
 from qc.errors import CannotCheck
 from submissions.pipeline import notices
@@ -43,6 +44,9 @@ class Attempt(jobs.Attempt[J]):
 
     def send(self) -> None:
         send_on_commit(self.job)
+
+    def turn(self) -> Turn:
+        return Turn.CHECK
 
     def tell_of_failure(self) -> None:
         notices.not_checked(self.job)

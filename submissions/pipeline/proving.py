@@ -1,4 +1,4 @@
-"""Proposes and proves an upload's fixes, after its results are shown. It gives way to any upload's check."""
+"""Proposes and proves an upload's fixes, after its results are shown."""
 
 import hashlib
 import json
@@ -11,14 +11,16 @@ from django.db import connection, transaction
 
 from portal import jobs
 from portal.database import dsn
+from portal.turns import Turn
 from qc import fixes
-from qc.engine import Progress, drop_schema, run_checks
+from qc.engine import drop_schema, run_checks
 from qc.engine.database import SCHEMA_PREFIX
 from qc.errors import CannotCheck
 from submissions.fixes.models import Fix, Proof
 from submissions.pipeline.inputs import Inputs
 from submissions.uploads.files import StorageUnavailable
-from submissions.uploads.models import Upload
+from submissions.uploads.models import CLEARED_AWAY, Upload
+from submissions.uploads.queue import queue_for
 
 PROVE = "fixes.prove"
 SCHEMAS = f"{SCHEMA_PREFIX}proof_"
@@ -27,18 +29,21 @@ FAULT = "The portal could not prove the fixes; try again, and tell the portal's 
 NO_STORAGE = "The portal's storage is full or out of reach; tell the portal's operator, then try again."
 
 
-class _GaveWay(Exception):
-    pass
-
-
 class _Attempt(jobs.Attempt[Proof]):
     reasons = jobs.Reasons(NO_STORAGE, NO_STORAGE, too_slow=FAULT, interrupted=FAULT, unexpected=FAULT)
     refusals = (CannotCheck,)
     storage_errors = (StorageUnavailable,)
-    looked_at = 0.0
 
     def send(self) -> None:
-        jobs.send_task(PROVE, self.job.pk, "checks")
+        # Unasked, even a small county's proof stays off the worker that is kept free for small uploads.
+        self.send_to(queue_for(self.job.upload) if self.job.is_awaited else "checks", PROVE)
+
+    def turn(self) -> Turn:
+        # Someone may ask for a proof that is already running.
+        return Turn.AWAITED if Proof.objects.filter(pk=self.job.pk, is_awaited=True).exists() else Turn.UNASKED
+
+    def obstacle(self) -> str:
+        return self.job.upload.why_cleared_away()
 
     def tell_of_failure(self) -> None:
         """The upload's page says so. Nobody was promised the fixes, so nobody is written to."""
@@ -47,81 +52,69 @@ class _Attempt(jobs.Attempt[Proof]):
     def schema(self) -> str:
         return f"{SCHEMAS}{self.job.pk}_{self.number}_"
 
-    def give_way(self, progress: Progress | None = None) -> None:
-        if time.monotonic() - self.looked_at > LOOK_SECONDS:
-            self.looked_at = time.monotonic()
-            self.job.refresh_from_db(fields=["is_awaited"])
-            busy = Upload.objects.filter(
-                status__in=(Upload.Status.QUEUED, Upload.Status.RUNNING), queued_at__isnull=False
-            )
-            if not self.job.is_awaited and busy.exists():
-                raise _GaveWay
-
 
 def follow(upload: Upload) -> None:
-    """A county's latest upload is proven unasked, and no longer its earlier one. Proofs that gave way go on.
+    """A county's latest upload is proven unasked, and no longer its earlier one.
 
     Not so one that was checked outside the queue, as the demo's history is.
     """
-    waiting = Proof.objects.filter(**_Attempt.waiting, is_awaited=False)
-    waiting.filter(upload__agency=upload.agency_id).delete()
+    Proof.objects.filter(**_Attempt.waiting, is_awaited=False, upload__agency=upload.agency_id).delete()
     if not any((upload.summary or {})["findings"].values()):
         Proof.objects.create(upload=upload, status=Proof.Status.READY)
     elif settings.PROVE_UNASKED and upload.queued_at:
-        Proof.objects.create(upload=upload)
-    for proof in waiting:
-        _Attempt(proof).send()
+        _Attempt(Proof.objects.create(upload=upload)).send()
 
 
 @transaction.atomic
 def ask_for(upload: Upload) -> Proof:
-    """Has the fixes proven at once, unless they are. One that failed is tried again."""
+    """Puts the proof ahead of those that nobody asked for. One that failed is tried again."""
     proof, _ = Proof.objects.select_for_update().get_or_create(upload=upload)
-    if proof.status != Proof.Status.READY:
-        proof.status, proof.is_awaited, proof.error, proof.interruptions = Proof.Status.BUILDING, True, "", 0
-        proof.save(update_fields=("status", "is_awaited", "error", "interruptions"))
+    if proof.status == Proof.Status.READY or (proof.status == Proof.Status.BUILDING and proof.is_awaited):
+        return proof
+    proof.status, proof.is_awaited, proof.error, proof.interruptions = Proof.Status.BUILDING, True, "", 0
+    proof.save(update_fields=("status", "is_awaited", "error", "interruptions"))
+    if not proof.heartbeat_at:  # A message for a running proof would only make another job give way.
         _Attempt(proof).send()
     return proof
 
 
 def ensure(upload: Upload) -> None:
-    """For a worker that needs the proven fixes: proves them itself, or waits for the one that is at it."""
-    proof = ask_for(upload)
-    while proof.status == Proof.Status.BUILDING:
-        prove(proof.pk)
-        proof.refresh_from_db()
-        time.sleep(LOOK_SECONDS * (proof.status == Proof.Status.BUILDING))
-    if proof.status == Proof.Status.FAILED:
-        raise CannotCheck(proof.error)
+    """Returns once the fixes are proven: proves them here, or waits for the worker that is at it."""
+    proof_id = ask_for(upload).pk
+    while True:
+        prove(proof_id)
+        proof = Proof.objects.filter(pk=proof_id).first()
+        if proof is None:
+            raise CannotCheck(CLEARED_AWAY)
+        if proof.status == Proof.Status.FAILED:
+            raise CannotCheck(proof.error)
+        if proof.status == Proof.Status.READY:
+            return
+        time.sleep(LOOK_SECONDS)
 
 
 def prove(proof_id: int) -> None:
     """Does nothing unless the proof is waiting."""
-    _Attempt.run(Proof, proof_id, _prove_or_wait)
+    _Attempt.run(Proof, proof_id, _prove_what_can_be_read)
 
 
-def _prove_or_wait(attempt: _Attempt) -> None:
-    try:
-        attempt.give_way()
-        inputs = Inputs(attempt.job.upload, attempt.job.upload.profile, attempt.folder)
-        while True:
-            try:
-                return _prove(attempt, inputs)
-            except CannotCheck as error:
-                if not inputs.do_without(error):
-                    raise
-    except _GaveWay:
-        attempt.update(**attempt.waiting, step="")
+def _prove_what_can_be_read(attempt: _Attempt) -> None:
+    inputs = Inputs(attempt.job.upload, attempt.job.upload.profile, attempt.folder)
+    while True:
+        try:
+            return _prove(attempt, inputs)
+        except CannotCheck as error:
+            if not inputs.do_without(error):
+                raise
 
 
 def _prove(attempt: _Attempt, inputs: Inputs) -> None:
     request, own = inputs.request(), inputs.own[-1]
-    where = {"scratch": attempt.folder, "on_progress": attempt.give_way}
     attempt.update(step="Proposing fixes")
-    with run_checks(request, dsn(), schema=f"{attempt.schema}as_sent", **where) as run:  # type: ignore[arg-type]
+    with run_checks(request, dsn(), schema=f"{attempt.schema}as_sent", scratch=attempt.folder) as run:
         proposed = fixes.propose(run, [key for key, layer in run.layers.items() if layer.source is own])
         attempt.update(step="Checking the data again with the fixes")
-        fixes.prove(run, request, own, proposed, schema=f"{attempt.schema}fixed", **where)  # type: ignore[arg-type]
+        fixes.prove(run, request, own, proposed, schema=f"{attempt.schema}fixed", scratch=attempt.folder)
     kept = [fix for fix in proposed if fix.status != "dropped"]
     with attempt.ending():
         Fix.objects.bulk_create((_stored(fix, attempt.job.upload) for fix in kept), 2000)

@@ -17,6 +17,7 @@ from django.utils import timezone
 
 from portal.audit.log import record
 from portal.tenancy.models import Agency
+from submissions.exports import services as exports
 from submissions.features import keeping
 from submissions.features.models import LayerVersion
 from submissions.results.models import Finding, History, UploadLayer
@@ -92,6 +93,7 @@ def _unload(upload: Upload, now: datetime) -> None:
     UploadLayer.objects.filter(upload=upload).delete()
     LayerVersion.objects.filter(upload=upload).delete()
     Upload.objects.filter(pk=upload.pk).update(pruned_at=now)
+    exports.follow_proof(upload)  # Those that waited for its proof fail now, and say why.
     logger.info("Pruned the features and findings of upload %s", upload.pk)
 
 
@@ -102,4 +104,6 @@ def _remove(upload: Upload, now: datetime) -> None:
     if not Upload.objects.filter(agency=upload.agency, file=upload.file.name).exclude(pk=upload.pk).exists():
         for stored, _ in upload.sent_files.values():
             transaction.on_commit(partial(files.discard, str(stored.name)))
+    for export in upload.exports.exclude(file=""):
+        transaction.on_commit(partial(files.discard, str(export.file.name)))
     upload.delete()

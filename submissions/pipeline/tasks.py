@@ -1,6 +1,8 @@
 from celery import shared_task
 from django.conf import settings
 
+from submissions.exports import services as exports
+from submissions.fixes.models import Proof
 from submissions.pipeline import checking, proving, region_boundaries, retention, sweep
 from submissions.uploads.queue import CHECK_REGION_BOUNDARIES, CHECK_UPLOAD
 
@@ -20,7 +22,10 @@ def check_region_boundaries(boundaries_id: str) -> None:
 
 @shared_task(name=proving.PROVE)
 def prove_fixes(proof_id: int) -> None:
-    proving.prove(proof_id)
+    proof = Proof.objects.select_related("upload").filter(pk=proof_id).first()
+    if proof and proof.status == Proof.Status.BUILDING:
+        proving.prove(proof_id)
+        exports.follow_proof(proof.upload)
 
 
 @shared_task(name="uploads.sweep")

@@ -9,6 +9,8 @@ from portal.mail.notify import notify
 from portal.tenancy.people import coordinators, staff
 from submissions.releases.models import EdgeCheck, Impact, Release
 from submissions.uploads.files import StorageUnavailable
+from submissions.uploads.models import Upload
+from submissions.uploads.queue import queue_for
 
 W = TypeVar("W", bound=Release | Impact | EdgeCheck)
 
@@ -28,7 +30,16 @@ class Attempt(jobs.Attempt[W]):
     storage_errors = (StorageUnavailable, OSError)
 
     def send(self) -> None:
-        send_on_commit(self.job)
+        job: Release | Impact | EdgeCheck = self.job
+        self.send_to(queue_for(self._upload) if self._upload else "checks", TASKS[type(job)])
+
+    def obstacle(self) -> str:
+        return self._upload.why_cleared_away() if self._upload else ""
+
+    @property
+    def _upload(self) -> Upload | None:
+        job: Release | Impact | EdgeCheck = self.job
+        return None if isinstance(job, Release) else job.upload
 
     def tell_of_failure(self) -> None:
         job: Release | Impact | EdgeCheck = self.job
@@ -49,7 +60,7 @@ class Attempt(jobs.Attempt[W]):
 
 
 def send_on_commit(work: Release | Impact | EdgeCheck) -> None:
-    jobs.send_task(TASKS[type(work)], work.pk, "checks")
+    Attempt(work).send()
 
 
 def sweep() -> None:

@@ -14,6 +14,7 @@ from qc.profiles.model import Profile
 from submissions.profiles import profile_for
 
 SCRATCH_PREFIX = "qc_run_"
+CLEARED_AWAY = "This old trial's findings have been cleared away to save space; upload the file again to get them."
 
 
 class Job(models.Model):
@@ -173,6 +174,10 @@ class Upload(Job):
 
     def get_absolute_url(self) -> str:
         return reverse("uploads:detail", args=[self.pk])
+
+    def why_cleared_away(self) -> str:
+        """Empty while it has its findings. It asks the database, since retention may have run since this was read."""
+        return "" if Upload.objects.filter(pk=self.pk, pruned_at=None).exists() else CLEARED_AWAY
 
     @property
     def sent_files(self) -> dict[str, tuple[FieldFile, str]]:

@@ -11,7 +11,6 @@ from submissions.fixes import review
 from submissions.fixes.models import Fix, Proof
 from submissions.pipeline import process, proving
 from submissions.uploads.models import Upload
-from tests.fixtures.uploads import receive_files
 
 
 def failing(county_files):
@@ -38,12 +37,9 @@ def test_from_failing_to_passing_by_review_alone(
         proving.follow(upload)
         assert Proof.objects.exists() == settings.PROVE_UNASKED
 
-    # It gives way to a check, and until it has run nothing can be applied.
-    other = receive_files(cast.agency, sent, queue=True)
-    proving.prove(upload.proof.pk)
+    # Until it has run, nothing can be applied.
     assert (Proof.objects.get().status, Fix.objects.count()) == ("building", 0)
     assert api_as(cast.coordinator).post(f"/api/v1/submissions/{upload.pk}/fixes/check/").status_code == 400
-    Upload.objects.filter(pk=other.pk).delete()
     proving.prove(upload.proof.pk)
 
     sign_in(page, cast.coordinator)

@@ -122,7 +122,7 @@ class ProofView(_View):
 
     @extend_schema(request=None)
     def post(self, request: Request, **_: Any) -> Response:
-        """Have them proven now. Unasked, only a county's latest upload is, and only while no check waits."""
+        """Have them proven now. Unasked, only a county's latest upload is, and only after other work."""
         proving.ask_for(self.editable)
         return self.get(request)
 
