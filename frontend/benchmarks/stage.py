@@ -24,6 +24,7 @@ from qc.synthetic import extremes
 from submissions.releases import neighbours
 from submissions.releases.models import EdgeCheck, Impact, Release, Work
 from submissions.results.filters import SORTS
+from submissions.results.models import Finding
 from submissions.uploads.models import Upload
 
 SHARES = {
@@ -75,8 +76,16 @@ class Visitor:
         self.seconds: defaultdict[str, list[float]] = defaultdict(list)
 
     def get(self, kind: str, path: str, **query: Any) -> requests.Response:
+        return self._timed(kind, "GET", path, params=query)
+
+    def post(self, kind: str, path: str, **form: Any) -> requests.Response:
+        """As a page's script does. A page must have been opened first."""
+        headers = {"X-Requested-With": "fetch", "X-CSRFToken": self.session.cookies[settings.CSRF_COOKIE_NAME]}
+        return self._timed(kind, "POST", path, data=form, headers=headers)
+
+    def _timed(self, kind: str, method: str, path: str, **options: Any) -> requests.Response:
         started = time.perf_counter()
-        response = self.session.get(self.url + path, params=query, timeout=120)
+        response = self.session.request(method, self.url + path, timeout=120, **options)
         self.seconds[kind].append(time.perf_counter() - started)
         if not response.ok:
             raise CommandError(f"{response.url} answered {response.status_code}.")
@@ -119,18 +128,22 @@ class Tour:
         self.pk, self.pages = upload.pk, upload.findings.count() // 50 + 1
         self.findings = list(upload.findings.exclude(geom=None).order_by("fingerprint")[:500])
 
-    def step(self, visitor: Visitor, chance: random.Random) -> None:
-        finding, zoom = chance.choice(self.findings), chance.randint(9, 19)
+    def view(self, finding: Finding, zoom: int) -> dict[str, Any]:
+        """A map of 1,024 by 768 pixels around the finding, with the margin that the page loads around it."""
         assert finding.geom
-        # A map of 1,024 by 768 pixels, with the margin that the page loads around it.
         across = 768 * 360 / 256 / 2**zoom
         up = 640 * 360 / 256 / 2**zoom * math.cos(math.radians(finding.geom.y))
         box = f"{finding.geom.x - across},{finding.geom.y - up},{finding.geom.x + across},{finding.geom.y + up}"
+        return {"view": box, "zoom": zoom}
+
+    def step(self, visitor: Visitor, chance: random.Random) -> None:
+        finding = chance.choice(self.findings)
+        view = self.view(finding, chance.randint(9, 19))
         filters: list[dict[str, Any]] = [
             {"check": finding.check_id},
             {"layer": finding.layer, "severity": finding.severity},
             {"q": finding.street or finding.nguid},
-            {"bbox": box},
+            {"bbox": view["view"]},
             {"age": "new", "status": "open"},
             {"sort": chance.choice(list(SORTS))},
         ]
@@ -141,8 +154,8 @@ class Tour:
             ("table page", "rows", [], {"page": chance.randint(1, self.pages)}),
             ("filter", "rows", [], chosen),
             ("finding", "finding", [finding.pk], {}),
-            ("findings map", "markers", [], {"view": box, "zoom": zoom, **chance.choice([{}, chosen])}),
-            ("county map", "base-map", [], {"view": box, "zoom": zoom, "boundary": "esz"}),
+            ("findings map", "markers", [], {**view, **chance.choice([{}, chosen])}),
+            ("county map", "base-map", [], {**view, "boundary": "esz"}),
         ]
         kind, route, arguments, query = chance.choice(asks)
         visitor.get(kind, reverse(f"results:{route}", args=[self.pk, *arguments]), **query)

@@ -17,7 +17,8 @@ from frontend.results.pages import can_edit, frame, with_findings
 from qc.intake.rules import ORIGINS
 from submissions.exports import services as exports
 from submissions.fixes import review
-from submissions.fixes.models import Fix, Proof, State
+from submissions.fixes.models import CHOSEN, Fix, Proof, State
+from submissions.fixes.tally import Tally
 from submissions.pipeline import proving
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
@@ -52,16 +53,14 @@ def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
         )
     context = frame(request, upload) | {"proof": proof}
     if proof and proof.status == Proof.Status.READY:
-        fixes, causes = Fix.objects.of(upload), review.causes(upload)
+        tally = Tally(upload)
+        causes = tally.causes()
         layers = (each for key, each in upload.summary["layers"].items() if key in {cause.layer for cause in causes})
-        chosen, possible = (
-            review.gains(upload, fixes.chosen()),
-            review.gains(upload, fixes.exclude(Q(state=State.REJECTED))),
-        )
+        chosen, possible = tally.gains(*CHOSEN), tally.gains(*CHOSEN, State.UNDECIDED)
         context |= {
             "causes": causes,
             "lacks_ids": any(ORIGINS["object_id"] in each.get("derived", {}).values() for each in layers),
-            "totals": {state: sum(each.counts[state] for each in causes) for state in State.values},
+            "totals": {state: tally.count(state) for state in State.values},
             "rates": [
                 pair
                 for pair in zip(chosen, possible, strict=True)
@@ -112,11 +111,9 @@ def decide(request: SignedInRequest, upload: Upload, fix_id: int) -> HttpRespons
 
 def rates(upload: Upload) -> dict[str, Any]:
     """The context of results/fix_rates.html."""
-    fixes = Fix.objects.of(upload)
-    gains = [
-        each for each in review.gains(upload, fixes.chosen()) if each.after.layer in ("rcl", "ssap") or each.cleared
-    ]
-    return {"gains": gains, "undecided": fixes.filter(Q(state=State.UNDECIDED)).count()}
+    tally = Tally(upload)
+    gains = [each for each in tally.gains(*CHOSEN) if each.after.layer in ("rcl", "ssap") or each.cleared]
+    return {"gains": gains, "undecided": tally.count(State.UNDECIDED)}
 
 
 def of_finding(upload: Upload, finding: Finding) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from submissions.ali.models import ChangeRequest
 from submissions.fixes import review
 from submissions.results.fix_first import fix_first
 from submissions.results.models import Finding, History, Severity, UploadLayer
-from submissions.results.paging import page_of
+from submissions.results.paging import list_page
 from submissions.results.standings import LayerScore, judged_ali_checks, standings
 from submissions.results.tallies import check_tallies
 from submissions.uploads.models import Upload
@@ -54,7 +54,7 @@ def page(request: SignedInRequest, pk: UUID) -> HttpResponse:
         "only_ali_fails": [each.layer for each in failing] == ["ali"],
         "plan": None if upload.pruned_at else fix_first(upload),
         "stops": Finding.objects.of(upload).filter(Q(excepted=False), object_id=None, check_id__in=STOPS),
-        "lacks": page_of(upload, lacks, MOST_LACKS, 1, grouped=True),
+        "lacks": list_page(upload, lacks, MOST_LACKS, 1, grouped=True),
         "lacks_fields": any(each.unchecked for each in layers) and lacks.filter(check_id="field-missing").exists(),
         "not_carried_back": 0 if upload.pruned_at else review.not_carried_back(upload),
         "decisions_changed": review.has_changed_since(upload),

@@ -21,12 +21,10 @@ from submissions.results.history import versions_of
 from submissions.results.maps import BOUNDARIES
 from submissions.results.markers import markers
 from submissions.results.models import Finding
-from submissions.results.paging import page_of
+from submissions.results.paging import list_page
 from submissions.uploads.models import Upload
 
 PAGE_SIZE = 50
-LASTING = {"check", "layer", "severity", "status", "age", "sort"}
-"""The broad filters, whose findings only an exception can change."""
 UNGROUPED = {"row", "batch", "object_id", "fix", "fix_rule"}
 
 
@@ -92,16 +90,16 @@ def _selected(request: SignedInRequest, upload: Upload) -> Finding | None:
 def _rows(request: SignedInRequest, upload: Upload, selected: Finding | None) -> dict[str, Any]:
     """With no page asked for, the one that holds the selected finding."""
     filters, number = filters_in(request), _number(request, "page")
-    listed = page_of(
+    listed = list_page(
         upload,
         filtered_findings(upload, filters),
         PAGE_SIZE,
         number or 1,
         None if number else selected,
         grouped=not UNGROUPED & set(filters),
-        filtered_by=urlencode(filters) if set(filters) <= LASTING else None,
     )
-    theirs = Fix.objects.of(upload).filter(first__in=[each.fingerprint for each in listed.findings])
+    fixable = [each.fingerprint for each in listed.findings if not each.excepted]
+    theirs = Fix.objects.filter(upload=upload, first__in=fixable).with_state(upload.agency_id)
     states = {first: State(state) for first, state in theirs.values_list("first", "state")}
     lines = [(line, states.get(line.finding.fingerprint) if line.count == 1 else None) for line in listed.lines]
     return {"listed": listed, "lines": lines, "selected": selected, "query": urlencode(filters, safe=",")}

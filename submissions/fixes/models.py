@@ -43,16 +43,29 @@ class State(models.TextChoices):
     BY_HAND = "by_hand", "To make by hand"
 
 
+CHOSEN = (State.SAFE, State.ACCEPTED)
+"""The states of the fixes that go into a corrected copy."""
+
+
 class FixQuerySet(OfUploadQuerySet):
     def of(self, upload: Upload) -> Self:
         """With `state` and `edited`. A finding that is excepted is right as it stands, and has no fix."""
         asked = FindingException.objects.filter(agency=upload.agency_id).values("fingerprint")
         findings = Finding.objects.of(upload).filter(models.Q(excepted=True), fingerprint__in=asked)
         excepted = findings.order_by().values("fingerprint")
-        return self.filter(upload=upload).exclude(first__in=excepted).with_state().order_by("id")
+        return self.filter(upload=upload).exclude(first__in=excepted).with_state(upload.agency_id).order_by("id")
 
-    def with_state(self) -> Self:
-        decided = Decision.objects.filter(agency=OuterRef("upload__agency"), key=OuterRef("key"))
+    def with_state(self, agency_id: int | None = None) -> Self:
+        """It is quicker where the fixes are known to be one agency's."""
+        theirs = models.Q(agency=agency_id or OuterRef("upload__agency"))
+        return self._decided_by(Decision.objects.filter(theirs))
+
+    def with_first_state(self) -> Self:
+        """As they are until someone decides on them."""
+        return self._decided_by(Decision.objects.none())
+
+    def _decided_by(self, decisions: "models.QuerySet[Decision]") -> Self:
+        decided = decisions.filter(key=OuterRef("key"))
         # An acceptance was of these very changes. A rejection holds although the feature may have moved a little.
         accepted = decided.filter(accepted=True, basis=OuterRef("basis"))
         return self.annotate(
@@ -67,8 +80,7 @@ class FixQuerySet(OfUploadQuerySet):
         )
 
     def chosen(self) -> Self:
-        """Those that go into a corrected copy."""
-        return self.filter(models.Q(state__in=(State.SAFE, State.ACCEPTED)))
+        return self.filter(models.Q(state__in=CHOSEN))
 
 
 class Fix(models.Model):

@@ -3,25 +3,21 @@
 import copy
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Count, Func, Q, Sum, UUIDField
+from django.db.models import Func, Q, Sum, UUIDField
 from django.utils import timezone
 
 from portal.accounts.models import User
 from portal.audit.log import record
 from portal.audit.models import Event
-from qc.fixes import RULES
 from qc.profiles.model import Profile
 from qc.text import trimmed
-from submissions.fixes.models import Decision, Fix, FixQuerySet, State
-from submissions.results.fix_first import Gain
+from submissions.fixes.models import Decision, Fix, FixQuerySet
 from submissions.results.models import Finding
-from submissions.results.standings import standings
-from submissions.results.verdicts import Summary, rescored, verdict
+from submissions.results.verdicts import Summary, rescored
 from submissions.uploads.models import Upload
 
 ACTIONS = ("accept", "reject", "undo")
@@ -104,29 +100,6 @@ def _require_fitting(values: Mapping[str, str | None], profile: Profile, layer: 
             raise ValidationError(f"{field.name} has room for {field.width} character{'s' * (field.width > 1)}.")
 
 
-@dataclass(frozen=True)
-class Cause:
-    """The fixes of one rule in one layer, counted by state."""
-
-    rule: str
-    layer: str
-    counts: dict[str, int]
-
-    @property
-    def title(self) -> str:
-        return RULES.get(self.rule, self.rule)
-
-
-def causes(upload: Upload) -> list[Cause]:
-    found: dict[tuple[str, str], dict[str, int]] = {}
-    for rule, layer, state, count in (
-        Fix.objects.of(upload).order_by().values_list("rule", "layer", "state").annotate(Count("id"))
-    ):
-        found.setdefault((rule, layer), dict.fromkeys(State.values, 0))[state] = count
-    listed = [Cause(*key, counts) for key, counts in found.items()]
-    return sorted(listed, key=lambda each: (each.rule != "safe", -sum(each.counts.values()), each.rule, each.layer))
-
-
 def reached(upload: Upload, fixes: FixQuerySet) -> Summary:
     """The summary without the findings that went in the proof of these. An edited one was never proven."""
     proven = fixes.filter(Q(edited__isnull=True), by_hand="").order_by()
@@ -136,12 +109,6 @@ def reached(upload: Upload, fixes: FixQuerySet) -> Summary:
     for layer, growth in proven.exclude(growth=0).values_list("layer").annotate(Sum("growth")):
         grown.summary["layers"][layer]["features"] += growth
     return rescored(grown, Finding.objects.of(upload).exclude(fingerprint__in=cured))
-
-
-def gains(upload: Upload, fixes: FixQuerySet) -> list[Gain]:
-    """For each layer, and the ALI."""
-    before, after = standings(verdict(upload)), standings(reached(upload, fixes))
-    return [Gain(each, after[key]) for key, each in before.items() if not each.missing]
 
 
 def not_carried_back(upload: Upload) -> int:

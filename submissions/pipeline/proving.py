@@ -16,6 +16,7 @@ from qc import fixes
 from qc.engine import drop_schema, run_checks
 from qc.engine.database import SCHEMA_PREFIX
 from qc.errors import CannotCheck
+from submissions.fixes import statements
 from submissions.fixes.models import Fix, Proof
 from submissions.pipeline.inputs import Inputs
 from submissions.uploads.files import StorageUnavailable
@@ -118,6 +119,7 @@ def _prove(attempt: _Attempt, inputs: Inputs) -> None:
     kept = [fix for fix in proposed if fix.status != "dropped"]
     with attempt.ending():
         Fix.objects.bulk_create((_stored(fix, attempt.job.upload) for fix in kept), 2000)
+        statements.execute("analyze")
         attempt.end(Proof.Status.READY, dropped=len(proposed) - len(kept))
 
 

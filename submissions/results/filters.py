@@ -7,12 +7,14 @@ from uuid import UUID
 
 import django_filters
 from django import forms
-from django.db.models import Exists, Func, OuterRef, Q, QuerySet, TextField, Value
+from django.db.models import Func, Q, QuerySet, TextField, Value
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Collate, Upper
 
 from qc.streets import abbreviate
-from submissions.fixes.models import Fix, State
+from submissions.fixes.models import State
+from submissions.fixes.tally import Tally
+from submissions.results import columns
 from submissions.results.maps import Box, envelope
 from submissions.results.models import Finding, FindingException, Severity
 from submissions.results.statements import render
@@ -105,9 +107,15 @@ class FindingFilter(django_filters.FilterSet):
         return findings.order_by(field, "id")
 
     def by_fix(self, findings: Findings, name: str, wanted: str) -> Findings:
-        fixes = Fix.objects.filter(upload=OuterRef("upload"), first=OuterRef("fingerprint")).with_state()
-        same = Q() if wanted == "any" else Q(rule=wanted) if name == "fix_rule" else Q(state=wanted)
-        return findings.filter(Exists(fixes.filter(same)), Q(excepted=False))
+        upload = Upload.objects.filter(pk__in=self.queryset.values("upload")[:1]).first()
+        if upload is None:
+            return findings
+        tally = Tally(upload)
+        if wanted == "any":
+            ids = tally.findings_in(*State.values)
+        else:
+            ids = tally.findings_of(wanted) if name == "fix_rule" else tally.findings_in(wanted)
+        return findings.filter(columns.has_id_in(ids))
 
     def by_row(self, findings: Findings, name: str, finding: int) -> Findings:
         """The other filters keep it to one upload's findings, whoever's the ID is."""

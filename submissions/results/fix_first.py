@@ -92,7 +92,7 @@ def _plan(upload: Upload, at: Moment) -> Plan:
     summary = verdict(upload, at)
     start = now = standings(summary)
     open_findings = Finding.objects.of(upload, at).filter(Q(excepted=False))
-    obstacles = _obstacles(upload, open_findings, now, judged_ali_checks(summary))
+    obstacles = _obstacles(open_findings.filter(counts_against(upload)))
     steps: list[tuple[str, list[Gain], bool]] = []
     while obstacles and len(steps) < MOST_CAUSES:
         cause = _most_rewarding(obstacles, now)
@@ -111,19 +111,20 @@ def _plan(upload: Upload, at: Moment) -> Plan:
     return Plan(causes, [Gain(start[layer], now[layer]) for layer in start])
 
 
-def _obstacles(
-    upload: Upload, findings: QuerySet[Finding], layers: dict[str, LayerScore], ali_checks: list[str]
-) -> list[Obstacle]:
-    """Counts the same findings as `qc.scoring` does."""
+def counts_against(upload: Upload) -> Q:
+    """The findings that `qc.scoring` counts against a layer or the ALI, unless they are excepted."""
+    layers = standings(upload.summary)
     scored = [layer for layer in layers if layer != "ali"]
     counts = Q(layer__in=layers, object_id=None, severity=Severity.CRITICAL)
     for layer in scored:
         counts |= Q(layer=layer, object_id__isnull=False, severity__in=upload.profile.layers[layer].scored)
     if "ali" in layers and not layers["ali"].unchecked:
-        counts |= Q(layer="ali", check_id__in=ali_checks)
-    rows = fetch(
-        "obstacles", findings=selected(findings.filter(counts).order_by().values("layer", "object_id", "cause"))
-    )
+        counts |= Q(layer="ali", check_id__in=judged_ali_checks(upload.summary))
+    return counts
+
+
+def _obstacles(counted: QuerySet[Finding]) -> list[Obstacle]:
+    rows = fetch("obstacles", findings=selected(counted.order_by().values("layer", "object_id", "cause")))
     return [Obstacle(layer, whole, set(causes), count) for layer, whole, causes, count in rows]
 
 

@@ -113,15 +113,18 @@ class Change(models.Model):
 class FindingQuerySet(OfUploadQuerySet):
     def of(self, upload: Upload, at: Moment = None) -> Self:
         """The upload's findings, worst first, with `excepted` and `status` as they stand at that time."""
-        same = FindingException.objects.filter(agency=upload.agency_id).for_outer_finding()
-        excepted = ~Q(waived_by="") | Q(Exists(same.in_force(at)))
+        theirs = FindingException.objects.filter(agency=upload.agency_id)
+        same = theirs.for_outer_finding()
+        # PostgreSQL answers this from one hash table, which spares most findings the lookups after it.
+        is_named = Q(fingerprint__in=theirs.values("fingerprint"))
+        excepted = ~Q(waived_by="") | (is_named & Q(Exists(same.in_force(at))))
         return (
             self.filter(upload=upload)
             .annotate(
                 excepted=models.ExpressionWrapper(excepted, models.BooleanField()),
                 status=Case(
                     When(excepted, then=Value(Finding.Status.EXCEPTED.value)),
-                    When(Exists(same.waiting()), then=Value(Finding.Status.REQUESTED.value)),
+                    When(is_named & Q(Exists(same.waiting())), then=Value(Finding.Status.REQUESTED.value)),
                     default=Value(Finding.Status.OPEN.value),
                 ),
             )
@@ -176,6 +179,7 @@ class Finding(models.Model):
     """Of a duplicate address: a twin has another ESN."""
 
     objects = FindingQuerySet.as_manager()
+    excepted: bool
 
     class Meta:
         indexes = (

@@ -1,41 +1,22 @@
-"""One page of filtered findings. A filter may have to read every finding, so it is run only once."""
+"""One page of filtered findings, with one row for each decision."""
 
-import hashlib
-import json
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
 
-from django.db.models import Field, Func, QuerySet
+import numpy as np
+from django.db.models import QuerySet
 
 from qc.rows import Row
-from submissions.features.statements import selected
+from submissions.results import columns
+from submissions.results.columns import Column
 from submissions.results.maps import Box
-from submissions.results.models import Finding, FindingException
-from submissions.results.statements import fetch
-from submissions.results.verdicts import remembered
+from submissions.results.models import Finding
+from submissions.results.statements import render
+from submissions.results.statuses import NotOpen, not_open
 from submissions.uploads.models import Upload
 
 FEW = 20
 """A row of so many findings can be chosen as a whole."""
-KEPT_FROM = 10_000
-"""Findings in an upload. Fewer are grouped again as quickly as they are read back."""
-ALL = 2**31 - 1
-KEYED_BY = (
-    "id",
-    "check_id",
-    "layer",
-    "object_id",
-    "severity",
-    "street",
-    "field",
-    "value",
-    "reason",
-    "related",
-    "status",
-)
 
 
 @dataclass(frozen=True)
@@ -74,21 +55,19 @@ class Listed:
         return min(self.number * self.size, self.rows or self.count)
 
 
-def _exceptions_now(upload: Upload) -> list[list[int]]:
-    """Those in force and those asked for, which between them give each finding its status."""
-    theirs = FindingException.objects.filter(agency=upload.agency_id)
-    pending = theirs.filter(decided_at=None, withdrawn_at=None)
-    return [list(each.order_by("id").values_list("id", flat=True)) for each in (theirs.in_force(), pending)]
+@dataclass(frozen=True)
+class _Layout:
+    """All of an upload's findings, by ID. sql/layout.sql describes the columns."""
+
+    ids: Column
+    row_keys: Column
+    """Numbered from 0."""
+    fewest: Column
+    x: Column
+    y: Column
 
 
-def _all_pages(ask: Callable[..., list[Any]], size: int) -> tuple[int, int, list[str], list[Any]]:
-    """Each page stays text, so that reading one back does not parse them all."""
-    [(count, rows, _, text, *box)] = ask(size=ALL, number=1)
-    listed = json.loads(text)
-    return count, rows, [json.dumps(listed[start : start + size]) for start in range(0, rows or 1, size)], box
-
-
-def page_of(
+def list_page(
     upload: Upload,
     findings: QuerySet[Finding],
     size: int,
@@ -96,31 +75,74 @@ def page_of(
     holding: Finding | None = None,
     *,
     grouped: bool = False,
-    filtered_by: str | None = None,
 ) -> Listed:
-    """That page or, past the end, the last; but the page of `holding`, if that is among the findings.
+    """That page or, past the end, the last; but the page of `holding`, if that is among the findings."""
+    ids = columns.ids_of(findings)
+    if not len(ids):
+        return Listed([], 0, 1, size, None)
+    layout = _layout(upload)
+    places = np.searchsorted(layout.ids, ids)
+    order = np.argsort(_ranks(upload, *map(str, findings.query.order_by))[places])
+    ids, places = ids[order], places[order]
 
-    `filtered_by` names a choice of findings that only exceptions can change. A large upload's rows are then kept.
-    """
-    order = [str(each) for each in findings.query.order_by]
-    place = Func("geom", template="%(expressions)s", output_field=Field())
-    chosen = selected(findings.order_by().values(*dict.fromkeys([*KEYED_BY, *order]), place=place))
-    ask = partial(fetch, "page", findings=chosen, order=order, grouped=grouped, few=FEW, holding=holding and holding.pk)
-    if holding or filtered_by is None or sum((upload.summary or {})["findings"].values()) < KEPT_FROM:
-        [(count, rows, number, listed, *box)] = ask(size=size, number=number)
-    else:
-        key = hashlib.sha256(f"{filtered_by} {grouped} {size} {_exceptions_now(upload)}".encode()).hexdigest()
-        count, rows, pages, box = remembered(f"pages:{upload.pk}:{key}", lambda: _all_pages(ask, size))
-        number = max(1, min(number, len(pages)))
-        listed = pages[number - 1]
-    listed = json.loads(listed)
-    wanted = [id for first, _, ids in listed for id in ids or [first]]
-    known = Finding.objects.of(upload).defer("geom", "shape", "related").in_bulk([*wanted, 0])
+    # Each finding is shown in the row of its leader, which is the first of those that are one decision with it.
+    leaders = _leaders(layout, places, not_open(upload)) if grouped else np.arange(len(ids))
+    rows = np.flatnonzero(leaders == np.arange(len(ids)))
+    shown = ids.copy()
+    number = max(1, min(number, math.ceil(len(rows) / size)))
+    if holding and holding.pk in ids:
+        [leader] = leaders[ids == holding.pk]
+        shown[leader] = holding.pk
+        number = int(np.searchsorted(rows, leader)) // size + 1
+
+    members = {int(shown[row]): ids[leaders == row] for row in rows[(number - 1) * size : number * size]}
+    lines = _lines(upload, members)
+    extent = _extent(layout.x[places], layout.y[places])
+    return Listed([line.finding for line in lines], len(ids), number, size, extent, lines, len(rows))
+
+
+@columns.kept
+def _layout(upload: Upload) -> _Layout:
+    select = render("layout", upload=upload.pk)
+    ids, keys, fewest, x, y = columns.read(select, id=int, row_key=int, fewest=int, x=float, y=float)
+    row_keys = np.unique(keys, return_inverse=True)[1]
+    return _Layout(ids, row_keys.astype(np.int32), fewest.astype(np.int16), x, y)
+
+
+@columns.kept
+def _ranks(upload: Upload, *order: str) -> Column:
+    """Where each finding of the layout comes in that order."""
+    [ids] = columns.read(Finding.objects.filter(upload=upload).order_by(*order, "id").values("id"), id=int)
+    return np.argsort(ids).astype(np.int32)
+
+
+def _leaders(layout: _Layout, places: Column, others: NotOpen) -> Column:
+    """Findings with one key and one status make a row if there are enough of them. Any other leads its own."""
+    ids = layout.ids[places]
+    statuses = np.select([np.isin(ids, others.excepted), np.isin(ids, others.requested)], [2, 1], default=0)
+    keys = layout.row_keys[places] * len(Finding.Status) + statuses
+    positions = np.arange(len(keys))
+    counts = np.bincount(keys)
+    firsts = np.full(len(counts), len(keys))
+    np.minimum.at(firsts, keys, positions)
+    return np.where(counts[keys] >= layout.fewest[places], firsts[keys], positions)
+
+
+def _extent(x: Column, y: Column) -> Box | None:
+    if np.isnan(x).all():
+        return None
+    return float(np.nanmin(x)), float(np.nanmin(y)), float(np.nanmax(x)), float(np.nanmax(y))
+
+
+def _lines(upload: Upload, members: dict[int, Column]) -> list[Line]:
+    """`members` has the IDs of each row's findings, by the ID of the finding that stands for the row."""
+    listed: dict[int, list[int]] = {shown: ids.tolist() if len(ids) <= FEW else [] for shown, ids in members.items()}
+    wanted = [*listed, *(each for ids in listed.values() for each in ids)]
+    known = Finding.objects.of(upload).defer("geom", "shape", "related").in_bulk(wanted)
     lines = []
-    for first, its, ids in listed:
-        each, fields = known[first], [known[id].field for id in ids or [first]]
-        row = Row(each.check_id, each.layer, each.message, each.street, its, fields if ids else [f"{its} fields"])
-        lines.append(Line(each, its, ids or [first] * (its == 1), row.text(upload.summary or {})))
-    return Listed(
-        [line.finding for line in lines], count, number, size, None if box[0] is None else tuple(box), lines, rows
-    )
+    for shown, ids in listed.items():
+        finding, count = known[shown], len(members[shown])
+        fields = [known[each].field for each in ids] or [f"{count} fields"]
+        row = Row(finding.check_id, finding.layer, finding.message, finding.street, count, fields)
+        lines.append(Line(finding, count, ids, row.text(upload.summary or {})))
+    return lines

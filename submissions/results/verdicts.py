@@ -66,6 +66,18 @@ def remembered(key: str, compute: Callable[[], T]) -> T:
     return cast(T, cache.get_or_set(f"results:1:{key}", compute, KEEP_SECONDS))
 
 
+def remembered_while(key: str, state: Callable[[], object], compute: Callable[[], T]) -> T:
+    """Keeps one result, for as long as `state` stays the same. For what changes too often to keep each version."""
+    key, before = f"results:1:{key}", state()
+    kept = cache.get(key)
+    if kept is not None and kept[0] == before:
+        return cast(T, kept[1])
+    result = compute()
+    if state() == before:  # Or the result may be of either state.
+        cache.set(key, (before, result), KEEP_SECONDS)
+    return result
+
+
 def rescored(upload: Upload, findings: QuerySet) -> Summary:
     """The upload's summary if these, from `Finding.objects.of`, were all its findings."""
     rows = findings.order_by().values("check_id", "severity", "layer", "object_id", "excepted")
