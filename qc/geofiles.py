@@ -93,6 +93,14 @@ def write_batches(
     return rows
 
 
+def grid_options(grid: Sequence[float] | None) -> dict[str, str]:
+    """The layer options that give a geodatabase's layer this X origin, Y origin and step."""
+    if not grid:
+        return {}
+    x, y, step = grid
+    return {"XORIGIN": repr(x), "YORIGIN": repr(y), "XYSCALE": repr(1 / step)}
+
+
 def write_layer(
     path: Path, layer: Layer, batches: Iterable[pa.RecordBatch] | pa.Table, crs: str | None = "EPSG:4326"
 ) -> int:

@@ -133,4 +133,5 @@ def _write_rows(
             )
 
     exact = "" if layer.geometry_type == "Unknown" else layer.geometry_type
-    geofiles.write_batches(path, name, schema, rows(), layer.geometry, layer.crs or None, geometry_type=exact)
+    options = geofiles.grid_options(layer.grid)
+    geofiles.write_batches(path, name, schema, rows(), layer.geometry, layer.crs or None, options, geometry_type=exact)

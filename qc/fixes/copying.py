@@ -14,7 +14,7 @@ from qc import geofiles
 from qc.errors import CannotCheck
 from qc.fixes.model import SHAPE, Fix
 from qc.fixes.writing import ByHand, Writer
-from qc.intake import GEOMETRY, OBJECT_ID, Intake, Source, SourceFile, open_sources
+from qc.intake import GEOMETRY, OBJECT_ID, Intake, Source, SourceFile, SourceLayer, open_sources
 from qc.intake.edits import ADDED_FROM, Edit, Edits
 from qc.intake.model import TABLE_FORMATS
 from qc.intake.patching import reshaped
@@ -44,25 +44,42 @@ class LogLine:
         return *facts, "no" if self.refusal else "yes", self.refusal
 
 
+@dataclass(frozen=True)
+class WrittenCopy:
+    log: list[LogLine]
+    sent_ids: Mapping[str, Mapping[int, int]]
+    """By the profile's layer key and an OBJECTID in the copy, the ID that `patched` gives the feature, if another."""
+
+
+_Lines = dict[tuple[str, int, str], LogLine]
+"""By the file's layer name, the edit's object ID and the field."""
+
+
 def write_copy(
     source: Source, profile: Profile, fixes: Sequence[Fix], out: Path, folder: Path, stamp: str = ""
 ) -> list[LogLine]:
-    """Zips the geodatabase and changes.csv as `out`. With a `stamp`, an edit moves the feature's update date to it.
-
-    Only the proven fixes are made. Those that must be made by hand are in the log.
-    """
+    """Zips the geodatabase of `write_geodatabase` and changes.csv as `out`."""
     geodatabase = folder / f"{re.sub(r'(?i)([.](gdb|zip))+$', '', out.name)}.gdb"
-    with closing(open_sources([replace(source, whole=True)], profile, folder)) as intake:
-        if not intake.layers:
-            raise CannotCheck(f"{source.name} holds no layers to correct.")
-        file = intake.file(next(iter(intake.layers)))
-        edits, log = prepared(intake, fixes, stamp)
-        refusals = _apply(file, edits, geodatabase)
-    for line in log:
-        line.refusal = line.refusal or refusals.get((line.layer, line.object_id, line.field), "")
+    log = write_geodatabase(source, profile, fixes, geodatabase, folder, stamp).log
     write_log(folder / "changes.csv", log)
     geofiles.zip_dataset(geodatabase, out, folder / "changes.csv")
     return log
+
+
+def write_geodatabase(
+    source: Source, profile: Profile, fixes: Sequence[Fix], geodatabase: Path, folder: Path, stamp: str = ""
+) -> WrittenCopy:
+    """Makes the new folder `geodatabase`. With a `stamp`, an edit moves the feature's update date to it.
+
+    Only the proven fixes are made. Those that must be made by hand are in the log.
+    """
+    with closing(open_sources([replace(source, whole=True)], profile, folder)) as intake:
+        if not intake.layers:
+            raise CannotCheck(f"{source.name} holds no layers to correct.")
+        edits, lines, by_hand = _prepare(intake, fixes, stamp)
+        sent_ids = _apply(intake.file(next(iter(intake.layers))), edits, lines, geodatabase.resolve())
+        by_key = {key: sent_ids.get(layer.source_name, {}) for key, layer in intake.layers.items()}
+    return WrittenCopy(_log(edits, lines, by_hand), by_key)
 
 
 def write_log(path: Path, log: Iterable[LogLine]) -> None:
@@ -72,8 +89,13 @@ def write_log(path: Path, log: Iterable[LogLine]) -> None:
 
 def prepared(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, list[LogLine]]:
     """The edits that the proven fixes come to, and the log of them and of the fixes that must be made by hand."""
+    edits, lines, by_hand = _prepare(intake, fixes, stamp)
+    return edits, _log(edits, lines, by_hand)
+
+
+def _prepare(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, _Lines, list[LogLine]]:
     writer, made = Writer(intake), []
-    lines: dict[tuple[str, int, str], LogLine] = {}
+    lines: _Lines = {}
     by_hand: list[LogLine] = []
     for fix in sorted(fixes, key=lambda each: each.kind != "safe"):
         try:
@@ -85,7 +107,7 @@ def prepared(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, l
             continue
         made += [fix] * bool(written)
         for change, own in zip(fix.changes, written, strict=False):
-            object_id = change.object_id + ADDED_FROM * change.is_new
+            object_id = change.object_id + (ADDED_FROM * change.piece if change.is_new else 0)
             for name in (*own.edit.values, *[SHAPE] * bool(change.operation)):
                 was, now = (change.was, change.becomes) if name == SHAPE else (None, None)
                 if earlier := lines.get((own.layer, object_id, name)):
@@ -97,12 +119,21 @@ def prepared(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, l
     for key in intake.layers:
         if (name := intake.match(key).layer.name) in edits:
             _complete(intake, key, edits[name], lines, stamp)
-    log = [
-        line for (layer, object_id, name), line in lines.items() if name == SHAPE or not edits[layer][object_id].deleted
-    ]
-    for line in (each for each in log if each.object_id >= ADDED_FROM):
-        line.object_id, line.label = line.object_id - ADDED_FROM, f"A new feature, made from {line.label}"
-    return edits, sorted([*log, *by_hand], key=lambda each: (each.layer, each.object_id, each.label, each.field))
+    return edits, lines, by_hand
+
+
+def _log(edits: Edits, lines: _Lines, by_hand: list[LogLine]) -> list[LogLine]:
+    """A new feature is listed under the OBJECTID of the feature that it is made from."""
+    log = list(by_hand)
+    for (layer, object_id, name), line in lines.items():
+        edit = edits[layer][object_id]
+        if edit.copy_of is not None:
+            piece = (object_id - edit.copy_of) // ADDED_FROM
+            which = "A new feature" if piece == 1 else f"New feature {piece}"
+            log.append(replace(line, object_id=edit.copy_of, label=f"{which}, made from {line.label}"))
+        elif name == SHAPE or not edit.deleted:
+            log.append(line)
+    return sorted(log, key=lambda each: (each.layer, each.object_id, each.label, each.field))
 
 
 def _by_hand(intake: Intake, fix: Fix, why: str) -> Iterable[LogLine]:
@@ -113,9 +144,7 @@ def _by_hand(intake: Intake, fix: Fix, why: str) -> Iterable[LogLine]:
             yield LogLine(layer, change.object_id, change.nguid, change.label, name, old, new, fix.check_id, why)
 
 
-def _complete(
-    intake: Intake, key: str, edits: Mapping[int, Edit], lines: dict[tuple[str, int, str], LogLine], stamp: str
-) -> None:
+def _complete(intake: Intake, key: str, edits: Mapping[int, Edit], lines: _Lines, stamp: str) -> None:
     """Adds the update date to the edits, and has the log give each value as the file has it."""
     match = intake.match(key)
     layer, dated = match.layer.name, match.rules.get("updated")
@@ -152,12 +181,15 @@ def _rows(
     return rows
 
 
-def _apply(file: SourceFile, edits: Edits, geodatabase: Path) -> dict[tuple[str, int, str], str]:
-    """Edits the geodatabase where it lies, which keeps all that ArcGIS put in it, or else makes a new one."""
+def _apply(file: SourceFile, edits: Edits, lines: _Lines, geodatabase: Path) -> dict[str, dict[int, int]]:
+    """Edits the geodatabase where it lies, which keeps all that ArcGIS put in it, or else makes a new one.
+
+    Notes each refusal in its line. Returns `WrittenCopy.sent_ids`, by the file's layer name.
+    """
     layers = [name for name, layer in file.layers.items() if layer.format not in TABLE_FORMATS]
     own = [name for name in layers if file.layers[name].format == "geodatabase"]
     in_place = bool(own) and all(name in own and file.edit(name, {}) for name in edits)
-    refusals = {}
+    sent_ids = {}
     for name in list(edits) if in_place else layers:
         kept = [each for each in edits.get(name, {}).values() if not each.deleted]
         changes = [(each.object_id, field, value) for each in kept for field, value in each.values.items()]
@@ -166,16 +198,28 @@ def _apply(file: SourceFile, edits: Edits, geodatabase: Path) -> dict[tuple[str,
             for each in reshaping:
                 shape = sent[each.sent_id][GEOMETRY]
                 changes.append((each.object_id, "", reshaped(shape, each.operations).hex()))  # type: ignore[arg-type]
-        request = {
+        request: dict[str, object] = {
             "changes": changes,
             "added": [(each.object_id, each.copy_of) for each in kept if each.copy_of is not None],
             "deleted": [each.object_id for each in edits.get(name, {}).values() if each.deleted],
-            "geometry": file.layers[name].geometry,
-            **({} if in_place else {"copy_to": str(geodatabase), "copy_as": re.sub(r"\W+", "_", name)}),
         }
-        for index, why in file.edit(name, request)["refused"]:
-            refusals[name, changes[index][0] % ADDED_FROM, changes[index][1] or SHAPE] = why
+        answer = file.edit(name, request if in_place else request | _copying(file.layers[name], geodatabase))
+        for index, why in answer["refused"]:
+            object_id, field, _ = changes[index]
+            if line := lines.get((name, object_id, field or SHAPE)):
+                line.refusal = why
+        sent_ids[name] = {written_id: sent_id for sent_id, written_id in answer["renumbered"]}
     if in_place:
         file.edit(own[0], {"finish": True})
         file.path_of(own[0]).rename(geodatabase)
-    return refusals
+    return sent_ids
+
+
+def _copying(layer: SourceLayer, geodatabase: Path) -> dict[str, object]:
+    return {
+        "copy_to": str(geodatabase),
+        "copy_as": re.sub(r"\W+", "_", layer.name),
+        "name": layer.name,
+        "geometry": layer.geometry,
+        "grid": layer.grid,
+    }

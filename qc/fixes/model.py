@@ -42,6 +42,8 @@ class Change:
     becomes: str = ""
     is_new: bool = False
     """It adds a feature, which is made from this one."""
+    piece: int = 1
+    """Which of the features that are made from this one it adds, counting from 1."""
 
     def differences(self) -> Iterator[tuple[str, str | None, str | None]]:
         """Each changed field with its old and its new value. A shape's are in words."""

@@ -72,7 +72,7 @@ class _Batch:
         if rule.derive in SPLITS:
             return self._split(rule)(key)
         if rule.derive == "object_id":
-            return self.batch.column(OBJECT_ID).cast(pa.string())
+            return pc.subtract(self.batch.column(OBJECT_ID), self.match.layer.id_shift).cast(pa.string())
         if rule.derive == "range":
             return _by_distinct_row([self.column(end + key[-2:]) for end in ("from", "to")], _parity)("parity")
         if rule.derive == "parts":

@@ -92,7 +92,7 @@ def match_fields(spec: Layer, layer: SourceLayer, given: Mapping[str, Rule] | No
             match.add(each.key, Rule((source.name,)), "name")
         elif name := next((plain(name) for name in (each.name, *each.aliases) if plain(name) in free), None):
             match.add(each.key, Rule((free.pop(name),)), "alias")
-    if layer.format == "shapefile":
+    if layer.format == "shapefile" or layer.cut_names:
         _match_cut_names(match, given)
     for key, within in records.WITHIN_NUMBER.get(spec.key, {}).items():
         if within in match.rules and spec.field(key):

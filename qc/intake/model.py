@@ -12,6 +12,8 @@ from qc.profiles.model import FieldType, Geometry
 
 Format = Literal["geodatabase", "geopackage", "shapefile", "geojson", "text", "excel", "dbase"]
 TABLE_FORMATS = ("text", "excel", "dbase")
+Grid = tuple[float, float, float]
+"""The X and Y of its origin, and the size of one step."""
 
 OBJECT_ID = "__object_id"
 """The first column of every batch."""
@@ -94,6 +96,12 @@ class SourceLayer:
     """From a survey of its rows. With none, guesses go by the names and samples."""
     examples: tuple[dict[str, str], ...] = field(default=(), compare=False)
     """A few rows that differ from each other, with the fields that may show samples."""
+    grid: Grid | None = None
+    """To which a written shape is rounded: the geodatabase table's own, or the one that a copy of the layer gets."""
+    cut_names: bool = False
+    """It is our copy of a shapefile, which may have cut its field names."""
+    id_shift: int = 0
+    """In our copy of a layer, how much higher the OBJECTIDs are than the original's. A shapefile counts from 0."""
 
     def field(self, name: str) -> SourceField | None:
         """The field of that name, in any case if none has it exactly."""

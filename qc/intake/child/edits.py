@@ -6,6 +6,7 @@ The field "" is the shape, as WKB in hexadecimal. `added` lists `[object ID, tha
 features that `changes` goes on to edit, and `deleted` those to remove. A request with `curved` lists object IDs, and is
 answered with those whose shapes cannot be written back as they are.
 With `copy_to` and `copy_as`, the layer is first added to that geodatabase under that name, and edited there.
+The answer's `renumbered` lists `[object ID, OBJECTID as written]` where those differ.
 A request with `finish` readies the unpacked geodatabase to be handed back; it cannot be read after that.
 """
 
@@ -13,21 +14,14 @@ import contextlib
 import ctypes
 import math
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-
-from qc import geofiles
-from qc.intake.child import curves, integrity, readonly, spatial
-from qc.intake.child.gdal import OPEN_VECTOR_FOR_UPDATE, Handle, library, opened, pyogrio
-from qc.intake.encoding import as_utf8
-from qc.intake.model import GEOMETRY, OBJECT_ID
+from qc.intake.child import copies, curves, integrity, readonly, spatial
+from qc.intake.child.gdal import OPEN_VECTOR_FOR_UPDATE, Handle, library, opened
 
 INTEGER, REAL, TEXT, DATE, DATE_TIME, LONG_INTEGER = 0, 2, 4, 9, 11, 12
 SHORT = 2
@@ -49,24 +43,29 @@ def edit(request: dict[str, Any]) -> Any:
         with _layer(path, name) as layer:
             return layer is not None
     changes, added, deleted = request["changes"], dict(request.get("added", ())), request.get("deleted", ())
-    ids = {each: each for each in (*(change[0] for change in changes), *added.values(), *deleted) if each not in added}
-    positions = None
+    fields = {field: spatial.stored_name(request["how"], field) for field in {change[1] for change in changes}}
+    ids: dict[int, int] = {}
     if "copy_to" in request:
-        path = request["copy_to"]
-        name, ids, positions = _copy(request, list(ids))
-    by_feature = defaultdict(list)
+        copy = copies.copy_layer(request)
+        path, name, fields, ids = request["copy_to"], copy.layer, copy.fields, copy.renumbered
+    # The new features come first, since each starts from another as that was sent.
+    by_feature: dict[int, list[tuple[int, str, str | None]]] = {object_id: [] for object_id in added}
     for index, (object_id, field, value) in enumerate(changes):
-        by_feature[object_id].append((index, field, value))
+        by_feature.setdefault(object_id, []).append((index, fields.get(field, field), value))
     with _layer(path, name) as layer:
         if layer is None:
             raise OSError(f"{name} cannot be edited")
         refused = []
-        for object_id in sorted(by_feature, key=added.__contains__, reverse=True):  # copies first, as sent
-            fid = ids.get(added.get(object_id, object_id), -1)
-            refused += _change(layer, fid, by_feature[object_id], positions, as_new=object_id in added)
-        if any(_gdal().OGR_L_DeleteFeature(layer, ctypes.c_int64(ids.get(each, -1))) for each in deleted):
-            raise OSError(f"A feature of {name} could not be deleted")
-        return {"refused": refused}
+        for object_id, its_changes in by_feature.items():
+            sent_id = added.get(object_id, object_id)
+            written_id, its_refusals = _change(layer, ids.get(sent_id, sent_id), its_changes, as_new=object_id in added)
+            refused += its_refusals
+            if object_id in added and written_id is not None:
+                ids[object_id] = written_id
+        for object_id in deleted:
+            if _gdal().OGR_L_DeleteFeature(layer, ctypes.c_int64(ids.pop(object_id, object_id))):
+                raise OSError(f"A feature of {name} could not be deleted")
+        return {"refused": refused, "renumbered": list(ids.items())}
 
 
 @cache
@@ -75,6 +74,7 @@ def _gdal() -> ctypes.CDLL:
     for function in RETURN_POINTERS:
         getattr(gdal, function).restype = Handle
     gdal.OGR_F_GetFieldAsString.restype = ctypes.c_char_p
+    gdal.OGR_F_GetFID.restype = ctypes.c_int64
     return gdal
 
 
@@ -88,23 +88,19 @@ def _layer(path: str, name: str) -> Iterator[Handle | None]:
 
 
 def _change(
-    layer: Handle,
-    fid: int,
-    changes: list[tuple[int, str, str | None]],
-    positions: dict[str, int] | None,
-    *,
-    as_new: bool = False,
-) -> list[tuple[int, str]]:
+    layer: Handle, fid: int, changes: list[tuple[int, str, str | None]], *, as_new: bool
+) -> tuple[int | None, list[tuple[int, str]]]:
+    """The feature's OBJECTID if it was written, and the refused changes."""
     gdal = _gdal()
     feature = gdal.OGR_L_GetFeature(layer, ctypes.c_int64(fid))
     if not feature:
-        return [(index, "The layer has no such feature.") for index, _, _ in changes]
+        return None, [(index, "The layer has no such feature.") for index, _, _ in changes]
     refused = []
     for index, name, value in changes:
         if not name:
             refused += [(index, why)] if (why := _set_shape(layer, feature, bytes.fromhex(value or ""))) else []
             continue
-        field = gdal.OGR_F_GetFieldIndex(feature, name.encode()) if positions is None else positions.get(name, -1)
+        field = gdal.OGR_F_GetFieldIndex(feature, name.encode())
         if why := _refusal(feature, field, value) if field >= 0 else "The layer has no such field.":
             refused.append((index, why))
         elif value:
@@ -113,10 +109,14 @@ def _change(
             gdal.OGR_F_SetFieldNull(feature, field)
     if as_new:
         gdal.OGR_F_SetFID(feature, ctypes.c_int64(-1))
-    if len(refused) < len(changes) and (gdal.OGR_L_CreateFeature if as_new else gdal.OGR_L_SetFeature)(layer, feature):
-        refused = [(index, "The geodatabase did not take the edit, so make it by hand.") for index, _, _ in changes]
+    written_id = None
+    if len(refused) < len(changes) or not changes:
+        if (gdal.OGR_L_CreateFeature if as_new else gdal.OGR_L_SetFeature)(layer, feature):
+            refused = [(index, "The geodatabase did not take the edit, so make it by hand.") for index, _, _ in changes]
+        else:
+            written_id = gdal.OGR_F_GetFID(feature)
     gdal.OGR_F_Destroy(feature)
-    return refused
+    return written_id, refused
 
 
 def _set_shape(layer: Handle, feature: Handle, wkb: bytes) -> str:
@@ -154,30 +154,3 @@ def _refusal(feature: Handle, field: int, value: str | None) -> str:
     else:
         fits = kind == REAL and re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", value) and math.isfinite(float(value))
     return "" if fits else "The field's type cannot hold this value; make it a text field."
-
-
-def _copy(request: dict[str, Any], wanted: list[int]) -> tuple[str, dict[int, int], dict[str, int]]:
-    """Returns the new layer's name, the wanted features' new IDs and each field's position. GDAL may change names."""
-    path, how, target = request["path"], request["how"], Path(request["copy_to"])
-    info = pyogrio.read_info(path, layer=how["layer"])
-    old = np.concatenate([np.empty(0, "int64"), *(each[0] for each in spatial.read(path, "", how, []))])
-    # A shapefile counts from 0 and ArcGIS Pro may count past 2**31. A geodatabase that GDAL writes can do neither.
-    new = old if len(old) and old.min() > 0 and old.max() < 2**31 else np.arange(1, len(old) + 1)
-    fields = [each for each in spatial.schema(path, how) if each.name.upper() not in (OBJECT_ID.upper(), "OBJECTID")]
-    kept = [each for each in fields if not pa.types.is_nested(each.type)]
-    columns = [each.with_name(geofiles.GEOMETRY_COLUMN) if each.name == GEOMETRY else each for each in kept]
-    schema = pa.schema([pa.field("OBJECTID", pa.int32()), *columns])
-
-    def batches() -> Iterator[pa.RecordBatch]:
-        done = 0
-        for batch in spatial.read(path, "", how, None):
-            ids = pa.array(new[done : (done := done + batch.num_rows)], pa.int32())
-            yield pa.RecordBatch.from_arrays([ids, *(as_utf8(batch[each.name])[0] for each in kept)], schema=schema)
-
-    kind, declared = request["geometry"], info["geometry_type"] or ""
-    exact = "MultiPoint" if "MultiPoint" in declared else geofiles.GEOMETRY_TYPES[kind] or ""
-    exact += " Z" * declared.endswith(" Z")
-    geofiles.write_batches(target, request["copy_as"], schema, batches(), kind, info["crs"], geometry_type=exact)
-    found = np.isin(old, wanted)
-    ids = dict(zip(old[found].tolist(), new[found].tolist(), strict=True))
-    return str(pyogrio.list_layers(target)[-1][0]), ids, {each.name: index for index, each in enumerate(kept)}

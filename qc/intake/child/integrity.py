@@ -56,7 +56,12 @@ def _rows_in(head: bytes) -> int:
 
 
 def table_file(folder: Path, layer: str) -> Path:
-    return {name.casefold(): file for name, file in _tables(folder).items()}[layer.casefold()]
+    return table_files(folder)[layer.casefold()]
+
+
+def table_files(folder: Path) -> dict[str, Path]:
+    """By the layer's name in lower case."""
+    return {name.casefold(): file for name, file in _tables(folder).items()}
 
 
 def _tables(folder: Path) -> dict[str, Path]:

@@ -6,9 +6,12 @@ GDAL skips a default only in a field that is marked editable, and otherwise open
 
 import io
 import json
+import math
 import struct
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
+
+from qc.intake.model import Grid
 
 EDITABLE = 0x04
 TEXT, GEOMETRY, RASTER = 4, 7, 9
@@ -24,6 +27,7 @@ class StoredField(NamedTuple):
     flags: int
     flags_at: int
     has_default: bool
+    grid: Grid | None = None
 
 
 def unlock(folder: Path) -> None:
@@ -89,20 +93,22 @@ def _read_field(fields: BinaryIO, extra_axes: int) -> StoredField:
     fields.seek(4 if kind == TEXT else 1, io.SEEK_CUR)  # The width.
     offset, flags = fields.tell(), _number(fields, "B")
     if kind == GEOMETRY:
-        _skip_geometry(fields, extra_axes)
-    if kind == GEOMETRY or kind in WITHOUT_DEFAULT:
+        return StoredField(kind, flags, offset, False, _read_geometry(fields, extra_axes))
+    if kind in WITHOUT_DEFAULT:
         return StoredField(kind, flags, offset, False)
     default = _varying_number(fields) if kind == TEXT else _number(fields, "B")
     fields.seek(default, io.SEEK_CUR)
     return StoredField(kind, flags, offset, bool(default))
 
 
-def _skip_geometry(fields: BinaryIO, extra_axes: int) -> None:
+def _read_geometry(fields: BinaryIO, extra_axes: int) -> Grid | None:
     fields.seek(_number(fields, "H"), io.SEEK_CUR)  # The coordinate system.
     scaled_axes = (_number(fields, "B") & 0b110).bit_count()
-    # Origin, scale, tolerance and extent of X and Y, then those of Z and M, then a zero and the index's grid sizes.
-    fields.seek(8 * (8 + 3 * scaled_axes + 2 * extra_axes) + 1, io.SEEK_CUR)
+    x, y, scale = struct.unpack("<3d", fields.read(24))
+    # The tolerance and extent of X and Y, all the same for Z and M, then a zero and the index's grid sizes.
+    fields.seek(8 * (5 + 3 * scaled_axes + 2 * extra_axes) + 1, io.SEEK_CUR)
     fields.seek(8 * _number(fields, "I"), io.SEEK_CUR)
+    return (x, y, 1 / scale) if scale > 0 and math.isfinite(x + y + scale) else None
 
 
 def _number(file: BinaryIO, code: str) -> int:

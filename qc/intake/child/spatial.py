@@ -10,7 +10,7 @@ from typing import Any
 import pyarrow as pa
 
 from qc.errors import CannotCheck
-from qc.intake.child import domains, integrity, readonly
+from qc.intake.child import domains, grids, integrity, originals, readonly
 from qc.intake.child.gdal import pyogrio
 from qc.intake.child.samples import commonest
 from qc.intake.encoding import as_utf8
@@ -38,10 +38,20 @@ def describe(path: str, name: str, format_: str, limits: Limits, sample_rows: in
         raise CannotCheck(
             f"{name} has {len(names):,} layers, over the limit of {limits.layers:,}; send only the 9-1-1 layers."
         )
+    tables = integrity.table_files(Path(path)) if format_ == "geodatabase" else {}
+    copied = originals.read(path, names) if format_ == "geodatabase" else {}
     layers = []
     for each in names:
+        if copied and each == originals.TABLE:
+            continue
         shown = PurePosixPath(name).stem if format_ in ("shapefile", "geojson") else each
-        layers.append({"name": shown, **_describe_layer(path, each, format_, sample_rows)})
+        original = copied.get(each, originals.Original(shown))
+        layer = _describe_layer(path, each, format_, sample_rows, original.fields)
+        layer |= {"name": original.name, "cut_names": original.cut_names, "id_shift": original.id_shift}
+        if layer["geometry"] != "table":
+            table = tables.get(each.casefold())
+            layer["grid"] = (table and grids.of_table(table)) or grids.for_copy(layer["crs"], layer["bounds"])
+        layers.append(layer)
     if format_ == "geodatabase":
         integrity.check_nothing_dropped(Path(path), [*names, *missing])
     return {"layers": layers, "missing": missing}
@@ -49,23 +59,32 @@ def describe(path: str, name: str, format_: str, limits: Limits, sample_rows: in
 
 def read(path: str, format_: str, how: dict[str, Any], columns: list[str] | None) -> Iterator[pa.RecordBatch]:
     id_field = how.get("id_field")
-    wanted = None if columns is None else list({*columns, *([id_field] if id_field else [])})
+    wanted = None
+    if columns is not None:
+        wanted = list({stored_name(how, name) for name in (*columns, *([id_field] if id_field else []))})
     with _open(path, how, columns=wanted, batch_size=BATCH_ROWS) as (meta, reader):
         for batch in reader:
-            yield _arranged(batch, meta, id_field)
+            yield _arranged(batch, meta, how)
 
 
 def schema(path: str, how: dict[str, Any]) -> pa.Schema:
     """Of the batches that `read` gives for all columns."""
     with _open(path, how) as (meta, reader):
-        return _arranged(pa.RecordBatch.from_pylist([], schema=reader.schema), meta, None).schema
+        return _arranged(pa.RecordBatch.from_pylist([], schema=reader.schema), meta, how).schema
 
 
-def _arranged(batch: pa.RecordBatch, meta: dict[str, Any], id_field: str | None) -> pa.RecordBatch:
+def stored_name(how: dict[str, Any], field: str) -> str:
+    """A field's name in the file. Only in our own copy of a layer is it read under another: see `originals`."""
+    return next((stored for stored, name in how.get("renamed", {}).items() if name == field), field)
+
+
+def _arranged(batch: pa.RecordBatch, meta: dict[str, Any], how: dict[str, Any]) -> pa.RecordBatch:
     batch = domains.as_codes(batch)
+    id_field, renamed = how.get("id_field"), how.get("renamed", {})
     ids, indexes, geometry = _split(batch, meta)
     arrays = [_whole_numbers(batch.column(id_field)) if id_field else ids, *map(batch.column, indexes)]
-    fields = [pa.field(OBJECT_ID, pa.int64()), *(_without_domain(batch.schema.field(index)) for index in indexes)]
+    stored = [_without_domain(batch.schema.field(index)) for index in indexes]
+    fields = [pa.field(OBJECT_ID, pa.int64()), *(each.with_name(renamed.get(each.name, each.name)) for each in stored)]
     if geometry is not None:
         arrays.append(geometry)
         fields.append(pa.field(GEOMETRY, geometry.type))
@@ -91,8 +110,8 @@ def _split(batch: pa.RecordBatch, meta: dict[str, Any]) -> tuple[pa.Array, range
     return batch.column(0), range(1, batch.num_columns - spatial), geometry
 
 
-def _describe_layer(path: str, layer: str, format_: str, sample_rows: int) -> dict[str, Any]:
-    how: dict[str, Any] = {"layer": layer}
+def _describe_layer(path: str, layer: str, format_: str, sample_rows: int, renamed: dict[str, str]) -> dict[str, Any]:
+    how: dict[str, Any] = {"layer": layer, "renamed": renamed}
     if format_ == "shapefile" and not integrity.names_code_page(Path(path)):
         # GDAL would take Latin-1 on trust. This leaves the bytes alone, for `as_utf8` to judge.
         how["encoding"] = "UTF-8"
@@ -109,6 +128,7 @@ def _describe_layer(path: str, layer: str, format_: str, sample_rows: int) -> di
         ]
     codes = domains.allowed_codes(path, layer, format_, batch.select(list(indexes)).schema)
     fields = [each | {"codes": codes.get(each["name"], [])} for each in fields]
+    fields = [each | {"name": renamed.get(each["name"], each["name"])} for each in fields]
     features = int(info["features"])
     if format_ == "geodatabase" and features <= 0:
         integrity.check_empty(Path(path), layer)
