@@ -57,8 +57,9 @@ def cast(module_db):
 
 @pytest.fixture(scope="module")
 def large(workers, cast, county_files):
-    """A checked upload that counts as large."""
-    upload = check_files(cast.agency, county_files.failing.zip)
+    """A checked upload that counts as large. It has nothing to fix, which keeps its proof short."""
+    upload = check_files(cast.agency, county_files.get("blanco").zip)
+    Proof.objects.all().delete()
     upload.size = LARGE
     upload.save(update_fields=["size"])
     wait_until(lambda: sum(bool(each.queues) for each in presence.everyone()) == 3, 120, "the workers")
