@@ -203,7 +203,7 @@ def test_steady_uploads_neither_wait_for_a_corrected_copy_nor_starve_it(cast, la
 
 
 def test_an_export_gives_way_in_the_middle_of_a_query(cast, large, settings):
-    settings.EXPORT_INLINE_FINDINGS = 0
+    settings.EXPORT_INLINE_FINDINGS = -1  # Even a file with no findings goes to a worker.
     with check_under_way(cast.neighbour, LARGE), locked("discrepancies_discrepancy") as is_waited_for:
         export = exports.ask_for(large, cast.coordinator, "findings", "csv", {})
         wait_until(is_waited_for, 60, "the export's query")
