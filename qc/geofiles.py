@@ -4,10 +4,11 @@ The suffix, `.gdb` or `.gpkg`, chooses the format. Each call adds one layer. Geo
 """
 
 import binascii
+import tempfile
 import warnings
 import zipfile
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,7 @@ POSTGRES_TYPES = {
     "timestamp": pa.timestamp("us"),
     "timestamptz": pa.timestamp("us", "UTC"),
 }
+_WIDTH = b"GDAL:OGR:width"
 BATCH_BYTES = 4 << 20
 TIME_WITH_OFFSET = r"^(?P<clock>.{10}[T ][\d:.]+) ?(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?$"
 
@@ -93,6 +95,43 @@ def write_batches(
     return rows
 
 
+@contextmanager
+def fitted(
+    path: Path, schema: pa.Schema, batches: Iterable[pa.RecordBatch]
+) -> Iterator[tuple[pa.Schema, Iterable[pa.RecordBatch]]]:
+    """The batches, with a schema in which the geodatabase at `path` holds every value. They wait on disk beside it.
+
+    GDAL stores text that is longer than its field as it is, and rounds 64-bit integers to doubles. So a text field is
+    widened to its longest value, and such integers get the first of long, double and text that holds them all.
+    """
+    largest = {each.name: 0 for each in schema if each.type == pa.int64() or _width(each)}
+    if not largest or path.suffix.lower() != ".gdb":
+        yield schema, batches
+        return
+    with tempfile.TemporaryFile(dir=path.parent) as spool:
+        with pa.ipc.new_stream(spool, schema) as writer:
+            for batch in batches:
+                writer.write_batch(batch)
+                for name in largest:
+                    sizes = (pc.abs if batch[name].type == pa.int64() else pc.utf8_length)(batch[name])
+                    largest[name] = max(largest[name], pc.max(sizes).as_py() or 0)
+        spool.seek(0)
+        fitting = pa.schema(_holding(each, largest[each.name]) if each.name in largest else each for each in schema)
+        spooled = pa.ipc.open_stream(spool, options=pa.ipc.IpcReadOptions(use_threads=False))
+        yield fitting, (pa.RecordBatch.from_arrays(batch.columns, schema=fitting) for batch in spooled)
+
+
+def _width(field: pa.Field) -> int:
+    return int((field.metadata or {}).get(_WIDTH, 0)) if field.type == pa.string() else 0
+
+
+def _holding(field: pa.Field, largest: int) -> pa.Field:
+    if field.type == pa.string():
+        return field.with_metadata(field.metadata | {_WIDTH: str(max(largest, _width(field)))})
+    kind = pa.int32() if largest < 2**31 else pa.float64() if largest <= 2**53 else pa.string()
+    return pa.field(field.name, kind, field.nullable)
+
+
 def grid_options(grid: Sequence[float] | None) -> dict[str, str]:
     """The layer options that give a geodatabase's layer this X origin, Y origin and step."""
     if not grid:
@@ -102,12 +141,18 @@ def grid_options(grid: Sequence[float] | None) -> dict[str, str]:
 
 
 def write_layer(
-    path: Path, layer: Layer, batches: Iterable[pa.RecordBatch] | pa.Table, crs: str | None = "EPSG:4326"
+    path: Path,
+    layer: Layer,
+    batches: Iterable[pa.RecordBatch] | pa.Table,
+    crs: str | None = "EPSG:4326",
+    *,
+    widen: bool = False,
 ) -> int:
     """Write one of a profile's layers, with its field names, types, widths and order.
 
     The batches' columns are named by canonical key. An absent one is written as null and an unknown one is left out.
     Text is converted to the field's type, and becomes null where it is no such value.
+    With `widen`, a geodatabase's text field is wider than the profile's if a value needs it.
     """
     columns = [column(field) for field in layer.fields]
     spatial = layer.geometry != "table"
@@ -123,7 +168,10 @@ def write_layer(
         return pa.RecordBatch.from_arrays(arrays, schema=schema)
 
     source = batches.to_batches(50_000) if isinstance(batches, pa.Table) else batches
-    return write_batches(path, layer.name, schema, map(conformed, source), layer.geometry, crs)
+    if not widen:
+        return write_batches(path, layer.name, schema, map(conformed, source), layer.geometry, crs)
+    with fitted(path, schema, map(conformed, source)) as (fitting, rows):
+        return write_batches(path, layer.name, fitting, rows, layer.geometry, crs)
 
 
 def query_batches(

@@ -1,7 +1,7 @@
 """Writes only the features that some fixes change, in the county's own schema, for ArcGIS Pro's Append with updates."""
 
-import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import textwrap
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -11,16 +11,16 @@ import pyarrow.compute as pc
 from qc import geofiles
 from qc.errors import CannotCheck
 from qc.fixes.copying import prepared, write_log
+from qc.fixes.match_fields import lasting_fields, mapped_id, read_ids, unique_rows
 from qc.fixes.model import Fix
-from qc.intake import GEOMETRY, OBJECT_ID, Intake, Source, SourceLayer, open_sources
+from qc.intake import OBJECT_ID, Intake, Source, SourceLayer, open_sources
 from qc.intake.edits import ADDED_FROM, SOURCE_ID, Edit
-from qc.intake.encoding import as_utf8
 from qc.intake.names import plain
 from qc.intake.patching import patched
-from qc.intake.values import blank_to_null, column_text
+from qc.intake.storing import StoredNames, write_like
 from qc.profiles.model import Profile
 
-_MANAGED = ("objectid", "shape", "shapelength", "shapearea", plain(SOURCE_ID), plain(geofiles.GEOMETRY_COLUMN))
+_MANAGED = ("objectid", "shapelength", "shapearea", plain(SOURCE_ID))
 
 STEPS = """\
 These are the features that the fixes change, as they were in your upload, with the fixes made.
@@ -28,16 +28,25 @@ changes.csv lists each value. If you have edited one of these features since the
 
 {layers}
 
-To apply a layer of changed or added features, in ArcGIS Pro 3.1 or later:
-
-1. Work in a version of your geodatabase, or back it up.
-2. Open Append (Data Management). The input is the layer from here, and the target is your own.
-3. Set Field Matching Type to use the field map.
-4. Under Update Options, set both sides of Matching Fields for Update to the field that is named above.
-5. Check Update Geometry if changes.csv has SHAPE for that layer, and run the tool.
-
 {source_id} is the OBJECTID in the file that you uploaded.
 """
+_APPEND_STEPS = """\
+To apply a layer that has a field to match on, in ArcGIS Pro 3.1 or later:
+
+1. Work in a version of your geodatabase, or back it up.
+2. Clear the selection and any definition query, on the layer from here and on your own. Note your layer's row count.
+3. Run Validate Join (Data Management) from the layer here to your own, on that field. Go on only if it finds as many
+   matches as are given above. Append inserts each feature that it cannot match, so you would have it twice.
+4. Open Append (Data Management). The input is the layer from here, and the target is your own.
+5. Set Field Matching Type to use the field map.
+6. Under Update Options, set both sides of Matching Fields for Update to that field.
+7. Check Update Geometry if changes.csv has SHAPE for that layer, and run the tool.
+8. Compare your layer's row count with the one that you noted. If it did not change as given above, discard the version
+   or go back to the backup."""
+_NOT_SEEN_TO_LAST = (
+    "Do not append it yet. No field was seen to keep its values from an earlier upload to this one, and an export "
+    "usually renews GlobalIDs. Append would then insert every feature a second time. Make these changes by hand"
+)
 FURTHER_STEPS = {
     "_deleted": "Append deletes nothing. Find the features of a layer that ends in _deleted, and delete them in yours.",
     "_by_hand": "A layer that ends in _by_hand has the features whose ID is missing, repeated or itself changed, which "
@@ -47,91 +56,102 @@ FURTHER_STEPS = {
 
 
 def write_changed_features(
-    source: Source, profile: Profile, fixes: Sequence[Fix], out: Path, folder: Path, stamp: str = ""
+    source: Source,
+    profile: Profile,
+    fixes: Sequence[Fix],
+    out: Path,
+    folder: Path,
+    stamp: str = "",
+    earlier: Iterable[Source] = (),
 ) -> None:
-    """Zips the geodatabase, changes.csv and the steps as `out`."""
+    """Zips the geodatabase, changes.csv and the steps as `out`.
+
+    `earlier` are the county's earlier exports, newest first, which show what field its features can be matched on.
+    """
     geodatabase = folder / out.stem
     with closing(open_sources([source], profile, folder)) as intake:
         edits, log = prepared(intake, fixes, stamp)
         if not edits:
             raise CannotCheck("There is no safe or accepted fix, so no feature changes; accept some fixes first.")
-        names = {key: intake.match(key).layer.name for key in intake.layers}
-        lines = [
-            line
-            for key, name in names.items()
-            if name in edits
-            for line in _write(intake, key, edits[name], geodatabase)
+        by_key = {key: edits[each.source_name] for key, each in intake.layers.items() if each.source_name in edits}
+        lasting = lasting_fields(intake, by_key, earlier, profile, folder)
+        written = [
+            each for key, its in by_key.items() for each in _write(intake, key, its, lasting.get(key, ""), geodatabase)
         ]
     write_log(folder / "changes.csv", log)
-    listed = "\n".join(lines)
-    further = "".join(f"\n{step}\n" for ending, step in FURTHER_STEPS.items() if f"{ending}: " in listed)
-    steps = STEPS.format(layers=listed, source_id=SOURCE_ID) + further
+    endings = {ending for ending, _ in written}
+    listed = "\n".join(textwrap.fill(line, 120, subsequent_indent="    ") for _, line in written)
+    further = [step for ending, step in {"": _APPEND_STEPS, **FURTHER_STEPS}.items() if ending in endings]
+    steps = STEPS.format(layers="\n\n".join([listed, *further]), source_id=SOURCE_ID)
     (folder / "README.txt").write_text(steps, "utf-8", newline="\r\n")
     geofiles.zip_dataset(geodatabase, out, folder / "changes.csv", folder / "README.txt")
 
 
-def _write(intake: Intake, key: str, edits: Mapping[int, Edit], path: Path) -> Iterator[str]:
-    match, file = intake.match(key), intake.file(key)
-    layer, rule = match.layer, match.rules.get("local_id") if "nguid" not in match.rules else match.rules["nguid"]
-    id_field = rule.sources[0] if rule and len(rule.sources) == 1 else ""
-    touched, kept, ids = pa.array([edit.sent_id for edit in edits.values()], pa.int64()), [], []
-    with closing(file.batches(layer.name)) as batches:
-        for batch in batches:
-            kept.append(batch.filter(pc.is_in(batch.column(OBJECT_ID), touched)))
-            ids += [blank_to_null(column_text(batch, id_field))] if id_field else []
-    counted = pa.chunked_array(ids, pa.string()).value_counts()
-    unique = counted.field("values").filter(pc.equal(counted.field("counts"), 1)).drop_null()
-    matched = {
-        object_id
-        for batch in (kept if id_field else ())
-        for object_id in batch.filter(pc.is_in(blank_to_null(column_text(batch, id_field)), unique))
-        .column(OBJECT_ID)
-        .to_pylist()
-    }
+def _write(intake: Intake, key: str, edits: Mapping[int, Edit], lasting: str, path: Path) -> Iterator[tuple[str, str]]:
+    """Yields the ending of each layer that it writes, with that layer's line for the steps."""
+    layer, id_field = intake.match(key).layer, lasting or mapped_id(intake, key)
+    touched = pa.array([edit.sent_id for edit in edits.values()], pa.int64())
+    with closing(intake.file(key).batches(layer.name)) as batches:
+        before = [batch.filter(pc.is_in(batch.column(OBJECT_ID), touched)) for batch in batches]
+    after = list(patched(before, edits))
     deleted = {each.object_id for each in edits.values() if each.deleted}
-    appended = {
-        each.object_id
-        for each in edits.values()
-        if not each.deleted and each.sent_id in matched and (id_field in each.values) == (each.copy_of is not None)
-    }
-    # Half of a split would leave a road with no numbers, or with them twice.
-    appended -= {each.sent_id for each in edits.values() if each.object_id not in appended}
-    after, name = list(patched(kept, edits)), re.sub(r"\W+", "_", layer.name)
-    for suffix, rows, wanted, what in (
-        ("", after, appended, f"changed or added. Match on {id_field}."),
-        ("_deleted", kept, deleted, "to delete."),
+    appended = _matchable(intake, key, edits, id_field) if id_field else set()
+    if appended:
+        names = _write_rows(path, layer.name, layer, after, appended)
+        added = sum(edits[object_id].copy_of is not None for object_id in appended)
+        advice = _advice(id_field, names.fields[id_field], len(appended) - added, added, seen_to_last=bool(lasting))
+        yield "", f"{names.layer}: {len(appended):,} changed or added. {advice}"
+    for ending, rows, wanted, what in (
+        ("_deleted", before, deleted, "to delete."),
         ("_by_hand", after, edits.keys() - appended - deleted, "to edit by hand."),
     ):
         if wanted:
-            _write_rows(path, name + suffix, layer, rows, wanted)
-            yield f"{name}{suffix}: {len(wanted):,} {what}"
+            names = _write_rows(path, layer.name + ending, layer, rows, wanted)
+            yield ending, f"{names.layer}: {len(wanted):,} {what}"
+
+
+def _matchable(intake: Intake, key: str, edits: Mapping[int, Edit], id_field: str) -> set[int]:
+    """The changed features that keep an ID of their own, and the new ones that get one."""
+    unique = unique_rows(read_ids(intake, key, [id_field]), id_field)
+    has_own_id = set(unique[OBJECT_ID].to_pylist())
+    remaining = [each for each in edits.values() if not each.deleted]
+
+    def can_match(edit: Edit) -> bool:
+        if edit.copy_of is not None:
+            return bool(edit.values.get(id_field))
+        return edit.object_id in has_own_id and id_field not in edit.values
+
+    # Half of a split would leave a road with no numbers, or with them twice.
+    by_hand = {each.sent_id for each in remaining if not can_match(each)}
+    return {each.object_id for each in remaining if each.sent_id not in by_hand}
+
+
+def _advice(id_field: str, stored_as: str, changed: int, added: int, *, seen_to_last: bool) -> str:
+    field = id_field if stored_as == id_field else f"{id_field} ({stored_as} here)"
+    rows = f"your row count must rise by {added:,}" if added else "your row count must stay the same"
+    matches = f"{changed:,} match" if changed == 1 else f"{changed:,} matches"
+    if seen_to_last:
+        return (
+            f"Match on {field}, which kept its values since your earlier upload. "
+            f"Validate Join must find {matches}, and {rows}."
+        )
+    return (
+        f"{_NOT_SEEN_TO_LAST}, unless Validate Join (step 3) finds {matches} on {field} in your own layer. "
+        f"Only then go on with that field, and {rows}."
+    )
 
 
 def _write_rows(
     path: Path, name: str, layer: SourceLayer, batches: list[pa.RecordBatch], wanted: Collection[int]
-) -> None:
-    fields = [
-        each
-        for each in batches[0].schema
-        if each.name not in (OBJECT_ID, GEOMETRY) and plain(each.name) not in _MANAGED
-    ]
-    fields = [each.with_nullable(True) for each in fields if not pa.types.is_nested(each.type)]
-    spatial, ids = layer.geometry != "table", pa.array(list(wanted), pa.int64())
-    schema = pa.schema(
-        [*fields, pa.field(SOURCE_ID, pa.float64()), *[pa.field(geofiles.GEOMETRY_COLUMN, pa.binary())] * spatial]
-    )
+) -> StoredNames:
+    fields = [each for each in batches[0].schema if each.name != OBJECT_ID and plain(each.name) not in _MANAGED]
+    schema = pa.schema([*fields, pa.field(SOURCE_ID, pa.int64())])
+    ids = pa.array(list(wanted), pa.int64())
 
     def rows() -> Iterator[pa.RecordBatch]:
         for batch in batches:
             own = batch.filter(pc.is_in(batch.column(OBJECT_ID), ids))
-            sent = pc.if_else(pc.less(own.column(OBJECT_ID), ADDED_FROM), own.column(OBJECT_ID), None).cast(
-                pa.float64()
-            )
-            shapes = [own.column(GEOMETRY)] if spatial else []
-            yield pa.RecordBatch.from_arrays(
-                [*(as_utf8(own.column(each.name))[0] for each in fields), sent, *shapes], schema=schema
-            )
+            sent = pc.if_else(pc.less(own.column(OBJECT_ID), ADDED_FROM), own.column(OBJECT_ID), None)
+            yield pa.RecordBatch.from_arrays([*(own.column(each.name) for each in fields), sent], schema=schema)
 
-    exact = "" if layer.geometry_type == "Unknown" else layer.geometry_type
-    options = geofiles.grid_options(layer.grid)
-    geofiles.write_batches(path, name, schema, rows(), layer.geometry, layer.crs or None, options, geometry_type=exact)
+    return write_like(layer, path, name, schema, rows())

@@ -1,10 +1,13 @@
 """Writes a copy of the county's own geodatabase with some fixes made, and a log of all that changed."""
 
 import csv
+import json
 import re
+import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pyarrow as pa
@@ -14,10 +17,11 @@ from qc import geofiles
 from qc.errors import CannotCheck
 from qc.fixes.model import SHAPE, Fix
 from qc.fixes.writing import ByHand, Writer
-from qc.intake import GEOMETRY, OBJECT_ID, Intake, Source, SourceFile, SourceLayer, open_sources
+from qc.intake import GEOMETRY, OBJECT_ID, Intake, Source, SourceField, SourceFile, SourceLayer, open_sources
 from qc.intake.edits import ADDED_FROM, Edit, Edits
 from qc.intake.model import TABLE_FORMATS
 from qc.intake.patching import reshaped
+from qc.intake.storing import edit_refusal
 from qc.intake.values import column_text
 from qc.profiles.model import Profile
 from qc.spreadsheets import as_text
@@ -71,6 +75,7 @@ def write_geodatabase(
 ) -> WrittenCopy:
     """Makes the new folder `geodatabase`. With a `stamp`, an edit moves the feature's update date to it.
 
+    The stamp is a time in ISO 8601, with the county's offset from UTC.
     Only the proven fixes are made. Those that must be made by hand are in the log.
     """
     with closing(open_sources([replace(source, whole=True)], profile, folder)) as intake:
@@ -102,6 +107,10 @@ def _prepare(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, _
             if fix.status == "by_hand":
                 raise ByHand(fix.note)
             written = [writer.written(change) for change in fix.changes] if fix.status == "proven" else []
+            # A reviewer may have typed other values since the proof.
+            for change, own in zip(fix.changes, written, strict=False):
+                if refusal := edit_refusal(intake.match(change.layer).layer, own.edit, is_new=change.is_new):
+                    raise ByHand(refusal)
         except ByHand as why:
             by_hand += _by_hand(intake, fix, str(why))
             continue
@@ -145,23 +154,41 @@ def _by_hand(intake: Intake, fix: Fix, why: str) -> Iterable[LogLine]:
 
 
 def _complete(intake: Intake, key: str, edits: Mapping[int, Edit], lines: _Lines, stamp: str) -> None:
-    """Adds the update date to the edits, and has the log give each value as the file has it."""
+    """Adds the update date and new GlobalIDs to the edits, and has the log give each value as the file has it."""
     match = intake.match(key)
     layer, dated = match.layer.name, match.rules.get("updated")
-    stamped = (
-        dated.sources[0]
-        if stamp and dated and len(dated.sources) == 1 and match.fields["updated"].type == "date"
-        else ""
-    )
+    stamped = match.layer.field(dated.sources[0]) if stamp and dated and len(dated.sources) == 1 else None
     about = {object_id: line for (name, object_id, _), line in lines.items() if name == layer}
-    for edit in (each for each in edits.values() if stamped and not each.deleted):
-        edit.values.setdefault(stamped, stamp)
+    if stamped and stamped.type == "date":
+        date = _edit_date(stamped, stamp)
+        for edit in (each for each in edits.values() if not each.deleted):
+            edit.values.setdefault(stamped.name, date)
+    for field in (each for each in match.layer.fields if each.storage == "global_id"):
+        _give_global_ids(field.name, edits.values())
     names = sorted({name for edit in edits.values() for name in edit.values})
     rows = _rows(intake.file(key), layer, [edit.sent_id for edit in edits.values()], names)
     for object_id, edit in edits.items():
         for name, value in edit.values.items():
             line = lines.setdefault((layer, object_id, name), replace(about[object_id], field=name, check=""))
             line.old_value, line.new_value = rows.get(edit.sent_id, {}).get(name), value  # type: ignore[assignment]
+
+
+def _edit_date(field: SourceField, stamp: str) -> str:
+    """A time is stored in UTC, as ArcGIS's editor tracking does and as it is read back. A day is the county's own."""
+    moment = datetime.fromisoformat(stamp)
+    if field.storage == "day":
+        return moment.date().isoformat()
+    return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}" if moment.tzinfo else stamp
+
+
+def _give_global_ids(name: str, edits: Iterable[Edit]) -> None:
+    """A new feature must not share the GlobalID of the feature that it is made from, or of another new one."""
+    given = set()
+    for edit in (each for each in edits if each.copy_of is not None):
+        if not edit.values.get(name) or edit.values[name] in given:
+            made_from = json.dumps([edit.object_id, edit.values, [shape.hex() for _, shape in edit.operations]])
+            edit.values[name] = f"{{{str(uuid.uuid5(uuid.NAMESPACE_OID, made_from)).upper()}}}"
+        given.add(edit.values[name])
 
 
 def _rows(
@@ -218,8 +245,9 @@ def _apply(file: SourceFile, edits: Edits, lines: _Lines, geodatabase: Path) -> 
 def _copying(layer: SourceLayer, geodatabase: Path) -> dict[str, object]:
     return {
         "copy_to": str(geodatabase),
-        "copy_as": re.sub(r"\W+", "_", layer.name),
-        "name": layer.name,
+        "copy_as": layer.name,
         "geometry": layer.geometry,
         "grid": layer.grid,
+        "has_m": layer.has_m,
+        "storage": {each.name: each.storage for each in layer.fields},
     }

@@ -1,6 +1,5 @@
 """Says fixes in the terms of the county's own file, or why that cannot be done."""
 
-import re
 import uuid
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,6 +14,7 @@ from qc.intake.guesser.identity import is_guid, is_nguid
 from qc.intake.matching import Match
 from qc.intake.names import plain
 from qc.intake.rules import LEGACY_KEYS, STREET_KEYS, Rule
+from qc.intake.storing import edit_refusal, value_refusal
 from qc.intake.values import rewrite
 
 FOLLOWING = ("parts", "range", "shape", "polygons", "object_id")
@@ -95,7 +95,9 @@ class Writer:
         for fix in fixes:
             try:
                 for change in fix.changes:
-                    self.written(change)
+                    edit = self.written(change).edit
+                    if why := edit_refusal(self._intake.match(change.layer).layer, edit, is_new=change.is_new):
+                        raise ByHand(why)
                     by_feature[change.layer][change.object_id] += [fix] * (change.operation != "delete")
             except ByHand as why:
                 fix.status, fix.note = "by_hand", str(why)
@@ -175,9 +177,6 @@ def _first_giving(candidates: Iterable[str | None], wanted: list[tuple[Rule, str
 
 
 def _fitting(source: SourceField, value: str | None) -> str | None:
-    if value and source.type == "text" and source.width and len(value) > source.width:
-        raise ByHand(f"{source.name} holds only {source.width} characters.")
-    form = {"integer": r"0|-?[1-9]\d*", "real": r"-?(0|[1-9]\d*)(\.\d+)?"}.get(source.type)
-    if value and form and not re.fullmatch(form, value):
-        raise ByHand(f"The type of {source.name} cannot hold this value; make it a text field.")
+    if why := value_refusal(source, value):
+        raise ByHand(why)
     return value

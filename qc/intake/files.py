@@ -179,6 +179,7 @@ def _layer(name: str, dataset: Dataset, described: dict[str, Any]) -> SourceLaye
         positions=tuple((x, y) for x, y in described.get("positions", ())),
         bounds=tuple(described["bounds"]) if described.get("bounds") else None,
         grid=tuple(described["grid"]) if described.get("grid") else None,
+        has_m=described.get("has_m", False),
         cut_names=described.get("cut_names", False),
         id_shift=described.get("id_shift", 0),
     )

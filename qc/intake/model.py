@@ -1,5 +1,6 @@
 """What goes into intake, and what it reports about the layers that it found."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +15,9 @@ Format = Literal["geodatabase", "geopackage", "shapefile", "geojson", "text", "e
 TABLE_FORMATS = ("text", "excel", "dbase")
 Grid = tuple[float, float, float]
 """The X and Y of its origin, and the size of one step."""
+Storage = Literal["", "boolean", "short", "day", "binary", "guid", "global_id", "guid_text"]
+"""`day` is a date with no time. `guid_text` is text that holds only GUIDs, as a GlobalID does once it is exported."""
+GUID = re.compile(r"\{[0-9A-F]{8}(-[0-9A-F]{4}){3}-[0-9A-F]{12}\}")
 
 OBJECT_ID = "__object_id"
 """The first column of every batch."""
@@ -62,6 +66,9 @@ class SourceField:
     """How many rows have a value, once the whole layer has been surveyed."""
     remark: str = ""
     """What the survey noticed about a field that it could not place."""
+    nullable: bool = True
+    storage: Storage = ""
+    """How it is stored, where it can hold less than its `type` says."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +105,8 @@ class SourceLayer:
     """A few rows that differ from each other, with the fields that may show samples."""
     grid: Grid | None = None
     """To which a written shape is rounded: the geodatabase table's own, or the one that a copy of the layer gets."""
+    has_m: bool = False
+    """Its shapes have M values, which `geometry_type` does not tell."""
     cut_names: bool = False
     """It is our copy of a shapefile, which may have cut its field names."""
     id_shift: int = 0

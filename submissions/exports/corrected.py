@@ -1,6 +1,8 @@
 """The county's own data with the safe fixes and the accepted ones made: whole, or only the features that changed."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -13,8 +15,11 @@ from qc.intake import Source
 from submissions.exports.tables import Findings
 from submissions.fixes.models import Fix, State
 from submissions.pipeline import proving
-from submissions.uploads.files import fetch
+from submissions.uploads.files import StorageUnavailable, fetch
 from submissions.uploads.models import Upload
+
+_EARLIER_EXPORTS = 3
+"""How far back to look for an upload that is not the same data zipped again."""
 
 
 def write_corrected_copy(upload: Upload, findings: Findings, folder: Path, now: datetime | None = None) -> Path:
@@ -31,7 +36,9 @@ def write_corrected_copy(upload: Upload, findings: Findings, folder: Path, now: 
 def write_changes(upload: Upload, findings: Findings, folder: Path, now: datetime | None = None) -> Path:
     """The same for a zip with only the changed, added and deleted features."""
     chosen, out = _chosen(upload, findings), folder / f"{_stem(upload)}_changes.gdb.zip"
-    write_changed_features(_source(upload, folder), upload.profile, chosen, out, folder, _stamp(upload, now))
+    source = _source(upload, folder)
+    earlier = _earlier_exports(upload, source.layers, folder)
+    write_changed_features(source, upload.profile, chosen, out, folder, _stamp(upload, now), earlier)
     return out
 
 
@@ -50,10 +57,24 @@ def _source(upload: Upload, folder: Path) -> Source:
     return Source(fetch(upload.file, folder), upload.file_name, keys, upload.mapping, upload.dataset)
 
 
+def _earlier_exports(upload: Upload, keys: frozenset[str] | None, folder: Path) -> Iterator[Source]:
+    """The county's own files from before this one, newest first. A copy with fixes is no export: the portal made it."""
+    uploads = upload.agency.uploads.checked().filter(kind=Upload.Kind.DATA)
+    sent = upload
+    while sent.fixed_from:
+        if not (original := uploads.filter(pk=sent.fixed_from).first()):
+            return
+        sent = original
+    earlier = uploads.filter(received_at__lt=sent.received_at, fixed_from=None)
+    for each in earlier.exclude(sha256=sent.sha256)[:_EARLIER_EXPORTS]:
+        with suppress(StorageUnavailable):
+            yield Source(fetch(each.file, folder), each.file_name, keys, each.mapping, each.dataset)
+
+
 def _stem(upload: Upload) -> str:
     name = re.sub(r"\W+", "_", re.sub(r"(\.\w+){1,2}$", "", upload.file_name)).strip("_")[:80] or "data"
     return name.removesuffix("_corrected")
 
 
 def _stamp(upload: Upload, now: datetime | None) -> str:
-    return f"{(now or timezone.now()).astimezone(upload.region.zone):%Y-%m-%d %H:%M:%S}"
+    return (now or timezone.now()).astimezone(upload.region.zone).isoformat(timespec="seconds")

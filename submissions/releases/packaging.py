@@ -99,7 +99,7 @@ class Packager:
         path = self.folder / f"{self.release.stem}{'-nena' * nena}.{suffix}"
         for key in self.layers:
             if layer := self.values.layer(schema, key):
-                geofiles.write_layer(path, layer, self._spooled(key))
+                geofiles.write_layer(path, layer, self._spooled(key), widen=True)
         title = f"{FORMATS[suffix]}, {self.values.schemas[schema].title}"
         return Output(f"{'nena_' * nena}{suffix}", title, _zipped(path) if suffix == "gdb" else path)
 
@@ -109,7 +109,7 @@ class Packager:
             layer = self.values.layer("region", key)
             if layer and layer.geometry == "polygon":
                 own = (batch.filter(pc.equal(batch["agency_id"], agency.pk)) for batch in self._spooled(key))
-                geofiles.write_layer(path, layer, own)
+                geofiles.write_layer(path, layer, own, widen=True)
         msag = self._msag_file(f"{agency.slug}-geo-msag", agency=agency.pk)
         archive = _zipped(path, msag) if path.exists() else _zipped(msag)
         return Output(f"county_{agency.slug}", f"{agency}: authoritative boundaries and Geo-MSAG", archive, agency)

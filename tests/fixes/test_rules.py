@@ -190,7 +190,7 @@ def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, 
     assert (counts["RoadCenterlines"], counts["RoadCenterlines_deleted"], counts["AddressPoints"]) == (9, 1, 3)
     assert pyogrio.read_info(changes, layer="AddressPoints")["crs"] == "EPSG:32614"
     steps = zipfile.ZipFile(tmp_path / "changes.gdb.zip").read("README.txt").decode()
-    assert "RoadCenterlines: 9 changed or added. Match on NGUID." in steps
+    assert "RoadCenterlines: 9 changed or added. Do not append it yet." in steps
     assert "Append deletes nothing" in steps
     with pytest.raises(CannotCheck, match="only the changed features"):
         run_engine(dsn, [Source(tmp_path / "changes.gdb.zip", "changes.gdb.zip")], profile)

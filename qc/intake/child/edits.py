@@ -1,7 +1,8 @@
 """Changes values in the unpacked copy of a geodatabase, or in a new one made from another format's layer.
 
 A request with no `changes` asks whether the layer can be edited where it lies. Otherwise `changes` lists
-`[object ID, field, new value]`, and the answer's `refused` lists `[index, why]` for those that the field cannot hold.
+`[object ID, field, new value]`, and the answer's `refused` lists `[index, why]` for those that GDAL did not take.
+The caller sees to it that each value fits its field: see `storing`.
 The field "" is the shape, as WKB in hexadecimal. `added` lists `[object ID, that of the feature to copy]` for new
 features that `changes` goes on to edit, and `deleted` those to remove. A request with `curved` lists object IDs, and is
 answered with those whose shapes cannot be written back as they are.
@@ -12,25 +13,17 @@ A request with `finish` readies the unpacked geodatabase to be handed back; it c
 
 import contextlib
 import ctypes
-import math
-import re
-from collections.abc import Iterator
-from datetime import datetime
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from qc.intake.child import copies, curves, integrity, readonly, spatial
+from qc.intake.child import copies, curves, indexes, integrity, readonly, spatial
 from qc.intake.child.gdal import OPEN_VECTOR_FOR_UPDATE, Handle, library, opened
+from qc.intake.storing import keep_global_ids
 
-INTEGER, REAL, TEXT, DATE, DATE_TIME, LONG_INTEGER = 0, 2, 4, 9, 11, 12
-SHORT = 2
-GUID = re.compile(r"\{[0-9A-F]{8}(-[0-9A-F]{4}){3}-[0-9A-F]{12}\}")
-RETURN_POINTERS = (
-    "GDALDatasetGetLayerByName",
-    "OGR_L_GetFeature",
-    "OGR_F_GetFieldDefnRef",
-)
+MULTIPOINT = 4
+RETURN_POINTERS = ("GDALDatasetGetLayerByName", "OGR_L_GetFeature", "OGR_G_ForceToMultiPoint")
 
 
 def edit(request: dict[str, Any]) -> Any:
@@ -43,7 +36,9 @@ def edit(request: dict[str, Any]) -> Any:
         with _layer(path, name) as layer:
             return layer is not None
     changes, added, deleted = request["changes"], dict(request.get("added", ())), request.get("deleted", ())
-    fields = {field: spatial.stored_name(request["how"], field) for field in {change[1] for change in changes}}
+    fields: Mapping[str, str] = {
+        field: spatial.stored_name(request["how"], field) for field in {change[1] for change in changes}
+    }
     ids: dict[int, int] = {}
     if "copy_to" in request:
         copy = copies.copy_layer(request)
@@ -52,6 +47,7 @@ def edit(request: dict[str, Any]) -> Any:
     by_feature: dict[int, list[tuple[int, str, str | None]]] = {object_id: [] for object_id in added}
     for index, (object_id, field, value) in enumerate(changes):
         by_feature.setdefault(object_id, []).append((index, fields.get(field, field), value))
+    keep_global_ids()
     with _layer(path, name) as layer:
         if layer is None:
             raise OSError(f"{name} cannot be edited")
@@ -65,7 +61,8 @@ def edit(request: dict[str, Any]) -> Any:
         for object_id in deleted:
             if _gdal().OGR_L_DeleteFeature(layer, ctypes.c_int64(ids.pop(object_id, object_id))):
                 raise OSError(f"A feature of {name} could not be deleted")
-        return {"refused": refused, "renumbered": list(ids.items())}
+    indexes.restore(integrity.table_file(Path(path), name))
+    return {"refused": refused, "renumbered": list(ids.items())}
 
 
 @cache
@@ -73,7 +70,6 @@ def _gdal() -> ctypes.CDLL:
     gdal = library()
     for function in RETURN_POINTERS:
         getattr(gdal, function).restype = Handle
-    gdal.OGR_F_GetFieldAsString.restype = ctypes.c_char_p
     gdal.OGR_F_GetFID.restype = ctypes.c_int64
     return gdal
 
@@ -101,8 +97,8 @@ def _change(
             refused += [(index, why)] if (why := _set_shape(layer, feature, bytes.fromhex(value or ""))) else []
             continue
         field = gdal.OGR_F_GetFieldIndex(feature, name.encode())
-        if why := _refusal(feature, field, value) if field >= 0 else "The layer has no such field.":
-            refused.append((index, why))
+        if field < 0:
+            refused.append((index, "The layer has no such field."))
         elif value:
             gdal.OGR_F_SetFieldString(feature, field, value.encode())
         else:
@@ -122,35 +118,10 @@ def _change(
 def _set_shape(layer: Handle, feature: Handle, wkb: bytes) -> str:
     gdal, shape = _gdal(), Handle()
     kind = gdal.OGR_L_GetGeomType(layer)
-    if gdal.OGR_GT_HasM(kind):
-        return "The layer has M values, which would be lost, so change the shape by hand."
     if gdal.OGR_G_CreateFromWkb(wkb, None, ctypes.byref(shape), len(wkb)):
         return "The new shape cannot be stored."
+    if gdal.OGR_GT_Flatten(kind) == MULTIPOINT:
+        shape = gdal.OGR_G_ForceToMultiPoint(shape)
     gdal.OGR_G_Set3D(shape, gdal.OGR_GT_HasZ(kind))
     gdal.OGR_F_SetGeometryDirectly(feature, shape)
     return ""
-
-
-def _refusal(feature: Handle, field: int, value: str | None) -> str:
-    """GDAL would store what it could make of the value, and say nothing."""
-    gdal = _gdal()
-    definition = gdal.OGR_F_GetFieldDefnRef(feature, field)
-    kind, width = gdal.OGR_Fld_GetType(definition), gdal.OGR_Fld_GetWidth(definition)
-    if not value:
-        return "" if gdal.OGR_Fld_IsNullable(definition) else "The field cannot be empty."
-    if kind == TEXT:
-        if GUID.fullmatch(gdal.OGR_F_GetFieldAsString(feature, field).decode()) and not GUID.fullmatch(value):
-            return "The field holds a GUID, which ArcGIS keeps."
-        return f"The field holds only {width} characters." if 0 < width < len(value) else ""
-    if kind in (DATE, DATE_TIME):
-        try:
-            datetime.fromisoformat(value)
-        except ValueError:
-            return "The field holds dates."
-        return ""
-    bits = 15 if gdal.OGR_Fld_GetSubType(definition) == SHORT else 31 if kind == INTEGER else 63
-    if kind in (INTEGER, LONG_INTEGER):
-        fits = re.fullmatch(r"0|-?[1-9]\d*", value) and abs(int(value)) < 2**bits
-    else:
-        fits = kind == REAL and re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", value) and math.isfinite(float(value))
-    return "" if fits else "The field's type cannot hold this value; make it a text field."

@@ -1,22 +1,16 @@
-"""The grid to which a geodatabase rounds the coordinates of a layer."""
+"""Chooses the grid to which a new geodatabase rounds the coordinates of a copied layer."""
 
 import ctypes
 import math
 from collections.abc import Sequence
 from functools import cache
-from pathlib import Path
 
-from qc.intake.child import readonly
 from qc.intake.child.gdal import Handle, library
 from qc.intake.model import Grid
 
 REACH_IN_DEGREES, REACH_IN_FEET_OR_METERS, FARTHEST_REACH = 2.0**9, 2.0**27, 2.0**31
 STEPS_IN_REACH = 2.0**49
 """A step is then under a millionth of a foot, and a 64-bit float still holds every point of the grid exactly."""
-
-
-def of_table(table: Path) -> Grid | None:
-    return next((each.grid for each in readonly.read_fields(table) if each.grid), None)
 
 
 def for_copy(crs: str, bounds: Sequence[float] | None) -> Grid:

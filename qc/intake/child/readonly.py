@@ -15,6 +15,7 @@ from qc.intake.model import Grid
 
 EDITABLE = 0x04
 TEXT, GEOMETRY, RASTER = 4, 7, 9
+GUIDS = {10: "guid", 11: "global_id"}
 WITHOUT_DEFAULT = (6, 8, 10, 11, 12)
 """OBJECTID, binary, GUID, GlobalID and XML."""
 LAST_TYPE = 16
@@ -23,6 +24,7 @@ LARGEST_DESCRIPTION = 10 << 20
 
 
 class StoredField(NamedTuple):
+    name: str
     kind: int
     flags: int
     flags_at: int
@@ -85,20 +87,20 @@ def read_fields(table: Path) -> list[StoredField]:
 
 
 def _read_field(fields: BinaryIO, extra_axes: int) -> StoredField:
-    for _ in ("name", "alias"):
-        fields.seek(2 * _number(fields, "B"), io.SEEK_CUR)
+    name = fields.read(2 * _number(fields, "B")).decode("utf-16-le", "replace")
+    fields.seek(2 * _number(fields, "B"), io.SEEK_CUR)  # The alias.
     kind = _number(fields, "B")
     if kind == RASTER or kind > LAST_TYPE:
         raise ValueError
     fields.seek(4 if kind == TEXT else 1, io.SEEK_CUR)  # The width.
     offset, flags = fields.tell(), _number(fields, "B")
     if kind == GEOMETRY:
-        return StoredField(kind, flags, offset, False, _read_geometry(fields, extra_axes))
+        return StoredField(name, kind, flags, offset, False, _read_geometry(fields, extra_axes))
     if kind in WITHOUT_DEFAULT:
-        return StoredField(kind, flags, offset, False)
+        return StoredField(name, kind, flags, offset, False)
     default = _varying_number(fields) if kind == TEXT else _number(fields, "B")
     fields.seek(default, io.SEEK_CUR)
-    return StoredField(kind, flags, offset, bool(default))
+    return StoredField(name, kind, flags, offset, bool(default))
 
 
 def _read_geometry(fields: BinaryIO, extra_axes: int) -> Grid | None:

@@ -11,11 +11,11 @@ import pyarrow as pa
 
 from qc.errors import CannotCheck
 from qc.intake.child import domains, grids, integrity, originals, readonly
-from qc.intake.child.gdal import pyogrio
+from qc.intake.child.gdal import Handle, library, opened, pyogrio
 from qc.intake.child.samples import commonest
 from qc.intake.encoding import as_utf8
 from qc.intake.limits import Limits
-from qc.intake.model import GEOMETRY, OBJECT_ID
+from qc.intake.model import GEOMETRY, GUID, OBJECT_ID, Storage
 from qc.intake.values import column_text, holds_dates
 
 BATCH_ROWS = 4_096
@@ -24,6 +24,12 @@ POSITIONS = 300
 KINDS = {"point": ("Point",), "line": ("LineString", "Curve"), "polygon": ("Polygon", "Surface")}
 WKB_KINDS = {1: "point", 2: "line", 3: "polygon", 8: "line", 10: "polygon", 17: "polygon"}
 WKB_COLLECTIONS = (4, 5, 6, 7, 9, 10, 11, 12, 15, 16)
+STORAGES: dict[pa.DataType, Storage] = {
+    pa.bool_(): "boolean",
+    pa.int16(): "short",
+    pa.date32(): "day",
+    pa.binary(): "binary",
+}
 
 
 def describe(path: str, name: str, format_: str, limits: Limits, sample_rows: int) -> dict[str, Any]:
@@ -40,6 +46,7 @@ def describe(path: str, name: str, format_: str, limits: Limits, sample_rows: in
         )
     tables = integrity.table_files(Path(path)) if format_ == "geodatabase" else {}
     copied = originals.read(path, names) if format_ == "geodatabase" else {}
+    measured = set() if format_ == "geojson" else _with_m_values(path, names)
     layers = []
     for each in names:
         if copied and each == originals.TABLE:
@@ -48,13 +55,27 @@ def describe(path: str, name: str, format_: str, limits: Limits, sample_rows: in
         original = copied.get(each, originals.Original(shown))
         layer = _describe_layer(path, each, format_, sample_rows, original.fields)
         layer |= {"name": original.name, "cut_names": original.cut_names, "id_shift": original.id_shift}
+        stored = readonly.read_fields(tables[each.casefold()]) if each.casefold() in tables else []
+        guids = {field.name: readonly.GUIDS[field.kind] for field in stored if field.kind in readonly.GUIDS}
+        for field in layer["fields"]:
+            field["storage"] = guids.get(field["name"], field["storage"])
         if layer["geometry"] != "table":
-            table = tables.get(each.casefold())
-            layer["grid"] = (table and grids.of_table(table)) or grids.for_copy(layer["crs"], layer["bounds"])
+            own_grid = next((field.grid for field in stored if field.grid), None)
+            layer["grid"] = own_grid or grids.for_copy(layer["crs"], layer["bounds"])
+            layer["has_m"] = each in measured
         layers.append(layer)
     if format_ == "geodatabase":
         integrity.check_nothing_dropped(Path(path), [*names, *missing])
     return {"layers": layers, "missing": missing}
+
+
+def _with_m_values(path: str, names: list[str]) -> set[str]:
+    """pyogrio leaves the M out of a layer's geometry type."""
+    gdal = library()
+    gdal.GDALDatasetGetLayerByName.restype = Handle
+    with opened(path) as dataset:
+        layers = {name: gdal.GDALDatasetGetLayerByName(dataset, name.encode()) for name in names if dataset}
+        return {name for name, layer in layers.items() if layer and gdal.OGR_GT_HasM(gdal.OGR_L_GetGeomType(layer))}
 
 
 def read(path: str, format_: str, how: dict[str, Any], columns: list[str] | None) -> Iterator[pa.RecordBatch]:
@@ -157,13 +178,22 @@ def _describe_field(column: pa.RecordBatch) -> dict[str, Any]:
         type_ = "real"
     elif holds_dates(field):
         type_ = "date"
+    samples = commonest(_sample_values(column_text(column, field.name) if type_ == "date" else column.column(0)))
     return {
         "name": field.name,
         "type": type_,
         "width": (int(metadata.get(b"GDAL:OGR:width", 0)) or None) if type_ == "text" else None,
         "alias": metadata.get(b"GDAL:OGR:alternative_name", b"").decode(errors="replace"),
-        "samples": commonest(_sample_values(column_text(column, field.name) if type_ == "date" else column.column(0))),
+        "samples": samples,
+        "nullable": field.nullable,
+        "storage": _storage(field.type, samples),
     }
+
+
+def _storage(kind: pa.DataType, samples: list[str]) -> Storage:
+    if pa.types.is_string(kind):
+        return "guid_text" if samples and all(map(GUID.fullmatch, samples)) else ""
+    return STORAGES.get(kind, "")
 
 
 def _sample_values(values: pa.Array) -> list[Any]:
