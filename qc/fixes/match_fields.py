@@ -19,8 +19,9 @@ from qc.intake.names import plain
 from qc.intake.values import blank_to_null, column_text
 from qc.profiles.model import Profile
 
-KEPT_SHARE = 0.98
-"""Of the features in both exports, those that must have kept their value. A few are deleted and drawn again."""
+KEPT_SHARE = 0.9
+"""Of the features in both exports, those that must have kept their value. A county corrects a few IDs, and
+an export renews them all."""
 UNIQUE_SHARE = 0.9
 """Of a layer's features, those that must have a value of their own for the field to be an ID."""
 ENOUGH_FEATURES = 10
@@ -108,7 +109,9 @@ def _may_be_id(field: SourceField) -> bool:
 
 def _is_id(table: pa.Table, name: str, is_mapped: bool) -> bool:
     """An address or a length is often unique too, but it changes when the county edits the feature."""
-    if pc.all(pc.equal(table[name], table[OBJECT_ID].cast(pa.string()))).as_py():
+    # A row number stays the same only as far as the first deleted row.
+    row_numbers = (table[OBJECT_ID], pa.arange(0, table.num_rows), pa.arange(1, table.num_rows + 1))
+    if any(pc.all(pc.equal(table[name], each.cast(pa.string()))).as_py() for each in row_numbers):
         return False
     if is_mapped:
         return True

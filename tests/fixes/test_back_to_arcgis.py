@@ -204,6 +204,7 @@ ADDRESSES = [f"{n} ELM RD" for n in range(20)]
         pytest.param(None, "Do not append it yet.", id="first upload"),
         pytest.param({}, "Do not append it yet.", id="the same export again"),
         pytest.param({"count": 19}, "Match on GlobalID,", id="kept"),
+        pytest.param({"GlobalID": [guid(n or 99) for n in range(20)]}, "Match on GlobalID,", id="one corrected"),
         pytest.param({"global_ids_from": 50}, "Match on SEG_ID,", id="renewed beside an ID of the county's"),
         pytest.param({"global_ids_from": 50, "SEG_ID": SEGMENTS[::-1]}, "Do not append it yet.", id="renewed"),
         pytest.param(
@@ -212,7 +213,7 @@ ADDRESSES = [f"{n} ELM RD" for n in range(20)]
     ],
 )
 def test_the_steps_match_only_on_a_field_that_was_seen_to_last(tmp_path, earlier, advice):
-    columns = {"FULL": ADDRESSES, "ORIG_FID": SEGMENTS, "SEG_ID": SEGMENTS}
+    columns = {"FULL": ADDRESSES, "ROW": list(range(20)), "ORIG_FID": SEGMENTS, "SEG_ID": SEGMENTS}
     before = [] if earlier is None else [export(tmp_path / "march.gpkg", **columns | earlier)]
     fixes = [fix(change("rcl", 2, St_Name="Oak"))]
     _, steps = changes(export(tmp_path / "april.gpkg", **columns), fixes, tmp_path, earlier=before)
