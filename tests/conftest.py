@@ -14,7 +14,19 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each of them would compile
 # Playwright keeps an event loop on the main thread, which Django would take for asynchronous code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 
+TESTS = Path(__file__).parent
+QUICK = [TESTS / line for line in (TESTS / "quick.txt").read_text().splitlines() if line and not line.startswith("#")]
 LONGEST = ("test_demo", "test_faults", "test_any_history", "test_deployed", "test_gate", "test_every_route")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only the tests in tests/quick.txt")
+
+
+def pytest_ignore_collect(collection_path, config):
+    if config.getoption("quick") and collection_path.name.startswith("test_"):
+        return not any(collection_path.is_relative_to(each) for each in QUICK) or None
+    return None
 
 
 def pytest_collection_modifyitems(items):

@@ -6,12 +6,12 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from django.conf import settings
-from django.core.management import call_command
 from django.urls import URLResolver, get_resolver, reverse
 
 from portal.accounts.models import ApiToken, User
 from tests.access.rules import BUILDERS, SIGNED_IN
 from tests.fixtures.accounts import PASSWORD, make_cast, make_member, signed_in_client
+from tests.fixtures.database import empty_database
 
 AREAS = {
     file.stem: import_module(f"tests.access.cases.{file.stem}").CASES
@@ -73,4 +73,4 @@ def populated_world(request):
         yield world
     finally:
         with blocker.unblock():
-            call_command("flush", interactive=False, verbosity=0)
+            empty_database()

@@ -33,10 +33,7 @@ class Portal:
         return self
 
     def trial(self, when, *edits, slug="blanco", growth=0, layers=None, **options):
-        county = self.shelf.new(slug, self.cast.region.profile, points=300, growth=growth)
-        for edit in edits:
-            edit(county)
-        files = self.shelf.write(county, layers=layers)
+        files = self.shelf.edited(slug, self.cast.region.profile, growth, edits, layers and tuple(layers))
         return check_files(self.agency, files.zip if layers else files, self.cast.coordinator, now=at(when), **options)
 
     def send(self, when, *edits, **options):

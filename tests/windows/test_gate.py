@@ -10,24 +10,28 @@ from submissions.windows import acceptance, boundaries, extracts, services
 from submissions.windows.next_step import next_step
 from submissions.windows.standing import Ledger, standing
 from tests import months
-from tests.fixtures.accounts import signed_in_client
-from tests.windows.portal import APRIL, MARCH, Portal, at
+from tests.fixtures.accounts import make_cast, signed_in_client
+from tests.windows.portal import APRIL, FEBRUARY, MARCH, Portal, at
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
-@pytest.fixture
-def portal(cast, county_files):
-    portal = Portal(cast, county_files)
+def february(county_files):
+    portal = Portal(make_cast(), county_files)
     portal.february = portal.send("02-03 09:00")
     return portal
 
 
-def test_ordinary_months_are_accepted_paid_and_published_with_no_decision(cast, county_files):
-    portal = Portal(cast, county_files).with_february()
+@pytest.fixture
+def portal(prepared):
+    return prepared(february)
+
+
+def test_ordinary_months_are_accepted_paid_and_published_with_no_decision(portal):
+    portal.publish(FEBRUARY, "02-11 09:00")
     work = (months.annex, months.redraw_fire, months.rename_street, months.demolish)
     march = portal.send("03-03 09:00", *work, growth=2)
-    assert {version.upload for version in acceptance.accepted_versions(cast.agency).values()} == {march}
+    assert {version.upload for version in acceptance.accepted_versions(portal.agency).values()} == {march}
     assert portal.paid(MARCH) == {"rcl", "ssap"}
     assert not any(portal.publish(MARCH, "03-11 09:00").verification.values())
 
