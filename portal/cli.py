@@ -24,6 +24,8 @@ _NEED_SERVICES = {
     "showmigrations",
     "sqlmigrate",
 }
+# These read files and need none of the portal, which takes a second to load.
+_STAND_ALONE = {"checks", "convert", "generate", "inspect", "template", "validate"}
 # Every command still takes these, but they would crowd its own out of --help.
 _DJANGOS_OPTIONS = {
     "--force-color",
@@ -38,10 +40,8 @@ _DJANGOS_OPTIONS = {
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    import django
-    from django.core.management import BaseCommand, execute_from_command_line
+    from django.core.management import BaseCommand
 
-    from portal.commands import connect, services
     from portal.embedded import CannotStart
 
     if sys.argv[1:] in ([], ["-h"], ["--help"]):
@@ -53,16 +53,39 @@ def main() -> None:
         if signal.getsignal(request) is signal.SIG_DFL:  # nohup's choice stands.
             signal.signal(request, _leave)
     try:
-        with services() if _NEED_SERVICES.intersection(sys.argv[1:2]) else nullcontext():
-            if sys.argv[1] == "migrate" and "--help" not in sys.argv:
-                django.setup()
-                connect()
-            execute_from_command_line(["ng911qc", *sys.argv[1:]])
+        if sys.argv[1] in _STAND_ALONE:
+            _run_alone(sys.argv[1])
+        else:
+            _run_in_portal(sys.argv[1])
     except CannotStart as error:
         print(error, file=sys.stderr)
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
+
+
+def _run_alone(name: str) -> None:
+    from django.conf import settings
+    from django.core.management import load_command_class
+    from django.utils.log import configure_logging
+
+    if any(each.startswith(("--settings", "--pythonpath")) for each in sys.argv):
+        return _run_in_portal(name)
+    configure_logging(settings.LOGGING_CONFIG, settings.LOGGING)
+    load_command_class("frontend", name).run_from_argv(["ng911qc", *sys.argv[1:]])
+
+
+def _run_in_portal(name: str) -> None:
+    import django
+    from django.core.management import execute_from_command_line
+
+    from portal.commands import connect, services
+
+    with services() if name in _NEED_SERVICES else nullcontext():
+        if name == "migrate" and "--help" not in sys.argv:
+            django.setup()
+            connect()
+        execute_from_command_line(["ng911qc", *sys.argv[1:]])
 
 
 def overview() -> None:

@@ -33,7 +33,7 @@ from django.db.models.functions import Now
 from django.utils import timezone
 from psycopg import sql
 
-from portal.database import dsn
+from portal.database import dsn, limiting_queries
 from portal.turns import SPARE_QUEUE, GaveWay, Slot, Turn
 
 logger = logging.getLogger(__name__)
@@ -120,6 +120,10 @@ class Attempt(ABC, Generic[J]):
         """Why the job can no longer be done, if so. It is asked at the start, at the end and after any error."""
         return ""
 
+    def seconds_allowed(self) -> float:
+        """How long one of the job's queries may run before the job fails. A job on much data must ask for more."""
+        return float(settings.QUERY_SECONDS)
+
     def send_to(self, queue: str, task: str) -> None:
         """For `send`. An overdue job is also offered to the spare slot, and whichever is free first takes it."""
         if isinstance(self.job, Build) and self.job.is_overdue:
@@ -195,7 +199,8 @@ class Attempt(ABC, Generic[J]):
             try:
                 with self._heartbeat(), _scratch(self.folder), self._slot.giving_way(self.turn):
                     self._require_no_obstacle()
-                    work(self)
+                    with limiting_queries(self.seconds_allowed()):
+                        work(self)
             except Superseded:
                 raise
             except (Exception, GaveWay) as error:
@@ -272,7 +277,7 @@ class Attempt(ABC, Generic[J]):
         causes = list(_causes(error))
         if any(map(_is_out_of_space, causes)):
             sentence = self.reasons.no_space
-        elif any(isinstance(each, SoftTimeLimitExceeded) for each in causes):
+        elif any(isinstance(each, SoftTimeLimitExceeded | psycopg.errors.QueryCanceled) for each in causes):
             sentence = self.reasons.too_slow
         elif isinstance(error, self.refusals):
             self.fail(str(error), our_fault=False)

@@ -149,6 +149,7 @@ SWEEP_SECONDS = env.float("NG911QC_SWEEP_SECONDS", 15)
 PROVE_UNASKED = env.bool("NG911QC_PROVE_UNASKED", True)
 CHECK_ATTEMPTS = env.int("NG911QC_CHECK_ATTEMPTS", 3)
 CHECK_TIME_LIMIT = env.int("NG911QC_CHECK_TIME_LIMIT", 2 * 60 * 60)
+QUERY_SECONDS = env.float("NG911QC_QUERY_SECONDS", 120)
 CELERY_BROKER_URL = environment.REDIS_URL or addresses.redis_url(HOME)
 # Redis hands a task out again after the visibility timeout, which must therefore outlast any task.
 CELERY_BROKER_TRANSPORT_OPTIONS = {"visibility_timeout": CHECK_TIME_LIMIT + 60 * 60, "socket_connect_timeout": 5}

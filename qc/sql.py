@@ -11,6 +11,8 @@ from jinja2.bccache import Bucket
 from markupsafe import Markup
 from psycopg import sql
 
+from qc.scratch import with_statistics
+
 PLANNED_APART = Markup("OFFSET 0")
 """Ends a subquery that PostgreSQL must run as it stands. It would otherwise merge it into the query around it, and
 work out each of its columns again wherever that is used, or join it in another order than the one written."""
@@ -25,11 +27,20 @@ def literal(value: object) -> Markup:
     """A list or a set is an array of text."""
     if isinstance(value, Markup):
         return value
+    if isinstance(value, str):
+        return _text(value)
     if isinstance(value, jinja2.Undefined):
         str(value)  # Raises, naming what is undefined.
     if isinstance(value, list | tuple | set | frozenset):
         return Markup(f"{sql.Literal([str(each) for each in value]).as_string()}::text[]")
     return Markup(sql.Literal(value).as_string())
+
+
+def _text(value: str) -> Markup:
+    """As psycopg quotes it, which takes ten times as long. A check prints thousands."""
+    if "\\" in value or "\0" in value:
+        return Markup(sql.Literal(value).as_string())
+    return Markup("'" + value.replace("'", "''") + "'")
 
 
 def integers(values: Iterable[int]) -> Markup:
@@ -84,4 +95,9 @@ class Renderer:
         self.environment.globals[name] = self.environment.get_template(template).module
 
     def render(self, template: str, /, **context: object) -> str:
+        """Each scratch table that the script fills gets its statistics, so no template has to ask for them."""
+        return with_statistics(self.render_uncounted(template, **context))
+
+    def render_uncounted(self, template: str, /, **context: object) -> str:
+        """Only for data that is known to be `scratch.SMALL`."""
         return self.environment.get_template(template).render(context)

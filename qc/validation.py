@@ -14,6 +14,7 @@ from qc.fixes import Fix, propose, prove, write_copy
 from qc.intake.model import Source
 from qc.outputs import write_outputs
 from qc.profiles import Profile
+from qc.scratch import USUAL_SECONDS
 
 REFERENCE_LAYERS = frozenset({"provisioning", "psap"})
 
@@ -39,6 +40,7 @@ def validate(
     scratch: Path | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     corrected: Path | None = None,
+    query_seconds: float = USUAL_SECONDS,
 ) -> dict[str, Any]:
     """Writes the outputs into `out`, and returns the summary. `corrected` is a zip for a copy with the safe fixes."""
     if corrected and (corrected.suffix.lower() != ".zip" or corrected.resolve() == files.data.resolve()):
@@ -47,9 +49,8 @@ def validate(
     beside = ((files.reference, REFERENCE_LAYERS, ""), (files.ali, {"ali"}, mapping), (files.msag, {"msag"}, mapping))
     sources = [Source(path, path.name, frozenset(keys), own) for path, keys, own in beside if path]
     sources.append(Source(files.data, files.data.name, mapping=mapping, dataset=files.dataset))
-    request = Request(
-        sources, profile, nguid_domains=nguid_domains, reference=REFERENCE_LAYERS if files.reference else frozenset()
-    )
+    reference = REFERENCE_LAYERS if files.reference else frozenset()
+    request = Request(sources, profile, nguid_domains=nguid_domains, reference=reference, query_seconds=query_seconds)
     with ExitStack() as stack:
         if files.previous:
             earlier = Request([Source(files.previous, files.previous.name, mapping=mapping)], profile)

@@ -1,6 +1,7 @@
 """A release of ten counties, against the time that ogr2ogr takes to load it; then test calls."""
 
 import random
+import statistics
 from argparse import ArgumentParser
 from typing import Any
 
@@ -45,7 +46,7 @@ def _release(name: str, staff: User) -> None:
     if release.error:
         raise CommandError(release.error)
     services.publish(release, staff)
-    yardstick = ogr2ogr_seconds(release.files.get(key="gdb").file.path)
+    yardstick = statistics.median(ogr2ogr_seconds(release.files.get(key="gdb").file.path) for _ in range(3))
     released = sum(release.layers.filter(layer="ssap").values_list("features", flat=True))
     print(
         f"{name}: {released:,} points, {release.files.count()} files\n"

@@ -1,5 +1,7 @@
 """A run's connections and its scratch schema."""
 
+import math
+
 import psycopg
 from psycopg import sql
 
@@ -27,12 +29,16 @@ _SETTINGS = {
 }
 
 
-def connect(dsn: str, schema: str) -> psycopg.Connection:
-    """A connection that works in the schema, and carries its name so that `cancel_run` can find it."""
+def connect(dsn: str, schema: str, seconds_allowed: float = 0) -> psycopg.Connection:
+    """A connection that works in the schema, and carries its name so that `cancel_run` can find it.
+
+    A query that takes longer than `seconds_allowed` is stopped, unless that is 0.
+    """
     connection = psycopg.connect(dsn, autocommit=True, application_name=schema)
+    settings = _SETTINGS | {"statement_timeout": str(math.ceil(seconds_allowed * 1000))}
     connection.execute(
         "SELECT set_config(name, value, false) FROM unnest(%s::text[], %s::text[]) AS setting (name, value)",
-        [list(_SETTINGS), list(_SETTINGS.values())],
+        [list(settings), list(settings.values())],
     )
     connection.execute(
         "SELECT set_config('search_path', quote_ident(%s) || ', ' || current_setting('search_path'), false)", [schema]
@@ -43,16 +49,25 @@ def connect(dsn: str, schema: str) -> psycopg.Connection:
 def cancel_run(dsn: str, schema: str) -> None:
     """Ends the connections of the run that works in the schema, from any process."""
     with psycopg.connect(dsn, autocommit=True) as connection:
-        connection.execute(
-            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
-            "WHERE application_name = %s AND datname = current_database()",
-            [schema],
-        )
+        _end_others(connection, schema)
 
 
 def drop_schema(dsn: str, schema: str) -> None:
+    with psycopg.connect(dsn, autocommit=True) as connection:
+        clear_away(connection, schema)
+
+
+def clear_away(connection: psycopg.Connection, schema: str) -> None:
+    """Drops a scratch schema if there is one, and first ends the other connections that work in it."""
     if not schema.startswith(SCHEMA_PREFIX):
         raise ValueError(f"{schema} is not a scratch schema")
-    cancel_run(dsn, schema)
-    with psycopg.connect(dsn, autocommit=True) as connection:
-        connection.execute(sql.SQL("DROP SCHEMA IF EXISTS {} CASCADE").format(sql.Identifier(schema)))
+    _end_others(connection, schema)
+    connection.execute(sql.SQL("DROP SCHEMA IF EXISTS {} CASCADE").format(sql.Identifier(schema)))
+
+
+def _end_others(connection: psycopg.Connection, schema: str) -> None:
+    connection.execute(
+        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+        "WHERE application_name = %s AND datname = current_database() AND pid <> pg_backend_pid()",
+        [schema],
+    )

@@ -8,6 +8,7 @@ from typing import NoReturn
 import psycopg
 from markupsafe import Markup
 
+from qc import scratch
 from qc.checks import CATALOGUE, Check
 from qc.engine import templates
 from qc.engine.derived import DERIVATIONS, create_derived
@@ -53,6 +54,10 @@ class Plan:
         self.request = request
         self.layers = {key: SentLayer(spec, found.get(key)) for key, spec in request.profile.layers.items()}
         self.steps: dict[str, Step] = {}
+        self.features = sum(layer.features for layer in found.values())
+        self.is_small = self.features < scratch.SMALL
+        self.has_replicas = True
+        """Until the server has said that it cannot have any."""
         self._schema = schema
         # The largest layer heads the longest chain of steps, so it loads first.
         for key in sorted(found, key=lambda key: -found[key].features):
@@ -75,13 +80,17 @@ class Plan:
     def add(self, name: str, template: str, stage: Stage, title: str, **context: object) -> Step:
         needs: set[str] = set()
         statement = self.render(template, needs, **context)
+        if self.is_small and not self.has_replicas:
+            statement = scratch.with_plain_tables(statement)
         self.steps[name] = Step(stage, title, lambda connection: connection.execute(statement.encode()), needs)
         return self.steps[name]
 
     def render(self, template: str, needs: set[str], **context: object) -> str:
         """The template's SQL. The prepared tables that it reads are planned, and added to `needs`."""
-        return templates.render(
+        render = templates.RENDERER.render_uncounted if self.is_small else templates.RENDERER.render
+        return render(
             template,
+            is_small=self.is_small,
             request=self.request,
             profile=self.request.profile,
             tolerance=self.request.profile.tolerances,

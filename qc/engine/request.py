@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import psycopg
 
+from qc import scratch
 from qc.intake.model import FoundLayer, Source
 from qc.profiles.model import Profile
 
@@ -75,6 +76,8 @@ class Request:
     """How many records the ALI should have, and the extract that had them, as a message names it."""
     keep: Callable[[str, FoundLayer, Content, psycopg.Connection[Any]], None] | None = None
     """Is given each layer by its key while the checks run, with a connection that works in the run's schema."""
+    query_seconds: float = scratch.USUAL_SECONDS
+    """How long one query may take on a little data. It gets longer on more."""
 
     @property
     def day(self) -> date:

@@ -6,7 +6,7 @@ import tempfile
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,7 @@ import psycopg
 from qc.checks import CATALOGUE
 from qc.engine import gate, lasting, templates
 from qc.engine.alignment import Alignment
-from qc.engine.database import SCHEMA_PREFIX, connect, drop_schema
+from qc.engine.database import SCHEMA_PREFIX, clear_away, connect, drop_schema
 from qc.engine.plan import Plan
 from qc.engine.request import Progress, Request, StoredLayer
 from qc.engine.schedule import Scheduler
@@ -27,6 +27,7 @@ from qc.intake.model import FoundLayer
 from qc.profiles.model import Profile
 from qc.rows import FLOODS, floods
 from qc.scoring import rescore
+from qc.scratch import seconds_allowed
 from qc.sql import identifier
 
 log = logging.getLogger(__name__)
@@ -51,9 +52,16 @@ class Run:
     """Steps may be added to it, which `perform` then runs."""
     perform: Callable[[], None] = lambda: None
     intake: Intake | None = None
+    seconds_allowed: float = 0
+    """For each query."""
+    scheduler: Scheduler | None = None
 
     def connect(self) -> psycopg.Connection:
-        return connect(self.dsn, self.schema)
+        return connect(self.dsn, self.schema, self.seconds_allowed)
+
+    def borrow(self) -> AbstractContextManager[psycopg.Connection]:
+        """A connection that is open already. Leave its settings as they are."""
+        return self.scheduler.connection() if self.scheduler else self.connect()
 
     @property
     def findings_sql(self) -> str:
@@ -86,7 +94,7 @@ def run_checks(
         _plan_findings(plan)
         _plan_features(plan, run)
         perform()
-        with run.connect() as connection, connection.cursor() as cursor:
+        with run.borrow() as connection, connection.cursor() as cursor:
             systems = run.alignment.describe(connection)
             facts = describe(plan, jobs, [*intake.notes, *run.alignment.notes(systems)], cursor, systems)
             scored = (
@@ -123,8 +131,9 @@ def _workspace(
         intake = stack.enter_context(closing(open_sources(request.sources, request.profile, folder)))
 
         def load(key: str, connection: psycopg.Connection) -> None:
-            srid = intake.load(key, psycopg.conninfo.make_conninfo(dsn, application_name=schema), schema)
-            connection.execute(plan.render("admit.sql", set(), layer=plan.layers[key], srid=srid).encode())
+            layer = plan.layers[key]
+            srid = intake.load_on(connection, key, schema, layer.shared_keys if layer.is_grouped else None)
+            connection.execute(plan.render("admit.sql", set(), layer=layer, srid=srid).encode())
 
         # A layer counts as the region's only if a source limited to such layers did supply it.
         supplied = {key for key, found in intake.layers.items() if (found.source.layers or {""}) <= request.reference}
@@ -132,15 +141,18 @@ def _workspace(
         plan = Plan(replace(request, reference=frozenset(supplied)), alignment.layers, schema, load)
         alignment.add_step(plan)
         _plan_number_letters(plan)
-        drop_schema(dsn, schema)
+        seconds = seconds_allowed(plan.features, request.query_seconds)
         stack.callback(_clean_up, dsn, schema)
-        with connect(dsn, schema) as connection:
+        scheduler = stack.enter_context(closing(Scheduler(dsn, schema, report, seconds)))
+        with scheduler.connection() as connection:
+            clear_away(connection, schema)
+            plan.has_replicas = connection.execute("SHOW wal_level").fetchone() != ("minimal",)
             connection.execute(plan.render("workspace.sql", set()).encode())
             # Bound, so that the key is never part of a statement that the server might log.
             connection.execute("INSERT INTO secret VALUES (%s)", [hashlib.sha256(request.secret).digest()])
-        scheduler = stack.enter_context(closing(Scheduler(dsn, schema, report)))
         run = Run(dsn, schema, dict(intake.layers), alignment=alignment, profile=request.profile)
         run.plan, run.intake, run.perform = plan, intake, partial(scheduler.run, plan.steps, intake.close)
+        run.seconds_allowed, run.scheduler = seconds, scheduler
         yield run, plan, intake, run.perform
 
 

@@ -4,13 +4,15 @@ import logging
 import os
 import queue
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 
 import psycopg
 
+from qc import scratch
 from qc.engine.database import cancel_run, connect
 from qc.engine.request import Progress, Stage
 
@@ -30,13 +32,18 @@ class Step:
     seconds: float = 0
     error: str = ""
     ended: bool = False
+    cause: Exception | None = None
+    """What is behind its error."""
 
 
 class Scheduler:
-    def __init__(self, dsn: str, schema: str, on_progress: Callable[[Progress], None]) -> None:
+    def __init__(
+        self, dsn: str, schema: str, on_progress: Callable[[Progress], None], seconds_allowed: float = 0
+    ) -> None:
         self._dsn = dsn
         self._schema = schema
         self._on_progress = on_progress
+        self._seconds_allowed = seconds_allowed
         self._width = max(2, min(4, os.cpu_count() or 2))
         self._idle: queue.SimpleQueue[psycopg.Connection] = queue.SimpleQueue()
 
@@ -53,6 +60,18 @@ class Scheduler:
                     log.warning("The database is away, so the queries of %s ended with it.", self._schema)
                 raise
 
+    @contextmanager
+    def connection(self) -> Iterator[psycopg.Connection]:
+        """Lends one of the run's connections. A new one would spend longer warming up than most steps take."""
+        try:
+            connection = self._idle.get_nowait()
+        except queue.Empty:
+            connection = connect(self._dsn, self._schema, self._seconds_allowed)
+        try:
+            yield connection
+        finally:
+            self._idle.put(connection)
+
     def close(self) -> None:
         while not self._idle.empty():
             self._idle.get().close()
@@ -61,16 +80,18 @@ class Scheduler:
         waiting = {name: step for name, step in steps.items() if not step.ended}
         order = TopologicalSorter({name: step.needs & waiting.keys() for name, step in waiting.items()})
         order.prepare()
+        urgency = {name: _URGENCY[step.stage] for name, step in waiting.items()}
         ready: list[str] = []
         running: dict[Future[None], str] = {}
         while order.is_active():
-            ready += order.get_ready()
-            ready.sort(key=lambda name: _URGENCY[steps[name].stage])
+            if newly_ready := order.get_ready():
+                ready = sorted([*ready, *newly_ready], key=urgency.__getitem__)
             while ready and len(running) < self._width:
                 step = steps[ready[0]]
-                step.error = next((steps[need].error for need in sorted(step.needs) if steps[need].error), "")
+                if failed := [steps[need] for need in sorted(step.needs) if steps[need].error]:
+                    step.error, step.cause = failed[0].error, failed[0].cause
                 running[pool.submit(self._perform, step)] = ready.pop(0)
-            current = min((steps[name] for name in running.values()), key=lambda step: _URGENCY[step.stage])
+            current = steps[min(running.values(), key=urgency.__getitem__)]
             self._on_progress(Progress(current.stage, current.title, len(steps) - len(waiting), len(steps)))
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
                 future.result()
@@ -81,25 +102,30 @@ class Scheduler:
     def _perform(self, step: Step) -> None:
         if step.error:
             if step.vital:
-                raise RuntimeError(f"{step.title} could not be done: {step.error}")
+                raise RuntimeError(f"{step.title} could not be done: {step.error}") from step.cause
             return
-        try:
-            connection = self._idle.get_nowait()
-        except queue.Empty:
-            connection = connect(self._dsn, self._schema)
-        started = time.perf_counter()
-        try:
-            step.action(connection)
-        except psycopg.Error as error:
-            if step.vital or _is_outage(error):
-                raise
-            step.error = error.diag.message_primary or type(error).__name__
-            log.error("%s failed: %s", step.title, step.error)
-        finally:
-            step.seconds = time.perf_counter() - started
-            self._idle.put(connection)
+        with self.connection() as connection:
+            started = time.perf_counter()
+            try:
+                step.action(connection)
+            except psycopg.errors.QueryCanceled as error:
+                too_slow = scratch.TooSlow(step.title, time.perf_counter() - started)
+                if step.vital:
+                    raise too_slow from error
+                _record_failure(step, str(too_slow), error)
+            except psycopg.Error as error:
+                if step.vital or _is_outage(error):
+                    raise
+                _record_failure(step, error.diag.message_primary or type(error).__name__, error)
+            finally:
+                step.seconds = time.perf_counter() - started
+
+
+def _record_failure(step: Step, reason: str, cause: psycopg.Error) -> None:
+    step.error, step.cause = reason, cause
+    log.error("%s failed: %s", step.title, reason)
 
 
 def _is_outage(error: psycopg.Error) -> bool:
-    """A lost connection, a full disk or a cancellation says nothing about the check, so the run ends."""
+    """A lost connection or a full disk says nothing about the check, so the run ends."""
     return isinstance(error, psycopg.OperationalError) and not isinstance(error, psycopg.errors.ProgramLimitExceeded)

@@ -7,7 +7,7 @@ from functools import cached_property
 from markupsafe import Markup
 from rapidfuzz.distance import Indel
 
-from qc.engine.templates import SHARED_KEYS
+from qc.engine.templates import ADDRESSED, SHARED_KEYS
 from qc.intake.model import FoundLayer
 from qc.profiles.model import Field, Layer, Profile
 from qc.sql import identifier
@@ -47,6 +47,11 @@ class SentLayer:
     def shared_keys(self) -> list[str]:
         """Of its fields, those whose values many features have in common."""
         return sorted(key for key in self.fields if key.removesuffix("_l").removesuffix("_r") in SHARED_KEYS)
+
+    @property
+    def is_grouped(self) -> bool:
+        """Its `shared_keys` are loaded once for all the features that have the same values: see sql/admit.sql."""
+        return self.key in ADDRESSED
 
     @cached_property
     def own_keys(self) -> list[str]:

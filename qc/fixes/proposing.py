@@ -37,7 +37,7 @@ def propose(run: Run, editable: Collection[str]) -> list[Fix]:
         "sql/proposed.sql", set(), editable=layers, severities=SEVERITIES, rules=list(RULES), most=MOST_FIXES
     )
     run.perform()
-    with run.connect() as connection:
+    with run.borrow() as connection:
         rows = connection.cursor(row_factory=dict_row).execute(statement.encode())
         fixes = [Fix(changes=[Change(**each) for each in row.pop("changes")], **row) for row in rows]
     return list(_without_clashes(fixes))

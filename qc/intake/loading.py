@@ -1,12 +1,11 @@
 """Streams a matched layer into PostGIS."""
 
 import contextlib
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import psycopg
-import psycopg.generators
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -16,11 +15,13 @@ from qc.errors import CannotCheck
 from qc.intake import records
 from qc.intake.deriving import Setting, mapped_columns
 from qc.intake.files import SourceFile
+from qc.intake.grouping import SHARED_ID, Grouper
 from qc.intake.limits import Limits
 from qc.intake.matching import Match
 from qc.intake.model import GEOMETRY, OBJECT_ID
 from qc.intake.placing import Placer
 from qc.intake.values import hexadecimal
+from qc.sql import identifier
 
 CSV = pyarrow.csv.WriteOptions(include_header=False, batch_size=4096)
 """Arrow quotes every text and leaves a null bare, which is just how COPY tells them apart."""
@@ -63,17 +64,29 @@ def load(
     connection: psycopg.Connection[Any],
     schema: str,
     setting: Setting | None = None,
+    shared_keys: Sequence[str] | None = None,
 ) -> None:
-    table = sql.Identifier(schema, f"raw_{match.spec.key}")
-    fields = sql.SQL("").join(sql.SQL(", {} text").format(sql.Identifier(each.key)) for each in match.spec.fields)
+    """Fills `raw_<key>`. With `shared_keys`, their distinct rows go to `shared_<key>` and the rest to `own_<key>`."""
+    key = match.spec.key
+    table = sql.Identifier(schema, f"raw_{key}" if shared_keys is None else f"own_{key}")
+    shared_table = sql.Identifier(schema, f"shared_{key}")
+    own_keys = [each.key for each in match.spec.fields if each.key not in (shared_keys or ())]
 
     def fill(geometry_type: str) -> None:
-        create = sql.SQL("CREATE UNLOGGED TABLE {} (object_id bigint, geom {}{})")
-        connection.execute(create.format(table, sql.SQL(geometry_type), fields))
+        columns = {"object_id": "bigint", "geom": geometry_type}
+        if shared_keys is not None:
+            columns[SHARED_ID] = "integer"
+            _create(shared_table, {SHARED_ID: "integer"} | dict.fromkeys(shared_keys, "text"), connection)
+        _create(table, columns | dict.fromkeys(own_keys, "text"), connection)
+        grouper, loaded = Grouper(shared_keys or ()), 0
         with contextlib.closing(mapped_batches(file, match, limits, geometry, setting)) as batches:
-            loaded = _copy(batches, table, connection)
+            for batch in batches:
+                if shared_keys is not None:
+                    batch, new_sets = grouper.split(batch)
+                    _copy(new_sets, shared_table, connection)
+                loaded += _copy(batch, table, connection)
         if loaded != match.layer.features:
-            raise RuntimeError(f"{match.layer.features} rows of {match.spec.key} were read and {loaded} loaded.")
+            raise RuntimeError(f"{match.layer.features} rows of {key} were read and {loaded} loaded.")
 
     try:
         with connection.transaction():
@@ -82,34 +95,32 @@ def load(
         try:
             with connection.transaction():
                 fill("text")
-                function = sql.Identifier(schema, f"parse_{match.spec.key}_shape")
+                function = sql.Identifier(schema, f"parse_{key}_shape")
                 connection.execute(sql.SQL(PARSE_EACH_SHAPE).format(function=function, table=table))
         except psycopg.DataError as error:
             # PostgreSQL's own message quotes the row, which may hold a telephone number.
-            raise RuntimeError(f"{match.spec.key} could not be loaded (SQLSTATE {error.sqlstate}).") from None
+            raise RuntimeError(f"{key} could not be loaded (SQLSTATE {error.sqlstate}).") from None
 
 
-def _copy(batches: Iterator[pa.RecordBatch], table: sql.Identifier, connection: psycopg.Connection[Any]) -> int:
-    batch = next(batches, None)
-    if batch is None:
+def _create(table: sql.Identifier, types: Mapping[str, str], connection: psycopg.Connection[Any]) -> None:
+    columns = ", ".join(f"{identifier(name)} {kind}" for name, kind in types.items())
+    connection.execute(f"CREATE UNLOGGED TABLE {table.as_string()} ({columns})".encode())
+
+
+def _copy(batch: pa.RecordBatch, table: sql.Identifier, connection: psycopg.Connection[Any]) -> int:
+    if not batch.num_rows:
         return 0
-    names = sql.SQL(", ").join(map(sql.Identifier, batch.schema.names))
+    if "geom" in batch.schema.names:
+        batch = batch.set_column(1, "geom", hexadecimal(batch.column("geom")))
+    text = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(batch, text, CSV)
+    names = ", ".join(map(identifier, batch.schema.names))
     with connection.cursor() as cursor:
-        with cursor.copy(sql.SQL("COPY {} ({}) FROM STDIN (FORMAT csv, ENCODING 'UTF8')").format(table, names)) as copy:
-            while batch is not None:
-                if "geom" in batch.schema.names:
-                    batch = batch.set_column(1, "geom", hexadecimal(batch.column("geom")))
-                text = pa.BufferOutputStream()
-                pyarrow.csv.write_csv(batch, text, CSV)
-                copy.write(memoryview(text.getvalue()).cast("B"))
-                _flush(connection)
-                batch = next(batches, None)
+        with cursor.copy(
+            f"COPY {table.as_string()} ({names}) FROM STDIN (FORMAT csv, ENCODING 'UTF8')".encode()
+        ) as copy:
+            copy.write(memoryview(text.getvalue()).cast("B"))
         return cursor.rowcount
-
-
-def _flush(connection: psycopg.Connection[Any]) -> None:
-    """libpq queues without bound what the server has not yet taken, so a slow server would fill our memory."""
-    connection.wait(psycopg.generators.send(connection.pgconn))
 
 
 def _refuse_oversized(batch: pa.RecordBatch, match: Match, limits: Limits) -> None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import shutil
-import threading
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -53,8 +52,6 @@ class Intake:
         self._files: list[SourceFile] = []
         self._matches: dict[str, tuple[SourceFile, Match]] = {}
         self._notes: list[str] = []
-        self._lock = threading.Lock()
-        self._connections: dict[str, list[psycopg.Connection[Any]]] = {}
         self._closed = False
 
     @property
@@ -112,22 +109,26 @@ class Intake:
 
     def load(self, key: str, dsn: str, schema: str) -> int | None:
         """Fills `<schema>.raw_<key>` and returns the SRID of its geometry, if it has any. Safe to call from threads."""
+        with psycopg.connect(dsn, autocommit=True) as connection:
+            return self.load_on(connection, key, schema)
+
+    def load_on(
+        self, connection: psycopg.Connection[Any], key: str, schema: str, shared_keys: Sequence[str] | None = None
+    ) -> int | None:
+        """The same on the caller's own connection. `shared_keys` are as for `loading.load`."""
+        if self._closed:
+            raise Closed("Reading was stopped.")
         system = self._system(key)
-        with _blaming(self.layers[key].source), self._connect(dsn) as connection:
-            loading.load(
-                *self._matches[key], self._reader.limits, system is not None, connection, schema, self._setting(key)
-            )
+        with _blaming(self.layers[key].source):
+            file, match = self._matches[key]
+            drawn, setting = system is not None, self._setting(key)
+            loading.load(file, match, self._reader.limits, drawn, connection, schema, setting, shared_keys)
             return crs.srid(system, connection) if system else None
 
     def close(self) -> None:
         """Ends the reading processes, even in mid-load, and removes what was unpacked."""
-        with self._lock:
-            self._closed = True
-            idle = [connection for connections in self._connections.values() for connection in connections]
-            self._connections.clear()
+        self._closed = True
         self._reader.close()
-        for connection in idle:
-            connection.close()
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _setting(self, key: str) -> Setting:
@@ -143,24 +144,6 @@ class Intake:
         match = self._matches[key][1]
         usable = match.spec.geometry != "table" and not self.layers[key].unusable
         return crs.identify(match.layer.crs) if usable else None
-
-    @contextlib.contextmanager
-    def _connect(self, dsn: str) -> Iterator[psycopg.Connection[Any]]:
-        """Connections are reused: a new one spends longer loading PostGIS than a small layer takes."""
-        with self._lock:
-            if self._closed:
-                raise Closed("Reading was stopped.")
-            idle = self._connections.setdefault(dsn, [])
-            connection = idle.pop() if idle else None
-        connection = connection or psycopg.connect(dsn, autocommit=True)
-        try:
-            yield connection
-        finally:
-            with self._lock:
-                if self._closed or connection.broken:
-                    connection.close()
-                else:
-                    idle.append(connection)
 
 
 @contextlib.contextmanager

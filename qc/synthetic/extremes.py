@@ -65,6 +65,18 @@ def along_roads(points: int, folder: Path, edited: bool = False) -> Written:
     return _write(county, folder, edited)
 
 
+def ten_roads(folder: Path) -> Written:
+    """Next to nothing, so that only a check's fixed costs are left."""
+    county = generate("blanco", load_profile("capcog-v2"), points=50)
+    for key, table in county.layers.items():
+        if county.profile.layers[key].geometry == "polygon":
+            table.keep(slice(1))
+            table[0]["geom"] = shapely.envelope(county.layers["provisioning"][0]["geom"])
+        else:
+            table.keep(slice(10))
+    return _write(county, folder)
+
+
 def _edit(county: County) -> None:
     """A month's work: one point in a hundred is moved, and one road changed. A reload then renumbers every feature."""
     shapes = county.layers["ssap"].column("geom")

@@ -23,6 +23,7 @@ from submissions.exports import formats, tables
 from submissions.exports.converted import write_converted_copy
 from submissions.exports.corrected import write_changes, write_corrected_copy
 from submissions.exports.models import COPIES, Content, Export, Format
+from submissions.features import allowance
 from submissions.fixes.models import Fix, Proof
 from submissions.pipeline import proving
 from submissions.results.filters import FindingFilter, filtered_findings
@@ -32,13 +33,14 @@ from submissions.uploads.queue import queue_for
 from submissions.uploads.services import READ_ONLY, receive
 
 BUILD = "exports.build"
+TOO_SLOW = "The work took longer than the portal allows; try again, and tell the portal's operator if it recurs."
 FAULT = "The portal could not build this file; ask for it again, and tell the portal's operator if it recurs."
 NO_STORAGE = "The portal's storage is full or out of reach; tell the portal's operator, then ask for the file again."
 _NEED_FIXES = (Content.CORRECTED, Content.CHANGED, Content.FIXES)
 
 
 class _Attempt(jobs.Attempt[Export]):
-    reasons = jobs.Reasons(NO_STORAGE, NO_STORAGE, too_slow=FAULT, interrupted=FAULT, unexpected=FAULT)
+    reasons = jobs.Reasons(NO_STORAGE, NO_STORAGE, too_slow=TOO_SLOW, interrupted=FAULT, unexpected=FAULT)
     refusals = (CannotCheck,)
     storage_errors = (files.StorageUnavailable,)
 
@@ -50,6 +52,9 @@ class _Attempt(jobs.Attempt[Export]):
         # Only a copy of a large file takes long enough to need a large county's worker.
         is_heavy = export.content in (*COPIES, Content.FIXES)
         self.send_to(queue_for(export.upload) if is_heavy else "small-checks", BUILD)
+
+    def seconds_allowed(self) -> float:
+        return allowance.seconds_allowed([self.job.upload.agency])
 
     def obstacle(self) -> str:
         failed = _proof_needed_by(self.job).filter(status=Proof.Status.FAILED).first()

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from portal import __version__
-from portal.database import dsn
+from portal.database import dsn, limiting_queries
 from qc.engine import Content, Run, run_checks
 from qc.errors import CannotCheck
 from qc.intake import NeedsMapping, SeveralDatasets
@@ -17,7 +17,7 @@ from qc.intake.model import FoundLayer
 from qc.profiles import to_snapshot
 from submissions.ali import requests as ali_requests
 from submissions.discrepancies import following
-from submissions.features import keeping
+from submissions.features import allowance, keeping
 from submissions.mappings import services as mappings
 from submissions.pipeline import notices, proving
 from submissions.pipeline.attempts import Attempt, run_once
@@ -61,7 +61,10 @@ def _run(attempt: Attempt[Upload], inputs: Inputs) -> None:
 
     request = replace(inputs.request(), keep=keep)
     with run_checks(request, dsn(), schema=attempt.name, scratch=attempt.folder, on_progress=attempt.report) as run:
-        _store(attempt, inputs, run, kept)
+        # Only now is its size known. It is also compared with the county's earlier data.
+        seconds = max(run.seconds_allowed, allowance.seconds_allowed([attempt.job.agency]))
+        with limiting_queries(seconds):
+            _store(attempt, inputs, run, kept)
 
 
 @transaction.atomic

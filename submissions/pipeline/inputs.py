@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.utils.crypto import salted_hmac
 from django.utils.text import get_text_list
 
@@ -86,6 +87,7 @@ class Inputs:
             in_force_on=gate.release_day(agency, self.upload.received_at),
             county=agency.name,
             neighbors=gate.neighbors(agency),
+            query_seconds=settings.QUERY_SECONDS,
             expected_ali=extracts.expected_records(agency, self.upload.received_at),
         )
 

@@ -16,6 +16,7 @@ from qc import fixes
 from qc.engine import drop_schema, run_checks
 from qc.engine.database import SCHEMA_PREFIX
 from qc.errors import CannotCheck
+from submissions.features import allowance
 from submissions.fixes import statements
 from submissions.fixes.models import Fix, Proof
 from submissions.pipeline.inputs import Inputs
@@ -26,12 +27,13 @@ from submissions.uploads.queue import queue_for
 PROVE = "fixes.prove"
 SCHEMAS = f"{SCHEMA_PREFIX}proof_"
 LOOK_SECONDS = 1
+TOO_SLOW = "The work took longer than the portal allows; try again, and tell the portal's operator if it recurs."
 FAULT = "The portal could not prove the fixes; try again, and tell the portal's operator if it recurs."
 NO_STORAGE = "The portal's storage is full or out of reach; tell the portal's operator, then try again."
 
 
 class _Attempt(jobs.Attempt[Proof]):
-    reasons = jobs.Reasons(NO_STORAGE, NO_STORAGE, too_slow=FAULT, interrupted=FAULT, unexpected=FAULT)
+    reasons = jobs.Reasons(NO_STORAGE, NO_STORAGE, too_slow=TOO_SLOW, interrupted=FAULT, unexpected=FAULT)
     refusals = (CannotCheck,)
     storage_errors = (StorageUnavailable,)
 
@@ -42,6 +44,9 @@ class _Attempt(jobs.Attempt[Proof]):
     def turn(self) -> Turn:
         # Someone may ask for a proof that is already running.
         return Turn.AWAITED if Proof.objects.filter(pk=self.job.pk, is_awaited=True).exists() else Turn.UNASKED
+
+    def seconds_allowed(self) -> float:
+        return allowance.seconds_allowed([self.job.upload.agency])
 
     def obstacle(self) -> str:
         return self.job.upload.why_cleared_away()

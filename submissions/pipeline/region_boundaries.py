@@ -12,6 +12,7 @@ from uuid import UUID
 import pyarrow as pa
 import pyogrio
 import shapely
+from django.conf import settings
 from django.core.files import File
 from django.db import transaction
 from django.db.models import Max
@@ -65,7 +66,7 @@ def _check(attempt: Attempt[RegionBoundaries]) -> None:
     previous = RegionBoundaries.objects.in_effect(sent.region)
     if previous and (left_out := frozenset(LAYERS) - (sources[0].layers or frozenset())):
         sources.append(Source(files.fetch(previous.package, folder), f"version {previous.version}", left_out))
-    request = Request(sources, profile, agency=sent.region.slug)
+    request = Request(sources, profile, agency=sent.region.slug, query_seconds=settings.QUERY_SECONDS)
     with run_checks(request, dsn(), schema=attempt.name, scratch=folder, on_progress=attempt.report) as run:
         for layer in run.layers.values():
             if layer.unusable:

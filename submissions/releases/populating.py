@@ -198,7 +198,5 @@ def _spell_out_streets(dataset: Dataset) -> None:
             street: spell_out({key: json.loads(sent).get(key, "") for key in LEGACY_STREET_KEYS}).parts
             for street, sent in cursor.fetchall()
         }
-        cursor.execute(
-            'CREATE TEMP TABLE spelled AS SELECT key COLLATE "C" AS street, value AS parts FROM jsonb_each(%s::jsonb)',
-            [json.dumps({street: {k: v for k, v in parts.items() if v} for street, parts in spelled.items()})],
-        )
+    filled = {street: {key: part for key, part in parts.items() if part} for street, parts in spelled.items()}
+    execute("spelled", streets=filled)

@@ -23,6 +23,7 @@ def workspace() -> Iterator[None]:
     with transaction.atomic(), connection.cursor() as cursor:
         # Compiling would take longer than most of these statements run, and sorting whole features than hashing them.
         cursor.execute("SET LOCAL work_mem = '96MB'; SET LOCAL jit = off; SET LOCAL enable_mergejoin = off")
+        cursor.execute("SET LOCAL default_statistics_target = 10")  # Enough to plan by, in a tenth of the time.
         cursor.execute(
             'CREATE TEMP TABLE IF NOT EXISTS street_key (written text COLLATE "C" PRIMARY KEY, derived text)'
         )

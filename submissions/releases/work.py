@@ -7,6 +7,7 @@ from django.urls import reverse
 from portal import jobs
 from portal.mail.notify import notify
 from portal.tenancy.people import coordinators, staff
+from submissions.features import allowance
 from submissions.releases.models import EdgeCheck, Impact, Release
 from submissions.uploads.files import StorageUnavailable
 from submissions.uploads.models import Upload
@@ -32,6 +33,11 @@ class Attempt(jobs.Attempt[W]):
     def send(self) -> None:
         job: Release | Impact | EdgeCheck = self.job
         self.send_to(queue_for(self._upload) if self._upload else "checks", TASKS[type(job)])
+
+    def seconds_allowed(self) -> float:
+        job: Release | Impact | EdgeCheck = self.job
+        region = job.region if isinstance(job, Release) else job.upload and job.upload.region
+        return allowance.seconds_allowed(region.agencies.all() if region else ())
 
     def obstacle(self) -> str:
         return self._upload.why_cleared_away() if self._upload else ""

@@ -7,9 +7,9 @@ import pyarrow as pa
 import pytest
 
 from qc import geofiles
-from qc.engine import templates
 from qc.profiles import load_profile
 from qc.synthetic import conform
+from tests.fixtures.engine import sabotage
 
 
 def altered(profile, layer, changes):
@@ -67,14 +67,7 @@ def test_a_check_that_cannot_run_says_why(spoilt):
 
 
 def test_a_check_that_breaks_stops_no_other_and_never_looks_passed(county_files, check, monkeypatch):
-    render = templates.render
-
-    def sabotaged(template, **context):
-        return (
-            "SELECT 1 / 0" if getattr(context.get("check"), "id", "") == "road-dangle" else render(template, **context)
-        )
-
-    monkeypatch.setattr(templates, "render", sabotaged)
+    sabotage(monkeypatch, "road-dangle", "SELECT 1 / 0")
     summary = check(county_files.clean).summary
     assert {name for name, each in summary["checks"].items() if each["status"] == "errored"} == {"road-dangle"}
     assert [key for key, each in summary["layers"].items() if not each["passed"]] == ["rcl"]

@@ -8,7 +8,7 @@ import requests
 
 from portal.operations.trial import wait_until
 
-MID_LOAD, MID_CHECK, MID_STORE = "raw_ssap", "hit", "results_finding"
+MID_LOAD, MID_CHECK, MID_STORE = "own_ssap", "hit", "results_finding"
 QUICK_RECOVERY = {"NG911QC_HEARTBEAT_SECONDS": "0.5", "NG911QC_STALE_SECONDS": "5", "NG911QC_SWEEP_SECONDS": "2"}
 MAKE_CAST = """
 from portal.accounts.models import ApiToken

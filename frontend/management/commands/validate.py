@@ -13,8 +13,9 @@ from rich.console import Console
 from frontend.terminal import print_summary, progress_bar
 from portal import embedded
 from qc.errors import CannotCheck
+from qc.intake import launcher
 from qc.profiles import load_profile, profile_keys
-from qc.validation import Files, validate
+from qc.scratch import TooSlow
 
 PATHS = ("file", "ali", "msag", "mapping", "reference", "previous")
 
@@ -43,7 +44,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         try:
             summary = self._validate(options)
-        except (CannotCheck, embedded.CannotStart) as error:
+        except (CannotCheck, embedded.CannotStart, TooSlow) as error:
             sentence = str(error)
         except psycopg.OperationalError as error:
             sentence = f"The database stopped the check: {str(error).splitlines()[0]}"
@@ -67,6 +68,9 @@ class Command(BaseCommand):
         sys.exit(2)
 
     def _validate(self, options: dict[str, Any]) -> dict[str, Any]:
+        launcher.warm_up()  # The reading process loads its libraries while this one loads the engine's.
+        from qc.validation import Files, validate
+
         for path in filter(None, map(options.get, PATHS)):
             if not path.exists():
                 raise CannotCheck(f"There is no file {path}.")
@@ -82,6 +86,7 @@ class Command(BaseCommand):
                 options["out"],
                 nguid_domains=tuple(options["nguid_domain"]),
                 corrected=options["corrected"],
+                query_seconds=settings.QUERY_SECONDS,
                 scratch=settings.SCRATCH_DIR,
                 on_progress=lambda at: show(f"{at.stage.capitalize()} {at.step}", at.done, at.total),
             )

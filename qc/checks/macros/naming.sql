@@ -16,8 +16,20 @@
 coalesce(upper(btrim({{ layer.col(key) }}, E' \t\r\n\u00a0') COLLATE "C") NOT IN (''{% if not as_sent %}, '<NULL>'{% endif %}), false)
 {%- endmacro %}
 
-{#- The NENA parts, or the legacy ones where those are all there is. CAPCOG's version 1 has a few of each. -#}
+{#- Some fields' values as one text, to be hashed. -#}
+{% macro as_one_text(layer, keys) %}ARRAY[{{ layer.cols(keys) }}]::text[]::text{% endmacro %}
+
+{#- A grouped layer has its streets' names ready: see qc/engine/sql/admit.sql. -#}
 {% macro street(layer, schema="", as_sent=false) -%}
+{% if layer.is_grouped and not as_sent %}r.whole_street{% else %}{{ street_of_parts(layer, schema, as_sent) }}{% endif %}
+{%- endmacro %}
+
+{% macro legacy_street(layer, schema="", as_sent=false) -%}
+{% if layer.is_grouped and not as_sent %}r.whole_legacy_street{% else %}{{ legacy_street_of_parts(layer, schema, as_sent) }}{% endif %}
+{%- endmacro %}
+
+{#- The NENA parts, or the legacy ones where those are all there is. CAPCOG's version 1 has a few of each. -#}
+{% macro street_of_parts(layer, schema="", as_sent=false) -%}
 {% if layer.key in ("ali", "msag") %}{{ joined(layer, ["street"], schema, as_sent) }}
 {% elif layer.key in ("rcl", "ssap", "alias") -%}
 CASE WHEN {{ filled(layer, "name", as_sent) }} THEN {{ joined(layer, STREET_KEYS, schema, as_sent) }}
@@ -27,7 +39,7 @@ CASE WHEN {{ filled(layer, "name", as_sent) }} THEN {{ joined(layer, STREET_KEYS
 {%- endmacro %}
 
 {#- The legacy parts, or the NENA ones abbreviated where there are none. -#}
-{% macro legacy_street(layer, schema="", as_sent=false) -%}
+{% macro legacy_street_of_parts(layer, schema="", as_sent=false) -%}
 {% if layer.key in ("rcl", "ssap", "alias") -%}
 {% set abbreviated %}concat_ws(' '
     {%- for key in STREET_KEYS if layer.has(key) %},
@@ -36,7 +48,7 @@ CASE WHEN {{ filled(layer, "name", as_sent) }} THEN {{ joined(layer, STREET_KEYS
     {%- endfor %}, ''){% endset -%}
 CASE WHEN {{ filled(layer, "legacy_name", as_sent) }} THEN {{ joined(layer, LEGACY_KEYS, schema, as_sent) }}
     WHEN {{ filled(layer, "name", as_sent) }} THEN {{ tidy(abbreviated, schema, as_sent) }} END
-{%- else %}{{ street(layer, schema, as_sent) }}{% endif %}
+{%- else %}{{ street_of_parts(layer, schema, as_sent) }}{% endif %}
 {%- endmacro %}
 
 {% macro area_name(layer) -%}

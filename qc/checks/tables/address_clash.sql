@@ -51,4 +51,3 @@ WITH numbered AS NOT MATERIALIZED (
 )
 SELECT object_id, kind, points, {{ hits.others("first", "object_id") }} AS others, distance, community, other_community
 FROM (SELECT unnest(members) AS object_id, rivals.*, community FROM local JOIN rivals USING (id)) AS clash;
-ANALYZE {{ this }} (object_id, kind);

@@ -9,4 +9,3 @@ SELECT a.object_id, b.object_id AS other, a.geom, a.low, a.high, b.low AS other_
 FROM {{ table("street_node") }} AS a JOIN {{ table("street_node") }} AS b USING (node, street, prefix)
 WHERE a.ends = 2 AND b.ends = 2 AND (a.high < b.low OR b.high < a.low) AND {{ address.same_community("a", "b") }}
     AND {{ dates.together("a.period", "b.period") }};
-ANALYZE {{ this }} (object_id, other);

@@ -11,4 +11,3 @@ SELECT r.object_id, s.geom, dated.period, {{ naming.label(layer) }} AS label,
 FROM {{ table("raw", layer.key) }} AS r JOIN {{ table("shape", layer.key) }} AS s USING (object_id)
 LEFT JOIN {{ table("period", layer.key) }} AS dated USING (object_id)
 WHERE s.geom IS NOT NULL;
-ANALYZE {{ this }} (object_id, meaning);

@@ -23,4 +23,3 @@ SELECT object_id, other, stretch.geom AS stretch, ST_LineInterpolatePoint(stretc
 FROM touch, ST_Dump(ST_LineMerge(ST_CollectionExtract(
     ST_Intersection(own, ST_Buffer(theirs, {{ SAME_PLACE * 1.05 }}, 'quad_segs=2')), 2))) AS stretch;
 CREATE INDEX ON {{ this }} (other);
-ANALYZE {{ this }} (object_id, other, stacked);

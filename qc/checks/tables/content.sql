@@ -1,12 +1,11 @@
 -- A hash of all that a feature's lasting form is made from, which is the same in every upload whatever its OBJECTID.
 -- No two features of a layer have one hash, since no two have one identity. `shared_hash` is of the values that it
 -- shares with its neighbors, and of which other fields it has.
-{% macro joined(keys) %}ARRAY[{{ layer.cols(keys) }}]::text[]::text{% endmacro %}
 {% macro hashes(identity, shape) %}
 SELECT object_id, shared_hash, md5(uuid_send(shared_hash) || textsend(own) || coalesce(shape, ''))::uuid AS hash
 FROM (
-    SELECT r.object_id, {{ shape }} AS shape, concat({{ joined(layer.own_keys + ["nguid"]) }}, {{ identity|sql }}, salt) AS own,
-        md5(concat({{ layer.form(profile) }}, {{ joined(layer.shared_keys) }}
+    SELECT r.object_id, {{ shape }} AS shape, concat({{ naming.as_one_text(layer, layer.own_keys + ["nguid"]) }}, {{ identity|sql }}, salt) AS own,
+        md5(concat({{ layer.form(profile) }}, {{ "r.shared_text"|sql if layer.is_grouped else naming.as_one_text(layer, layer.shared_keys) }}
             {%- for key in layer.own_keys + ["nguid"] %}, {{ layer.col(key) }} IS NULL{% endfor %}))::uuid AS shared_hash
     FROM {{ caller() }}, coalesce({% if layer.key == "ali" %}(SELECT md5(key) FROM secret), {% endif %}'') AS salt {{ PLANNED_APART }}
 ) AS joined
@@ -22,4 +21,3 @@ UNION ALL
     {{ naming.removed(layer, fixed) }} AS r JOIN loaded AS l ON l.layer = {{ layer.key }}
 {% endcall %}
 {% endif %};
-ANALYZE {{ this }};

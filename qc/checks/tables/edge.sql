@@ -10,4 +10,3 @@ FROM {{ table("outline") }} AS o, ST_Dump(ST_Boundary(o.geom)) AS ring, LATERAL 
     ) AS cut
 ) AS run WHERE ST_NPoints(run.geom) > 1;
 {{ spatial.spatial_index(this) }};
-ANALYZE {{ this }} (outline, layer);

@@ -3,7 +3,8 @@
 {% set fields = layer.fields.values()|list or skip(layer.spec.label ~ " has no fields to check.") %}
 {% set raw = table("raw", layer.key) %}
 {% set own = fields|selectattr("key", "in", ["nguid", "full_address", "longitude", "latitude"])|list %}
-{% set shared = fields|reject("in", own)|list %}
+{% set grouped = layer.shared_keys if layer.is_grouped else [] %}
+{% set others = fields|reject("in", own)|map(attribute="key")|reject("in", grouped)|list %}
 {% set forms = {
     "esn": "^[0-9]{%d,5}$"|format(profile.esn_min_digits),
     "zip": "^[0-9]{5}$",
@@ -28,14 +29,14 @@ WITH rule (key, name, type, width, required, upper, cased, listed, combinable, m
     {% endfor %}
 ), candidate (key, value, object_id) AS (
     SELECT NULL::text, NULL::text, NULL::bigint WHERE false
-    -- Neighbors share their street and place, so those fields are first reduced to their distinct rows.
-    {% set keys = shared|map(attribute="key")|list %}
-    {% set varied = keys|select("in", ("number", "updated", "effective", "from_l", "to_l", "from_r", "to_r") + SUBADDRESS_KEYS)|list %}
-    {% for keys in (varied, keys|reject("in", varied)|list) if keys %}
+    -- The fields that are mostly empty or alike are first reduced to their distinct rows.
+    {% set varied = others|select("in", ("number", "updated", "effective", "from_l", "to_l", "from_r", "to_r"))|list %}
+    {% for keys in (varied, others|reject("in", varied)|list, grouped) if keys %}
     UNION ALL
     SELECT CASE {% for key in keys %}WHEN GROUPING({{ layer.col(key) }}) = 0 THEN {{ key }} {% endfor %}END,
         coalesce({{ layer.cols(keys) }}), NULL
-    FROM (SELECT {% if keys != varied %}DISTINCT{% endif %} {{ layer.cols(keys) }} FROM {{ raw }} AS r) AS r
+    FROM (SELECT {% if keys != varied %}DISTINCT{% endif %} {{ layer.cols(keys) }}
+          FROM {{ table("alike", layer.key) if keys == grouped else raw }} AS r) AS r
     GROUP BY GROUPING SETS ({{ layer.cols(keys) }})
     {% endfor %}
     {% if own %}
@@ -112,24 +113,24 @@ LATERAL (VALUES
     ('value-case', CASE WHEN upper THEN '' ELSE cased END, wrong IS NULL AND required <> 'empty' AND (clean <> tidied OR one_case))
 ) AS fault (check_id, reason, applies)
 WHERE applies AND (wrong IS NOT NULL OR clean IS NULL OR value <> tidied OR one_case OR required = 'empty');
-ANALYZE {{ fixed("judged_" ~ layer.key) }} (key, object_id);
 
 {% set judged = fixed("judged_" ~ layer.key) %}
 CREATE UNLOGGED TABLE {{ this }} AS
 SELECT object_id, key, name, value, check_id, reason, better, safe FROM {{ judged }} WHERE object_id IS NOT NULL
-{% if shared %}
+{% for keys in (others, grouped) if keys %}
 UNION ALL
-SELECT r.object_id, key, name, j.value, check_id, reason, better, safe
+SELECT {% if keys == grouped %}unnest(r.features){% else %}r.features{% endif %}, key, name, j.value, check_id, reason, better, safe
 FROM (
-    SELECT r.object_id, unnest(array_remove(ARRAY[
-        {% for field in shared %}
-        CASE WHEN (SELECT EXISTS (SELECT FROM {{ judged }} WHERE key = {{ field.key }}))
-            THEN {{ field.key }} || coalesce('=' || {{ layer.col(field.key) }}, '') END{% if not loop.last %},{% endif %}
+    SELECT {% if keys == grouped %}r.members{% else %}r.object_id{% endif %} AS features, unnest(array_remove(ARRAY[
+        {% for key in keys %}
+        CASE WHEN (SELECT EXISTS (SELECT FROM {{ judged }} WHERE key = {{ key }}))
+            THEN {{ key }} || coalesce('=' || {{ layer.col(key) }}, '') END{% if not loop.last %},{% endif %}
         {% endfor %}], NULL)) AS pair
-    FROM {{ raw }} AS r WHERE EXISTS (SELECT FROM {{ judged }} WHERE object_id IS NULL)
+    FROM {{ table("alike", layer.key) if keys == grouped else raw }} AS r
+    WHERE EXISTS (SELECT FROM {{ judged }} WHERE object_id IS NULL AND key = ANY({{ keys }}))
 ) AS r
 JOIN {{ judged }} AS j ON r.pair = j.key || coalesce('=' || j.value, '') AND j.object_id IS NULL
-{% endif %};
+{% endfor %};
 
 {% if layer.key == "rcl" and layer.drawn and drawn("provisioning") %}
 -- A side that faces out of the provisioning boundary is the neighbor's to fill in.

@@ -1,31 +1,23 @@
 -- Lasting identities for the features whose natural key is missing or shared: from their address or name and their
 -- place. Features that are alike in those too are numbered in the order of their attributes.
-{% set unclear = fixed("unclear_" ~ layer.key) %}
-CREATE UNLOGGED TABLE {{ unclear }} AS
-{% if layer.key in ("rcl", "ssap") and layer.has("nguid") and layer.id_key == "nguid" %}
-WITH keyed AS (
-    {% set keyed = table("keyed", layer.key) %}
-    SELECT object_id, key FROM {{ keyed }} WHERE hash IS NULL
-    UNION ALL
-    SELECT object_id, key FROM {{ keyed }} WHERE hash IN (SELECT hash FROM {{ keyed }} GROUP BY hash HAVING count(*) > 1)
-)
-{% else %}
-WITH keyed AS (SELECT r.object_id, {{ naming.natural_key(layer) }} AS key FROM {{ table("raw", layer.key) }} AS r)
-{% endif %}
-SELECT * FROM keyed WHERE key IS NULL
-UNION ALL
-SELECT * FROM keyed WHERE key IN (SELECT key FROM keyed GROUP BY key HAVING count(*) > 1);
-ANALYZE {{ unclear }} (object_id);
-
 CREATE UNLOGGED TABLE {{ this }} AS
-WITH described AS (
+WITH keyed AS (
+    {% if layer.key in ADDRESSED and layer.has("nguid") and layer.id_key == "nguid" %}
+    SELECT object_id, key FROM {{ table("doubtful_nguid") }} WHERE layer = {{ layer.key }}
+    {% else %}
+    SELECT r.object_id, {{ naming.natural_key(layer) }} AS key FROM {{ table("raw", layer.key) }} AS r
+    {% endif %}
+), unclear AS MATERIALIZED (
+    SELECT * FROM keyed WHERE key IS NULL
+    UNION ALL
+    SELECT * FROM keyed WHERE key IN (SELECT key FROM keyed GROUP BY key HAVING count(*) > 1)
+), described AS (
     SELECT r.object_id, {{ naming.digest(layer) }} AS digest, concat(u.key, '#', left(md5(concat({{ naming.label(layer, as_sent=true) }},
         {% if layer.drawn %}ST_AsText(projected(ST_SetSRID(ST_Centroid(ST_Envelope(r.geom)), l.srid), 4326, 1), 5)
         {% else %}{{ layer.cols(["community", "parity"]) }}{% endif %})), 20)) AS content
-    FROM {{ unclear }} AS u JOIN {{ table("raw", layer.key) }} AS r USING (object_id)
+    FROM unclear AS u JOIN {{ table("raw", layer.key) }} AS r USING (object_id)
     JOIN loaded AS l ON l.layer = {{ layer.key }}
 )
 SELECT object_id,
     concat_ws('-', content, nullif(row_number() OVER (PARTITION BY content ORDER BY digest, object_id), 1)) AS identity
 FROM described;
-ANALYZE {{ this }} (object_id);

@@ -12,7 +12,6 @@ WITH filed AS NOT MATERIALIZED (
 SELECT *, coalesce((street, block) IN (
     SELECT street, block FROM filed WHERE street IS NOT NULL GROUP BY street, block HAVING count(*) > {{ crowd }}), false) AS crowded
 FROM filed WHERE street IS NOT NULL;
-ANALYZE holder;
 
 -- Where one street has a crowd of sides with the same numbers, measuring to all would take a square's time. Each lot
 -- of them is shifted to a place of its own, so that a search for the nearest meets none of the others.
@@ -68,4 +67,3 @@ WITH numbered AS NOT MATERIALIZED (
 SELECT DISTINCT ON (object_id) object_id, naming, number, geom, road, side, local, together, along * length AS along, length, distance, across,
     CASE WHEN from_number = to_number THEN 0.5 ELSE (number - from_number)::float8 / (to_number - from_number) END AS due
 FROM measured ORDER BY object_id, road IS NULL, NOT together, NOT local, round(distance * 10), across, from_number, road;
-ANALYZE {{ this }} (object_id, naming, road, side, distance, across);

@@ -12,4 +12,3 @@ SELECT *, {{ address.blocks("s") }} AS block FROM (
     {% endif %}
     GROUP BY legacy, prefix, community, esn, state, low, high, odd, even, in_force
 ) AS s;
-ANALYZE {{ this }};

@@ -20,4 +20,3 @@ LEFT JOIN LATERAL (
     ORDER BY distance, other.sent, other.object_id LIMIT 1
 ) AS miss ON true
 WHERE tip.degree = 1;
-ANALYZE {{ this }} (object_id, miss);

@@ -16,4 +16,3 @@ WITH lost AS MATERIALIZED (
     ORDER BY lost.object_id, n.choice
 )
 SELECT * FROM lost LEFT JOIN guess USING (object_id);
-ANALYZE {{ this }};

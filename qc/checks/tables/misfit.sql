@@ -61,7 +61,6 @@ FROM alike JOIN (
     GROUP BY id HAVING NOT coalesce(bool_or({{ agrees(key, value) }}), {{ not layer.requires(key ~ s) }})
 ) AS differing USING (id)
 {% endfor %}{% endfor %};
-ANALYZE {{ this }} (object_id, key);
 
 {% if is_road %}
 -- A city often annexes the right of way and not the land beside it. So a side that has no points also fits the polygon

@@ -17,4 +17,3 @@ FROM judged AS j JOIN {{ table("road") }} AS road ON road.object_id = j.road
 WHERE j.distance > {{ far }} OR j.nearer IS NOT NULL
     -- On the line, or past its end as around a cul-de-sac, a point has no side.
     OR j.across AND j.distance > {{ tolerance.follow_ft|metres }} AND j.along BETWEEN 0.02 AND j.length - 0.02;
-ANALYZE {{ this }} (object_id, reason);

@@ -60,4 +60,3 @@ SELECT *, row_number() OVER (PARTITION BY among, name ORDER BY closeness, simila
 FROM pair
 -- A street that the roads have is no misspelling of another that they have.
 WHERE NOT (name IN (SELECT name FROM known WHERE among = 'rcl') AND likely IN (SELECT name FROM known WHERE among = 'rcl') AND closeness > 1);
-ANALYZE {{ this }};

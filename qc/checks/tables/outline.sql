@@ -11,4 +11,3 @@ SELECT (row_number() OVER ())::integer AS id, * FROM (
     FROM {{ table("territory") }}
     {% endif %}
 ) AS polygon;
-ANALYZE {{ this }} (id, layer);

@@ -7,4 +7,3 @@ WHERE l.local AND l.together AND NOT l.across
     AND NOT EXISTS (SELECT FROM {{ table("misfit", "ssap") }} AS f WHERE f.object_id = l.object_id)
     AND NOT EXISTS (SELECT FROM {{ table("misplaced") }} AS f WHERE f.object_id = l.object_id)
 GROUP BY road, side;
-ANALYZE {{ this }} (object_id, side);

@@ -10,4 +10,3 @@ SELECT unnest(members) AS object_id, period FROM (
         GROUP BY 1, 2
     ) AS dated {{ PLANNED_APART }} -- Each pair of dates is parsed once.
 ) AS periods WHERE period IS NOT NULL;
-ANALYZE {{ this }} (object_id);

@@ -8,4 +8,3 @@ CREATE UNLOGGED TABLE {{ this }} AS
 SELECT o.id AS outline, {{ key }} AS key, a.{{ key|identifier }} AS value, a.period
 FROM {{ table("outline") }} AS o JOIN {{ table("area", source) }} AS a USING (object_id) WHERE o.layer = {{ source }}
 {% endfor %};
-ANALYZE {{ this }};

@@ -32,7 +32,6 @@ FROM swept JOIN (SELECT object_id, geom FROM {{ table("road") }}) AS road USING 
     LATERAL (SELECT CASE WHEN next[{{ first }}] <= last THEN next WHEN earlier[{{ last }}] >= first THEN earlier END) AS found (other)
 WHERE own = locality AND other IS NOT NULL;
 CREATE INDEX ON suspect_lane (street, is_odd, first);
-ANALYZE suspect_lane (object_id, side, street, is_odd, first);
 
 {% set rival %}b.object_id AS other, b.side AS other_side, b.low AS other_low, b.high AS other_high, b.first AS other_first,
     b.last AS other_last, b.community AS other_community, ST_Distance(a.geom, b.geom) AS distance,
@@ -61,4 +60,3 @@ WITH met AS MATERIALIZED (
 SELECT DISTINCT ON (object_id, side) *, greatest(first, other_first) AS shared_low, least(last, other_last) AS shared_high
 FROM clash WHERE other <> object_id OR side = 'Left' OR kind <> 'overlap'
 ORDER BY object_id, side, kind <> 'overlap', greatest(first, other_first);
-ANALYZE {{ this }} (object_id, kind);

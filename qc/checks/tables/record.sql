@@ -18,4 +18,3 @@ SELECT r.object_id, tidy(r.street) AS legacy, {{ text.compared("number_prefix", 
     left(tidy({{ layer.col("parity") }}), 1) IS DISTINCT FROM 'O' AS even
     {% endif %}
 FROM {{ table("raw", layer.key) }} AS r WHERE NOT {{ naming.placeholder(layer) }};
-ANALYZE {{ this }};

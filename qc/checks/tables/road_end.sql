@@ -11,4 +11,3 @@ SELECT object_id, at_start, whole, node, ST_SetSRID(ST_MakePoint(x, y), (SELECT 
     count(*) OVER at_node AS degree, min(object_id) OVER at_node <> max(object_id) OVER at_node AS shared
 FROM tip JOIN node USING (x, y) WINDOW at_node AS (PARTITION BY node);
 CREATE INDEX ON {{ this }} (object_id);
-ANALYZE {{ this }} (object_id, node, degree, shared);

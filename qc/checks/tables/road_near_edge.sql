@@ -6,4 +6,3 @@ FROM {{ table("edge") }} AS e, LATERAL (
     WHERE ST_DWithin(road.geom, e.geom, {{ tolerance.follow_ft|metres * 1.5 + 0.2 }}) {{ PLANNED_APART }}
 ) AS road;
 CREATE INDEX ON {{ this }} (outline);
-ANALYZE {{ this }};

@@ -9,7 +9,6 @@
 CREATE UNLOGGED TABLE {{ celled }} AS
 SELECT id, geom, floor(ST_X(geom) / {{ size }})::integer AS x, floor(ST_Y(geom) / {{ size }})::integer AS y
 FROM {{ places }} AS place;
-ANALYZE {{ celled }} (x, y);
 
 CREATE UNLOGGED TABLE {{ tested }} AS
 WITH cell AS MATERIALIZED (
@@ -28,7 +27,6 @@ SELECT row_number() OVER () AS test, * FROM (
 ) AS place;
 CREATE INDEX ON {{ tested }} USING gist (geom) WHERE close;
 CREATE INDEX ON {{ tested }} USING gist (geom);
-ANALYZE {{ tested }} (test, close);
 
 CREATE UNLOGGED TABLE {{ answers }} AS
 WITH met AS (
@@ -48,5 +46,4 @@ FROM {{ tested }} LEFT JOIN answer USING (test) GROUP BY 2, 3;
 CREATE UNLOGGED TABLE {{ this }} AS
 SELECT unnest(p.ids) AS id, a.setting
 FROM (SELECT setting, unnest(tests) AS test FROM {{ answers }}) AS a JOIN {{ tested }} AS p USING (test);
-ANALYZE {{ this }};
 DROP TABLE {{ celled }}, {{ tested }};

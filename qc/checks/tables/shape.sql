@@ -51,4 +51,3 @@ FROM (
 ) AS judged;
 {% if kind == "polygon" %}UPDATE {{ this }} SET geom = NULL WHERE ST_IsEmpty(geom);{% endif %}
 {% endif %}
-ANALYZE {{ this }} (object_id, parts, curved, empty, fault);

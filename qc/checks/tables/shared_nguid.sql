@@ -1,17 +1,11 @@
 -- Features whose NGUID another has too, with up to five of those from one layer.
 CREATE UNLOGGED TABLE {{ this }} AS
-WITH used AS NOT MATERIALIZED (
-    {% for each in layers.values() if each.present and each.has("nguid") and each.key not in request.reference %}{% if not loop.first %}UNION ALL{% endif %}
-    SELECT {{ each.key }} AS layer, k.object_id,
+WITH twice AS MATERIALIZED (
+    SELECT layer, object_id, nguid,
         {#- Where a local ID is enough, the release adds the layer's indicator, so two layers may share one. #}
-        {% if profile.nguid_local_allowed %}CASE WHEN strpos(k.key, ':') + strpos(k.key, '@') = 0 THEN {{ each.key }} ELSE '' END || {% endif %}
-        k.key AS key, k.hash, k.nguid
-    FROM {{ table("keyed", each.key) }} AS k
-    WHERE k.hash IS NOT NULL AND k.key <> '<NULL>'
-    {% endfor %}
-), twice AS MATERIALIZED (
-    -- Two keys that merely share a hash fall out below.
-    SELECT * FROM used WHERE hash IN (SELECT hash FROM used GROUP BY hash HAVING count(*) > 1)
+        {% if profile.nguid_local_allowed %}CASE WHEN strpos(key, ':') + strpos(key, '@') = 0 THEN layer ELSE '' END || {% endif %}
+        key AS key
+    FROM {{ table("doubtful_nguid") }} WHERE key <> '<NULL>'
 ), by_layer AS (
     SELECT key, layer, (array_agg(object_id ORDER BY object_id))[1:6] AS members, sum(count(*)) OVER (PARTITION BY key) AS uses
     FROM twice GROUP BY key, layer

@@ -13,4 +13,3 @@ UNION ALL
 SELECT id + n + beside.first, object_id, beside.side, {{ spatial.beside("line", "n", "beside.side", offset) }}
 FROM road, generate_series(1, 3) AS n, (VALUES ('Left', 0), ('Right', 4)) AS beside (side, first)
 WHERE near;
-ANALYZE {{ this }} (id, side);

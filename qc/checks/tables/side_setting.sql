@@ -8,4 +8,3 @@ SELECT object_id, unnest(ARRAY['Left', 'Right']) AS side, ARRAY[setting] AS sett
 UNION ALL
 SELECT object_id, side, array_agg(DISTINCT setting), count(*) FILTER (WHERE outside) > 1
 FROM probe WHERE side IS NOT NULL GROUP BY object_id, side;
-ANALYZE {{ this }};

@@ -1,8 +1,7 @@
 -- The layer's spellings of streets, to which Python adds each one's key.
 {% if layer.key == "rcl" %}
-{% set keys = (STREET_KEYS + LEGACY_KEYS + ("full_name",))|select("in", layer.fields)|list %}
 SELECT DISTINCT written
-FROM (SELECT DISTINCT {{ layer.cols(keys) }} FROM {{ table("raw", "rcl") }} AS r) AS r,
+FROM {{ table("alike", "rcl") }} AS r,
     unnest(ARRAY[{{ naming.street(layer) }}, {{ naming.legacy_street(layer) }}, tidy({{ layer.col("full_name") }})]) AS written
 {% elif layer.key == "ssap" %}
 SELECT DISTINCT written FROM {{ table("sent_naming") }}, unnest(ARRAY[sent, legacy, full_name]) AS written

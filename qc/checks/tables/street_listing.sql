@@ -10,4 +10,3 @@ FROM {% if layer.key == "rcl" %}(
 {% elif layer.key == "ssap" %}(SELECT legacy, community, first AS object_id FROM {{ table("naming") }}) AS naming
 {% else %}{{ table("record", "msag") }}{% endif %}
 WHERE legacy IS NOT NULL GROUP BY legacy;
-ANALYZE {{ this }} (legacy);

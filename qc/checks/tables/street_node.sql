@@ -16,4 +16,3 @@ SELECT segment.*, tip.node, tip.at_start, tip.geom, count(*) OVER meeting AS end
     (array_agg(object_id) OVER meeting)[1:6] AS members
 FROM segment JOIN {{ table("road_end") }} AS tip USING (object_id)
 WHERE tip.whole AND tip.shared WINDOW meeting AS (PARTITION BY node, street);
-ANALYZE {{ this }} (object_id, node, street, ends);

@@ -11,4 +11,3 @@ LEFT JOIN (
     FROM {{ table("road") }} GROUP BY legacy
 ) AS short USING (legacy)
 WHERE n.street IS NOT NULL;
-ANALYZE {{ this }};

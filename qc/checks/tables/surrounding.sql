@@ -8,4 +8,3 @@ FROM (SELECT setting, outlines, on_line FROM {{ fixed("answer_" ~ layer.key) }})
 LEFT JOIN LATERAL unnest(a.outlines) AS met (id) ON true
 LEFT JOIN {{ table("outline") }} AS o USING (id)
 GROUP BY a.setting, a.outlines, a.on_line;
-ANALYZE {{ this }} (setting, outside);

@@ -2,4 +2,3 @@
 CREATE UNLOGGED TABLE {{ this }} AS
 SELECT id AS outline, ST_Subdivide(geom, 400) AS geom FROM {{ table("outline") }};
 CREATE INDEX ON {{ this }} USING gist (geom);
-ANALYZE {{ this }} (outline);

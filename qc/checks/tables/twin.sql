@@ -41,4 +41,3 @@ WITH centre AS MATERIALIZED (
 )
 SELECT unnest(a.members) AS object_id, twins FROM span AS a JOIN span AS b USING (twins)
 WHERE {{ dates.together("a.period", "b.period") }} GROUP BY twins, a.members HAVING sum(cardinality(b.members)) > 1;
-ANALYZE {{ this }};

@@ -13,7 +13,15 @@ WITH filled AS MATERIALIZED (
 ), place AS MATERIALIZED (
     {% for kind in kinds %}{% if not loop.first %}UNION ALL{% endif %}
     SELECT {{ kind.key }} AS kind, object_id, place AS geom
-    FROM {{ table("shape", kind.key) }} AS s, {{ spatial.anchor(kind.spec.geometry, "s.geom") }} AS place
+    FROM (
+        SELECT object_id, geom FROM {{ table("shape", kind.key) }}
+        {% if kind.key == "ssap" and drawn("provisioning") %}
+        -- Nearly all points are already known to be inside.
+        WHERE object_id IN (
+            SELECT id FROM {{ table("setting", "ssap") }} JOIN {{ table("surrounding", "ssap") }} USING (setting)
+            WHERE outside OR NOT EXISTS (TABLE {{ table("territory") }}))
+        {% endif %} {{ PLANNED_APART }}
+    ) AS s, {{ spatial.anchor(kind.spec.geometry, "s.geom") }} AS place
     WHERE s.geom IS NOT NULL AND object_id NOT IN (SELECT object_id FROM {{ table("period", kind.key) }})
         {% if drawn("provisioning") %}AND NOT ST_Intersects((SELECT geom FROM filled WHERE layer = 'provisioning'), place){% endif %}
     {% endfor %}

@@ -27,4 +27,3 @@ SELECT object_id, nguid, digest, updated, geom, old_nguid, old_label, old_digest
     {% if layer.drawn %}projected(old_geom, (SELECT srid FROM projection), 1e9){% else %}old_geom{% endif %} AS old_geom
 FROM paired
 WHERE digest IS DISTINCT FROM old_digest OR ST_Transform(geom, 4326) IS DISTINCT FROM old_geom;
-ANALYZE {{ this }} (object_id, old_nguid);

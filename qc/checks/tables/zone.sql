@@ -8,4 +8,3 @@ FROM (
     SELECT array_agg(id) AS outlines, min(object_id) AS object_id, min(label) AS label, period, ST_Union(geom) AS geom
     FROM {{ table("outline") }} WHERE layer = {{ layer.key }} GROUP BY meaning, period
 ) AS merged;
-ANALYZE {{ this }} (object_id);

@@ -16,7 +16,7 @@ exception = "The MSAG really has another name, type or directional for the stree
 SELECT unnest(members) AS object_id, part.field, part.value, short AS suggestion,
     format('%s of %s is %s, but %s is %s, which is abbreviated %s. Make them agree.', part.field, {{ IT }},
         quoted(part.value), part.long_field, quoted(part.long), quoted(short)) AS message
-FROM {{ table("name_parts", layer.key) }} AS r, LATERAL (VALUES (NULL, NULL, NULL, NULL)
+FROM {{ table("alike", layer.key) }} AS r, LATERAL (VALUES (NULL, NULL, NULL, NULL)
     {% for long, legacy in pairs %}, ({{ layer.name(legacy) }}, {{ layer.col(legacy) }}, {{ layer.name(long) }}, {{ layer.col(long) }}){% endfor %}
 ) AS part (field, value, long_field, long), LATERAL (SELECT {{ ABBREVIATIONS|json }}::jsonb ->> tidy(part.long)) AS usps (short)
 -- An empty legacy part is no mismatch: the MSAG often keeps the type or directional inside the name.
@@ -25,6 +25,6 @@ UNION ALL
 SELECT unnest(members), {{ layer.name("legacy_name") }}, r.legacy_name, NULL,
     format('%s of %s is %s, but %s is %s. Make them name the same street.', {{ layer.name("legacy_name") }}, {{ IT }},
         quoted(r.legacy_name), {{ layer.name("name") }}, quoted(r.name))
-FROM {{ table("name_parts", layer.key) }} AS r
+FROM {{ table("alike", layer.key) }} AS r
 WHERE ({{ naming.street(layer) }}, tidy(r.name), tidy(r.legacy_name), coalesce(tidy({{ layer.col("legacy_type") }}), ''))
     IN (SELECT street, name, legacy_name, coalesce(legacy_type, '') FROM {{ table("other_street", layer.key) }})

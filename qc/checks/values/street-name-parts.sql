@@ -15,6 +15,6 @@ exception = "A street that is really named so, such as East Texas Street."
 SELECT unnest(members) AS object_id, {{ layer.name("name") }} AS field, r.name AS value, part AS reason,
     format('%s of %s is %s, which holds another field''s word. Take it out, and write %s in %s.', {{ layer.name("name") }}, {{ IT }}, quoted(r.name),
         substr(derived, length(part) + 2), CASE part {% for key in keys %}WHEN {{ key }} THEN {{ layer.name(key) }} {% endfor %}END) AS message
-FROM {{ table("name_parts", layer.key) }} AS r JOIN {{ table("stray_part", layer.key) }} AS s ON s.name = tidy(r.name)
+FROM {{ table("alike", layer.key) }} AS r JOIN {{ table("stray_part", layer.key) }} AS s ON s.name = tidy(r.name)
     {% for key in keys %}AND s.{{ key|identifier }} IS NOT DISTINCT FROM tidy({{ layer.col(key) }}) {% endfor %},
     split_part(derived, ' ', 1) AS part

@@ -12,5 +12,5 @@ exception = "None."
 {{ need(layer.key, "pre_type") }}
 SELECT unnest(members) AS object_id, {{ layer.name("pre_type") }} AS field, r.pre_type AS value, better AS suggestion,
     format('%s of %s is %s, which is abbreviated. Write %s.', {{ layer.name("pre_type") }}, {{ IT }}, quoted(r.pre_type), quoted(better)) AS message
-FROM {{ table("name_parts", layer.key) }} AS r JOIN {{ table("spelled_out", layer.key) }} AS s ON s.pre_type = tidy(r.pre_type),
+FROM {{ table("alike", layer.key) }} AS r JOIN {{ table("spelled_out", layer.key) }} AS s ON s.pre_type = tidy(r.pre_type),
     LATERAL (SELECT {{ hits.written(layer.fields.pre_type, "derived", profile) }}) AS written (better)

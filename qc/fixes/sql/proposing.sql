@@ -3,7 +3,6 @@ CREATE UNLOGGED TABLE open_finding AS
 SELECT *, (related -> 0 ->> 'object_id')::bigint AS other FROM finding WHERE waived_by = '' AND object_id IS NOT NULL;
 ALTER TABLE open_finding RENAME fix TO safe;
 CREATE INDEX ON open_finding (object_id);
-ANALYZE open_finding (check_id, layer, object_id, field);
 
 CREATE UNLOGGED TABLE proposal (
     rule text, fix text, evidence text, cures uuid[], layer text, object_id bigint, new jsonb, operation text,

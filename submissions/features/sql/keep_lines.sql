@@ -5,7 +5,6 @@ SELECT street, min(legacy_street) AS legacy_street, array_agg(body.id ORDER BY b
 FROM {{ kept }} AS sent JOIN features_body AS body ON body.id = sent.body_id AND body.shelf_id = {{ shelf }}
 JOIN features_sharedvalues AS shared ON shared.id = body.shared_id AND shared.shelf_id = {{ shelf }}
 WHERE geom IS NOT NULL AND NOT removed GROUP BY street, CASE WHEN street = '' THEN body.id END;
-ANALYZE street;
 
 INSERT INTO features_line (shelf_id, hash, street, legacy_street, reach, geom)
 SELECT {{ shelf }}, md5(bodies::text)::uuid, street, legacy_street, ST_DistanceSphere(ST_StartPoint(diagonal), ST_EndPoint(diagonal)), part.geom

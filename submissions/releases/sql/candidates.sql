@@ -6,26 +6,22 @@ CREATE TEMP TABLE absent AS
 SELECT a.id AS adjustment, a.layer, a.agency_id, f.*
 FROM releases_adjustment AS a JOIN {{ store.keyed(ALL_FEATURES) }} AS f USING (version_id, object_id)
 WHERE a.release_id = {{ release.pk }} AND a.reason IN ('held', 'not_yet') AND a.layer = ANY({{ ADDRESSED }});
-ANALYZE absent;
 
 -- One pass over the last release. Searching it for each feature would go through all of its own stand-ins each time.
 CREATE TEMP TABLE wanted_kin AS
 SELECT version_id, object_id FROM {{ store.keyed(store.layers(previous, ADDRESSED)) }} AS f
 WHERE identity IN (SELECT unnest(ARRAY[identity, upper(nguid) COLLATE "C"]) FROM absent) OR label IN (SELECT label FROM absent)
     OR layer = 'rcl' AND street_key IN (SELECT street_key FROM absent WHERE layer = 'rcl');
-ANALYZE wanted_kin;
 CREATE TEMP TABLE kin AS SELECT * FROM {{ store.keyed(store.layers(previous, ADDRESSED, store.among("wanted_kin"))) }} AS f;
 CREATE INDEX ON kin (identity);
 CREATE INDEX ON kin (street, number);
 CREATE INDEX ON kin USING gist (geom);
-ANALYZE kin;
 
 CREATE TEMP TABLE sharing AS
 WITH absent_side AS MATERIALIZED {{ store.sides("(SELECT * FROM absent WHERE layer = 'rcl')"|sql, release.profile) }},
 released_side AS MATERIALIZED {{ store.sides("(SELECT * FROM kin WHERE layer = 'rcl')"|sql, release.profile) }}
 SELECT DISTINCT a.version_id, a.object_id, b.identity
 FROM absent_side AS a JOIN released_side AS b ON a.agency_id = b.agency_id AND {{ store.ranges_overlap("a", "b") }};
-ANALYZE sharing;
 
 CREATE TEMP TABLE candidate AS
 WITH found AS (
@@ -49,7 +45,6 @@ WITH found AS (
     JOIN kin AS old ON (old.layer, old.agency_id, old.identity) = ('rcl', new.agency_id, sharing.identity)
 )
 SELECT * FROM found AS f WHERE NOT {{ store.has_expired(release.effective_on.isoformat()) }};
-ANALYZE candidate;
 
 -- The road sides that go out on those streets. One that is as it was in the last release stood beside the candidates there.
 {% macro on_candidates_streets(source) -%}
@@ -60,4 +55,3 @@ WITH earlier AS MATERIALIZED {{ store.sides(on_candidates_streets(previous), rel
 SELECT side.*, earlier.identity IS NULL AS is_changed
 FROM {{ store.sides(on_candidates_streets(dataset), release.profile) }} AS side
 LEFT JOIN earlier USING (agency_id, identity, side, street_key, low, high, odd, even);
-ANALYZE rival_side;

@@ -14,7 +14,6 @@ INSERT INTO change
 SELECT DISTINCT f.layer, f.agency_id, f.version_id, f.object_id, 'changed'
 FROM redrawn, LATERAL (SELECT * FROM {{ store.layers(after, with_responders) }} AS f WHERE ST_Intersects(f.geom, redrawn.geom) {{ PLANNED_APART }}) AS f
 WHERE redrawn.layer <> 'esz' AND NOT EXISTS (SELECT FROM change WHERE (change.version_id, change.object_id) = (f.version_id, f.object_id));
-ANALYZE change;
 
 UPDATE releases_releasedlayer AS l SET added = counted.added, changed = counted.changed, removed = counted.removed
 FROM (

@@ -7,14 +7,13 @@ CASE WHEN s.kind = 'ali' AND s.community IS NOT NULL THEN s.community = {{ place
     ELSE {{ store.same_community("s", place) }} END
 {%- endmacro %}
 
-{#- A table of the sides that validate. They and the subjects that they are joined with must be counted first: the planner
-    may take either for one row, and then pairs every side with every subject, for a quarter of an hour. -#}
+{#- The sides that validate. As a table they have statistics. As a subquery the planner may take them for one row, and then
+    pairs every side with every subject, for a quarter of an hour. -#}
 {% macro counted_sides(name, roads) %}
 CREATE TEMP TABLE {{ name|identifier }} AS
 SELECT agency_id, identity, geom, side, from_number, to_number, street_key, legacy_street, prefix, low, high, odd, even,
     {{ LOCALITY_KEYS|map("identifier")|join(", ") }}
 FROM {{ store.sides(roads, profile) }} AS side WHERE validates;
-ANALYZE {{ name|identifier }} (street_key, legacy_street, prefix);
 {% endmacro %}
 
 {#- Where a dataset puts each subject. -#}
@@ -36,13 +35,11 @@ JOIN (
 LATERAL (SELECT p.agency_id, {{ store.locality("p") }}) AS there
 WHERE {{ store.tidy("number_suffix", "p") }} = s.suffix AND {{ store.tidy("number_prefix", "p") }} = s.prefix AND {{ in_community("there") }}
 ORDER BY s.id, p.agency_id <> s.agency_id, p.identity <> s.identity, {{ store.subaddress("p") }} <> s.subaddress, p.identity;
-ANALYZE {{ name|identifier }};
 
 {% set near %}f.geom IS NOT NULL AND ({{ store.on_streets("SELECT street FROM pointless") }} OR f.legacy_street IN (SELECT street FROM pointless)){% endset %}
 {% set their_roads = store.keyed(store.features(dataset, "rcl", near)) %}
 CREATE TEMP TABLE pointless AS
 SELECT * FROM {{ subjects|sql }} AS s WHERE NOT EXISTS (SELECT FROM {{ name|identifier }} AS found WHERE found.id = s.id);
-ANALYZE pointless (kind, street, prefix);
 {{ counted_sides("near_side", their_roads) }}
 WITH best AS (
     SELECT DISTINCT ON (s.id) s.id, side.agency_id, side.identity, side.geom, side.side,
@@ -56,7 +53,6 @@ WITH best AS (
 INSERT INTO {{ name|identifier }}
 SELECT id, 'rcl', agency_id, identity, {{ store.beside("geom", "(0.02 + 0.96 * share)", "side") }} FROM best;
 DROP TABLE pointless, near_side;
-ANALYZE {{ name|identifier }};
 {% endmacro %}
 
 {% macro subject_columns(kind) %}
@@ -81,7 +77,6 @@ SELECT agency_id, street_key, legacy_street, prefix, low, high, odd, even, {{ LO
 FROM {{ store.sides(roads, profile) }} AS side WHERE validates
 {% endmacro %}
 CREATE TEMP TABLE lost_side AS {{ sides_only_in(before, after) }} EXCEPT {{ sides_only_in(after, before) }};
-ANALYZE lost_side;
 
 -- The address points that could fare differently: those that changed or went, those on redrawn ground, and those in a
 -- range that changed. ALI records are far fewer, so all of them are tried.
@@ -107,7 +102,6 @@ SELECT row_number() OVER (ORDER BY agency_id, street, number, kind, label, ident
     UNION ALL
     SELECT {{ subject_columns("ali") }} FROM {{ store.features(telephones, "ali") }} AS f
 ) AS subjects;
-ANALYZE subject;
 
 {{ locate("was", before, "(SELECT * FROM subject WHERE kind = 'ali')") }}
 INSERT INTO was SELECT id, 'ssap', agency_id, identity, place FROM subject WHERE kind = 'address';
@@ -128,7 +122,6 @@ WHERE s.kind = 'address' AND s.number IS NULL AND f.geom IS NOT NULL;
 {% set on_those_streets = store.keyed(store.features(after, "rcl", near)) %}
 {{ counted_sides("kept_side", on_those_streets) }}
 CREATE TEMP TABLE rangeless AS {{ in_range("lost_side") }} EXCEPT {{ in_range("kept_side") }};
-ANALYZE rangeless;
 
 WITH outcome AS (
     SELECT was.id, was.place, '' AS service, '' AS before, '' AS after,

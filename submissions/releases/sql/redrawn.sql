@@ -16,7 +16,6 @@ SELECT version_id, object_id FROM features_member JOIN body USING (body_id)
 WHERE {{ before.versions|length > 0 }} AND version_id = ANY({{ versions(before) }} || {{ versions(after) }})
 UNION
 SELECT * FROM adjusted;
-ANALYZE unsettled;
 
 CREATE TEMP TABLE polygon AS
 {% for dataset in (before, after) %}{% if loop.last %}UNION ALL{% endif %}
@@ -32,7 +31,6 @@ SELECT exact_shape, ST_Subdivide(geom, 64) AS geom FROM (SELECT DISTINCT ON (exa
 CREATE TEMP TABLE {{ name|identifier }} AS
 SELECT layer, name, uri, piece.geom FROM polygon JOIN piece USING (exact_shape) WHERE is_after = {{ loop.last }};
 CREATE INDEX ON {{ name|identifier }} USING gist (geom);
-ANALYZE {{ name|identifier }};
 {% endfor %}
 
 CREATE TEMP TABLE redrawn AS
@@ -45,5 +43,4 @@ WITH differing AS (
 )
 SELECT layer, ST_Subdivide(ST_CollectionExtract(coalesce(ST_SymDifference(old, new), old, new), 3), 64) AS geom FROM responder;
 CREATE INDEX ON redrawn USING gist (geom);
-ANALYZE redrawn;
 DROP TABLE polygon, piece;

@@ -13,4 +13,3 @@ SELECT a, b, agency_id, version_id, object_id, ST_GeometryN(ST_Transform(geom, {
     ARRAY(SELECT side FROM {{ store.sides("(SELECT near.*)"|sql, profile) }} AS s) AS sides
 FROM near;
 CREATE INDEX ON border_road USING gist (line);
-ANALYZE border_road;

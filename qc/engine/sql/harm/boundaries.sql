@@ -7,7 +7,6 @@ FROM (SELECT stays, ST_Subdivide(geom, 128) AS geom FROM {{ ("old_" ~ key)|ident
 INSERT INTO ground SELECT {{ key }}, true, ST_Subdivide(geom, 128) FROM {{ ("fresh_" ~ key)|identifier }};
 {% endfor %}
 CREATE INDEX ON ground USING gist (geom);
-ANALYZE ground;
 
 {% for key in boundaries if key in after %}
 CREATE TEMP TABLE given_up AS
@@ -16,7 +15,6 @@ SELECT ST_Subdivide(ST_CollectionExtract(coalesce(
 FROM (SELECT ST_Union(ST_MakeValid(geom)) AS gone FROM {{ ("old_" ~ key)|identifier }} WHERE NOT stays) AS old WHERE gone IS NOT NULL;
 DELETE FROM given_up WHERE ST_Area(geom) < 1e-10;
 CREATE INDEX ON given_up USING gist (geom);
-ANALYZE given_up;
 
 INSERT INTO hurt
 SELECT {{ key }}, 'cover', {{ key }}, '', false, object_id, legacy_street, number, geom

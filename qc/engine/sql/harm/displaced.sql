@@ -19,7 +19,6 @@ CREATE TEMP TABLE turned AS
 SELECT object_id, heir, legacy_street, middle FROM road_pair, ST_Points(geom) AS old, ST_Points(new_geom) AS new
 WHERE ST_DWithin(ST_GeometryN(old, 1), ST_GeometryN(new, ST_NumGeometries(new)), {{ degrees(15) }})
     AND NOT ST_DWithin(ST_GeometryN(old, 1), ST_GeometryN(new, 1), {{ degrees(15) }});
-ANALYZE turned;
 INSERT INTO hurt
 SELECT 'rcl', 'turned', '', '', false, turned.object_id, turned.legacy_street, NULL, middle
 FROM turned JOIN ({{ before.rcl.sql|sql }}) AS old USING (object_id) JOIN ({{ after.rcl.sql|sql }}) AS new ON new.object_id = turned.heir

@@ -1,6 +1,5 @@
 -- Follows each changed point to its heir: one with the same address, else with its identity, else in its place.
 CREATE TEMP TABLE gone_point AS SELECT * FROM old_ssap WHERE NOT stays;
-ANALYZE gone_point (object_id, label, identity);
 
 CREATE TEMP TABLE heir_point AS
 SELECT DISTINCT ON (old.object_id) old.object_id, new.street, new.legacy_street, new.number, new.community, new.geom
@@ -19,7 +18,6 @@ FROM (SELECT * FROM gone_point AS old WHERE NOT EXISTS (SELECT FROM heir_point W
     SELECT street, legacy_street, number, community, geom FROM fresh_ssap AS new
     WHERE ST_DWithin(old.geom, new.geom, {{ degrees(50) }}) ORDER BY new.geom <-> old.geom LIMIT 1
 ) AS new;
-ANALYZE heir_point (object_id);
 
 CREATE TEMP TABLE point_fate AS
 SELECT old.object_id, old.legacy_street, old.number, old.geom, new.geom AS new_geom,

@@ -31,7 +31,6 @@ CREATE TEMP TABLE served AS
 {% endfor %};
 CREATE INDEX ON served USING gist (geom);
 CREATE TEMP TABLE sampled AS SELECT * FROM address WHERE EXISTS (TABLE changed_service) ORDER BY hashint8(object_id) LIMIT {{ most_places }};
-ANALYZE served, sampled;
 
 {% for key in services if key in after %}
 INSERT INTO hurt

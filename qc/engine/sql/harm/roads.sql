@@ -1,6 +1,5 @@
 -- Follows each changed road to its heir, which has its identity or runs by its middle, and each address to its range.
 CREATE TEMP TABLE gone_road AS SELECT *, {{ spatial.anchor("line", "geom") }} AS middle FROM old_rcl WHERE NOT stays;
-ANALYZE gone_road (object_id, identity);
 
 CREATE TEMP TABLE heir_road AS
 SELECT DISTINCT ON (old.object_id) old.object_id, new.object_id AS heir
@@ -12,7 +11,6 @@ FROM (SELECT * FROM gone_road AS old WHERE NOT EXISTS (SELECT FROM heir_road WHE
     SELECT object_id FROM fresh_rcl AS new WHERE ST_DWithin(old.middle, new.geom, {{ degrees(100) }})
     ORDER BY new.legacy_street <> old.legacy_street, ST_Distance(old.middle, new.geom) LIMIT 1
 ) AS new;
-ANALYZE heir_road;
 
 INSERT INTO hurt
 SELECT 'rcl', 'road', '', '', false, object_id, legacy_street, NULL, middle FROM gone_road AS old
@@ -38,15 +36,12 @@ WHERE side.addressed AND side.valid IS DISTINCT FROM 'N' AND name <> ''
 
 CREATE TEMP TABLE old_side AS {{ sides("gone_road", before.rcl) }};
 CREATE TEMP TABLE fresh_side AS {{ sides("fresh_rcl", after.rcl) }};
-ANALYZE old_side, fresh_side;
 -- A side that is as it was has lost nothing, whatever else changed on its road.
 DELETE FROM old_side AS old USING fresh_side AS new
 WHERE (old.name, old.legacy_street, old.block, old.low, old.high, old.odd, old.even) = (new.name, new.legacy_street, new.block, new.low, new.high, new.odd, new.even)
     AND old.community IS NOT DISTINCT FROM new.community;
-ANALYZE old_side;
 CREATE TEMP TABLE new_side AS TABLE fresh_side UNION ALL
 {{ sides("(SELECT * FROM old_rcl WHERE stays AND (street IN (SELECT name FROM old_side) OR legacy_street IN (SELECT name FROM old_side)))", before.rcl) }};
-ANALYZE new_side;
 
 CREATE TEMP TABLE subject AS
 SELECT *, unnest(ARRAY[number >> 7, -1]) AS block FROM (
@@ -55,14 +50,12 @@ SELECT *, unnest(ARRAY[number >> 7, -1]) AS block FROM (
     UNION ALL
     SELECT true, object_id, legacy_street, legacy_street, number, community, NULL FROM telephone
 ) AS named WHERE EXISTS (SELECT FROM old_side) AND number > 0 AND name IN (SELECT name FROM old_side);
-ANALYZE subject (name, block, number);
 
 CREATE TEMP TABLE unheld AS
 SELECT DISTINCT ON (s.is_ali, s.object_id) s.is_ali, s.object_id, s.legacy_street, s.number, s.geom,
     side.object_id AS road, side.legacy_street AS road_name, side.community, side.low, side.high
 FROM subject AS s JOIN old_side AS side ON {{ holds("side", "s") }} AND coalesce(s.community = side.community, true)
 ORDER BY s.is_ali, s.object_id, side.object_id;
-ANALYZE unheld (object_id, road);
 
 DELETE FROM unheld USING subject AS s JOIN new_side AS side ON {{ holds("side", "s") }}
 WHERE (s.is_ali, s.object_id) = (unheld.is_ali, unheld.object_id)
