@@ -70,6 +70,8 @@ def filter_bar(upload: Upload, filters: dict[str, str], plan: Plan) -> FilterBar
         chips.append(Chip("fix", state, f"Fixes: {dict(State.choices).get(state, 'all').lower()}"))
     if rule := filters.get("fix_rule"):
         chips.append(Chip("fix_rule", rule, RULES.get(rule, "One kind of fix")))
+    if layer := filters.get("fix_layer"):
+        chips.append(Chip("fix_layer", layer, layer_label(upload, layer)))
     if cause := filters.get("cause"):
         chips.append(Chip("cause", cause, next((each.title for each in plan.causes if each.key == cause), "One cause")))
     return FilterBar(choices, chips, filters.get("q", ""), filters.get("bbox", ""))

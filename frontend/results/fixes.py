@@ -1,5 +1,6 @@
 """An upload's fixes by cause, the decisions on them, and the check of a copy that has them."""
 
+from collections import Counter
 from typing import Any
 
 from django import forms
@@ -13,32 +14,37 @@ from django.views.decorators.http import require_http_methods, require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from frontend.forms import SignedInRequest
+from frontend.results.fix_panel import ROW_TAGS
 from frontend.results.pages import can_edit, frame, with_findings
 from qc.intake.rules import ORIGINS
 from submissions.exports import services as exports
 from submissions.fixes import review
+from submissions.fixes.editing import field_label
 from submissions.fixes.models import CHOSEN, Fix, Proof, State
 from submissions.fixes.tally import Tally
 from submissions.pipeline import proving
 from submissions.results.models import Finding
+from submissions.results.standings import LayerScore
 from submissions.uploads.models import Upload
 from submissions.uploads.services import READ_ONLY
 
 VALUE = "value:"
-MOST_SHOWN = 6
-"""Of the features that one fix changes."""
 DECIDED_FROM = {
     "accept": (State.UNDECIDED,),
     "reject": (State.UNDECIDED, State.SAFE),
     "undo": (State.ACCEPTED, State.REJECTED),
 }
 """A decision on a whole cause leaves alone what was decided one by one, unless it takes all back."""
+_FIX_CHANGED = "Someone decided on this fix after you opened it, so nothing was saved. Look at it again."
+_CAUSE_CHANGED = "Decisions on these fixes changed after you opened the page, so nothing was done. Look at them again."
 
 
 class CauseForm(forms.Form):
     action = forms.ChoiceField(choices=[(each, each) for each in (*review.ACTIONS, "prove", "check")])
     rule = forms.CharField(required=False)
     layer = forms.CharField(required=False)
+    seen = forms.CharField(required=False)
+    edits = forms.ChoiceField(choices=[("keep", "Keep"), ("lose", "Lose")], required=False)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -56,18 +62,26 @@ def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
         tally = Tally(upload)
         causes = tally.causes()
         layers = (each for key, each in upload.summary["layers"].items() if key in {cause.layer for cause in causes})
-        chosen, possible = tally.gains(*CHOSEN), tally.gains(*CHOSEN, State.UNDECIDED)
+        pairs = list(zip(tally.gains(*CHOSEN), tally.gains(*CHOSEN, State.UNDECIDED), strict=True))
+        telling = [
+            pair for pair in pairs if not all(map(_is_faultless, (pair[0].before, pair[0].after, pair[1].after)))
+        ]
+        rules = Counter(cause.rule for cause in causes)
         context |= {
             "causes": causes,
+            "rules_in_several_layers": [rule for rule, count in rules.items() if count > 1],
             "lacks_ids": any(ORIGINS["object_id"] in each.get("derived", {}).values() for each in layers),
             "totals": {state: tally.count(state) for state in State.values},
-            "rates": [
-                pair
-                for pair in zip(chosen, possible, strict=True)
-                if pair[0].before.errors or not pair[0].before.passed
-            ],
+            "rates": telling,
+            "faultless": len(pairs) - len(telling),
+            "chosen_were_checked": tally.was_checked(*CHOSEN),
+            "all_were_checked": tally.was_checked(*CHOSEN, State.UNDECIDED),
         }
     return render(request, "results/fixes.html", context)
+
+
+def _is_faultless(score: LayerScore) -> bool:
+    return score.passed and not score.errors
 
 
 def _act(request: SignedInRequest, upload: Upload) -> HttpResponse:
@@ -76,17 +90,42 @@ def _act(request: SignedInRequest, upload: Upload) -> HttpResponse:
     try:
         if not form.is_valid():
             raise ValidationError("Choose what to do.")
-        action, rule, layer = (form.cleaned_data[name] for name in ("action", "rule", "layer"))
-        if action == "check":
+        if form.cleaned_data["action"] == "check":
             return redirect(exports.check_with_fixes(upload, request.user))
-        if action == "prove":
+        if form.cleaned_data["action"] == "prove":
             proving.ask_for(upload)
-        else:
-            fixes = Fix.objects.of(upload).filter(Q(state__in=DECIDED_FROM[action]), rule=rule, layer=layer)
-            review.decide(upload, fixes, action, request.user)
+        elif question := _decide_cause(request, upload, **form.cleaned_data):
+            return question
     except ValidationError as refusal:
         messages.info(request, " ".join(refusal.messages))
     return redirect("results:fixes", upload.pk)
+
+
+def _decide_cause(
+    request: SignedInRequest, upload: Upload, *, action: str, rule: str, layer: str, seen: str, edits: str
+) -> HttpResponse | None:
+    """Returns a question, if typed values would be lost and the person has not said what to do about them."""
+    cause = next((each for each in Tally(upload).causes() if (each.rule, each.layer) == (rule, layer)), None)
+    fixes = Fix.objects.of(upload).filter(Q(state__in=DECIDED_FROM[action]), rule=rule, layer=layer)
+    edited = list(fixes.filter(Q(edited__isnull=False))) if action == "undo" else []
+    counts = cause.version if cause else ""
+    with_edits = " ".join([counts, *(each.version for each in edited)])
+    if (seen or edits) and seen != (with_edits if edits else counts):
+        raise ValidationError(_CAUSE_CHANGED)
+    if edited and not edits:
+        context = {"rule": rule, "layer": layer, "seen": with_edits, **_about_edits(upload, edited, fixes.count())}
+        return render(request, "results/undo_edits.html", frame(request, upload) | context)
+    review.decide(upload, fixes.filter(Q(edited__isnull=True)) if edits == "keep" else fixes, action, request.user)
+    return None
+
+
+def _about_edits(upload: Upload, edited: list[Fix], decided: int) -> dict[str, Any]:
+    listed = []
+    for fix in edited:
+        fix.upload = upload
+        values = [(field_label(fix, name), value) for name, value in (fix.edited or {}).items()]
+        listed.append((fix.as_proposed().changes[0], values))
+    return {"title": edited[0].title, "edited": listed, "decided": decided, "others": decided - len(edited)}
 
 
 @require_POST
@@ -96,15 +135,20 @@ def decide(request: SignedInRequest, upload: Upload, fix_id: int) -> HttpRespons
     _require_editor(request, upload)
     fixes = Fix.objects.of(upload).filter(pk=fix_id)
     fix, action = get_object_or_404(fixes), request.POST.get("action", "")
+    if request.POST.get("seen", fix.version) != fix.version:
+        return HttpResponse(_FIX_CHANGED, "text/plain", status=409)
     values = {name.removeprefix(VALUE): request.POST[name] for name in request.POST if name.startswith(VALUE)}
     try:
         if action not in review.ACTIONS:
             raise ValidationError("Choose to accept, to reject or to undo.")
-        review.decide(upload, fixes, action, request.user, values)
+        review.decide(upload, fixes.all(), action, request.user, values)
     except ValidationError as refusal:
         return HttpResponse(" ".join(refusal.messages), "text/plain", status=400)
     if request.headers.get("X-Requested-With"):
-        return render(request, "results/fix_rates.html", {"upload": upload, "can_edit": True, **rates(upload)})
+        response = render(request, "results/fix_rates.html", {"upload": upload, "can_edit": True, **rates(upload)})
+        fix = get_object_or_404(fixes)
+        response["X-Fix-Version"], response["X-Fix-Tag"] = fix.version, ROW_TAGS[fix.state]
+        return response
     finding = Finding.objects.of(upload).filter(fingerprint=fix.first).first()
     return redirect(f"{reverse('results:workbench', args=[upload.pk])}?finding={finding and finding.pk}")
 
@@ -114,38 +158,6 @@ def rates(upload: Upload) -> dict[str, Any]:
     tally = Tally(upload)
     gains = [each for each in tally.gains(*CHOSEN) if each.after.layer in ("rcl", "ssap") or each.cleared]
     return {"gains": gains, "undecided": tally.count(State.UNDECIDED)}
-
-
-def of_finding(upload: Upload, finding: Finding) -> dict[str, Any]:
-    """The context of results/fix.html."""
-    curing = Fix.objects.of(upload).filter(cures__contains=[finding.fingerprint])
-    fix = Fix.objects.of(upload).filter(first=finding.fingerprint).first() or curing.first()
-    if fix is None:
-        is_proven = Proof.objects.filter(upload=upload, status=Proof.Status.READY).exists()
-        return {"is_unproven": bool(finding.fix) and not is_proven}
-    changes, own_names = (
-        fix.as_decided().changes,
-        (upload.summary or {})["layers"].get(fix.layer, {}).get("own_names", {}),
-    )
-    fix.upload = upload
-    following = fix.derived if fix.editable else set()
-    shown = [
-        (
-            each,
-            [(own_names.get(name, name), old, new) for name, old, new in each.differences() if name not in following],
-        )
-        for each in changes[:MOST_SHOWN]
-    ]
-    editable = [
-        (name, own_names.get(name, name), (fix.edited or {}).get(name, new)) for name, new in fix.editable.items()
-    ]
-    return {
-        "fix": fix,
-        "changes": shown,
-        "more": len(changes) - len(shown),
-        "editable": editable,
-        "state": State(fix.state).label,
-    }
 
 
 def _require_editor(request: SignedInRequest, upload: Upload) -> None:

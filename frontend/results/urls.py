@@ -1,6 +1,6 @@
 from django.urls import path
 
-from frontend.results import changes, exceptions, fixes, overview, workbench
+from frontend.results import changes, dropped_fixes, exceptions, fix_panel, fixes, overview, workbench
 
 app_name = "results"
 urlpatterns = [
@@ -11,6 +11,8 @@ urlpatterns = [
     path("uploads/<uuid:pk>/findings/<int:finding_id>/", workbench.finding_panel, name="finding"),
     path("uploads/<uuid:pk>/fixes/", fixes.page, name="fixes"),
     path("uploads/<uuid:pk>/fixes/<int:fix_id>/", fixes.decide, name="decide-fix"),
+    path("uploads/<uuid:pk>/fixes/<int:fix_id>/changes/", fix_panel.all_changes, name="fix-changes"),
+    path("uploads/<uuid:pk>/fixes/dropped/", dropped_fixes.page, name="dropped-fixes"),
     path("uploads/<uuid:pk>/map/", workbench.base_map, name="base-map"),
     path("uploads/<uuid:pk>/changes/", changes.page, name="changes"),
     path("uploads/<uuid:pk>/exceptions/new/", exceptions.ask, name="ask-exceptions"),

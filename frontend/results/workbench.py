@@ -8,11 +8,12 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from frontend.forms import SignedInRequest
-from frontend.results import fixes
+from frontend.results import fix_panel, fixes
 from frontend.results.filter_bar import filter_bar
 from frontend.results.maps import MapViewForm, base_map_response, geojson
 from frontend.results.pages import filters_in, frame, roles, with_findings
-from submissions.fixes.models import Fix, State
+from submissions.fixes.models import Proof
+from submissions.fixes.tally import Tally
 from submissions.results.details import Details, details
 from submissions.results.exceptions import NEVER_EXCEPTED
 from submissions.results.filters import filtered_findings
@@ -25,7 +26,7 @@ from submissions.results.paging import list_page
 from submissions.uploads.models import Upload
 
 PAGE_SIZE = 50
-UNGROUPED = {"row", "batch", "object_id", "fix", "fix_rule"}
+UNGROUPED = {"row", "batch", "object_id", "fix", "fix_rule", "fix_layer"}
 
 
 @require_safe
@@ -74,7 +75,7 @@ def base_map(request: SignedInRequest, upload: Upload) -> HttpResponse:
 
 
 def _is_review(filters: dict[str, str]) -> bool:
-    return "fix" in filters or "fix_rule" in filters
+    return any(name in filters for name in ("fix", "fix_rule", "fix_layer"))
 
 
 def _number(request: SignedInRequest, name: str) -> int | None:
@@ -98,20 +99,24 @@ def _rows(request: SignedInRequest, upload: Upload, selected: Finding | None) ->
         None if number else selected,
         grouped=not UNGROUPED & set(filters),
     )
-    fixable = [each.fingerprint for each in listed.findings if not each.excepted]
-    theirs = Fix.objects.filter(upload=upload, first__in=fixable).with_state(upload.agency_id)
-    states = {first: State(state) for first, state in theirs.values_list("first", "state")}
-    lines = [(line, states.get(line.finding.fingerprint) if line.count == 1 else None) for line in listed.lines]
-    return {"listed": listed, "lines": lines, "selected": selected, "query": urlencode(filters, safe=",")}
+    fixable = [line.finding.pk for line in listed.lines if line.count == 1 and not line.finding.excepted]
+    tags = {
+        finding: {"fix": fix, "text": fix_panel.ROW_TAGS[state]}
+        for finding, (fix, state) in Tally(upload).fixes_for(fixable).items()
+    }
+    context = {"listed": listed, "selected": selected, "query": urlencode(filters, safe=",")}
+    if not listed.count and _is_review(filters):
+        context["proof"] = Proof.objects.filter(upload=upload).first()
+    return context | {"lines": [(line, tags.get(line.finding.pk)) for line in listed.lines]}
 
 
 def _panel(request: SignedInRequest, upload: Upload, finding: Finding) -> dict[str, Any]:
     known = details(upload, finding, request.user)
-    fixing = fixes.of_finding(upload, finding)
+    fixing = fix_panel.of_finding(upload, finding)
     return {
         **fixing,
         "details": known,
-        "drawing": _drawing(known) | {"after": fixing["fix"].shown if "fix" in fixing else None},
+        "drawing": _drawing(known) | (fix_panel.drawing(upload, fixing["fix"]) if "fix" in fixing else {}),
         "may_be_excepted": finding.check_id not in NEVER_EXCEPTED,
     }
 

@@ -3,12 +3,14 @@ from urllib.parse import urlencode
 from django import template
 from django.urls import reverse
 
+from qc.rows import counted
 from submissions.results import tallies
 from submissions.results.standings import LayerScore
 from submissions.uploads.models import Upload
 
 register = template.Library()
 register.filter(tallies.check_title)
+register.filter(counted)
 register.filter("layer_label", lambda layer, upload: tallies.layer_label(upload, layer))
 register.filter("rate", lambda percent: f"{percent:.2f}%")
 

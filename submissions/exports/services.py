@@ -98,6 +98,8 @@ def ask_for(
     same = upload.exports.filter(
         content=content, format=format_, filters=filters, status=Export.Status.BUILDING, to_check=False
     )
+    if content in _NEED_FIXES:  # One that a worker has begun would lack the decisions made since.
+        same = same.filter(**_Attempt.waiting)
     if under_way := same.first():
         return under_way
     export.requested_by_id = user.pk

@@ -1,3 +1,5 @@
+import hashlib
+import json
 from functools import cached_property
 from typing import Self
 
@@ -10,6 +12,7 @@ from portal.jobs import Build
 from portal.tenancy.models import Agency
 from qc import fixes
 from submissions.features.models import OfUploadQuerySet
+from submissions.fixes.own_layers import OwnLayers
 from submissions.results.models import Finding, FindingException, Severity
 from submissions.uploads.models import Upload
 
@@ -28,11 +31,18 @@ class Proof(Build):
     status = models.CharField(max_length=20, choices=Status, default=Status.BUILDING)
     is_awaited = models.BooleanField(default=False, help_text="A person waits for it, so it goes before unasked ones.")
     dropped = models.PositiveIntegerField(default=0, help_text="The proposals that failed.")
+    summary = models.JSONField(null=True, help_text="Of the corrected copy with every proven fix, as it was checked.")
+    layers = models.JSONField(null=True, help_text="The county's own layers, for `OwnLayers`.")
 
     objects = OfUploadQuerySet.as_manager()
 
     def __str__(self) -> str:
         return f"Proof of the fixes for {self.upload}"
+
+
+def own_layers_of(upload: Upload) -> OwnLayers:
+    described = Proof.objects.filter(upload=upload.pk).values_list("layers", flat=True).first()
+    return OwnLayers(described or {}, upload.profile)
 
 
 class State(models.TextChoices):
@@ -130,14 +140,30 @@ class Fix(models.Model):
         same = all(each.new == changes[0].new and not each.operation for each in changes)
         if not same or self.by_hand:
             return {}
-        return {name: new for name, _, new in changes[0].differences() if name not in self.derived}
+        return {name: new for each in changes for name, _, new in each.differences() if name not in self.derived}
 
     @cached_property
     def derived(self) -> set[str]:
         """The fields that the mapping works out from others. A value that was typed for one would be lost."""
-        layer = (self.upload.summary or {})["layers"].get(self.changes[0]["layer"], {})
-        spec = self.upload.profile.layers[self.changes[0]["layer"]]
-        return set(layer.get("derived", ())) - {each.name for each in spec.fields if each.key in ("nguid", "local_id")}
+        derived = set()
+        for key in {each["layer"] for each in self.changes}:
+            fields = self.upload.profile.layers[key].fields
+            if key in self.own_layers.layers:
+                derived |= {each.name for each in fields if not self.own_layers.source_of(key, each.name)}
+            else:  # The summary cannot tell a derived field from one that only has a default.
+                doubtful = set((self.upload.summary or {})["layers"].get(key, {}).get("derived", ()))
+                derived |= doubtful - {each.name for each in fields if each.key in ("nguid", "local_id")}
+        return derived
+
+    @cached_property
+    def own_layers(self) -> OwnLayers:
+        return own_layers_of(self.upload)
+
+    @property
+    def version(self) -> str:
+        """Changes with the decision on it. A form sends it back, to say what the person was looking at."""
+        decided = json.dumps([self.state, self.edited], sort_keys=True)
+        return hashlib.md5(decided.encode(), usedforsecurity=False).hexdigest()
 
     def as_proposed(self) -> fixes.Fix:
         changes = [fixes.Change(**each) for each in self.changes]
@@ -149,6 +175,54 @@ class Fix(models.Model):
         for change in fix.changes:
             change.new = change.new | (self.edited or {})
         return fix
+
+
+class DroppedFix(models.Model):
+    """A proposal that failed its proof. It is kept only so that a person can look up why."""
+
+    made_from_upload = True
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="dropped_fixes")
+    rule = models.CharField(max_length=40)
+    check_id = models.CharField(max_length=80)
+    layer = models.CharField(max_length=40)
+    first = models.UUIDField(help_text="The fingerprint of the worst finding that it was meant to cure.")
+    cures = ArrayField(models.UUIDField())
+    evidence = models.TextField()
+    changes = models.JSONField(help_text="Each as `qc.fixes.Change`.")
+    reason = models.TextField()
+
+    objects = OfUploadQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def title(self) -> str:
+        return fixes.RULES.get(self.rule, self.rule)
+
+    @cached_property
+    def proposed_changes(self) -> list[fixes.Change]:
+        return [fixes.Change(**each) for each in self.changes]
+
+
+class SentFeature(models.Model):
+    """A feature's values in the county's own fields, mapped or not."""
+
+    made_from_upload = True
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="+", db_index=False)
+    layer = models.CharField(max_length=40)
+    object_id = models.BigIntegerField()
+    values = models.JSONField(help_text="In the order of `OwnLayers.shown`.")
+
+    objects = OfUploadQuerySet.as_manager()
+
+    class Meta:
+        indexes = (models.Index(fields=("upload", "layer", "object_id"), name="sent_feature_by_id"),)
+
+    def __str__(self) -> str:
+        return f"{self.layer} {self.object_id}"
 
 
 class Decision(models.Model):

@@ -1,7 +1,6 @@
 """Deciding on fixes, and what the decisions come to."""
 
 import copy
-import re
 from collections.abc import Mapping
 from datetime import datetime
 
@@ -13,16 +12,13 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.audit.log import record
 from portal.audit.models import Event
-from qc.profiles.model import Profile
-from qc.text import trimmed
-from submissions.fixes.models import Decision, Fix, FixQuerySet
+from submissions.fixes.editing import edited_values
+from submissions.fixes.models import Decision, Fix, FixQuerySet, Proof
 from submissions.results.models import Finding
-from submissions.results.verdicts import Summary, rescored
+from submissions.results.verdicts import Summary, exception_state, rescored
 from submissions.uploads.models import Upload
 
 ACTIONS = ("accept", "reject", "undo")
-NUMBERS = {"integer": "-?[0-9]{1,9}", "real": r"-?[0-9]+(\.[0-9]+)?"}
-MOST_TEXT = 300
 
 
 @transaction.atomic
@@ -34,24 +30,31 @@ def decide(
     values: Mapping[str, str] | None = None,
     now: datetime | None = None,
 ) -> int:
-    """Returns how many. `fixes` come from `Fix.objects.of(upload)`, and `values` replace those of a single one."""
+    """Returns how many. `fixes` come from `Fix.objects.of(upload)`, and `values` replace those of a single one.
+
+    Accepting a fix again keeps the values that were typed for it, since those are what it is shown with.
+    """
     chosen = list(fixes.filter(by_hand="") if action == "accept" else fixes)
     if not chosen:
         raise ValidationError("There is no fix here to decide on. One that must be made by hand cannot be accepted.")
-    edited = _edited(chosen, values) if values and action == "accept" else None
-    if edited:
-        _require_fitting(edited, upload.profile, chosen[0].changes[0]["layer"])
+    edited = None
+    if values and action == "accept":
+        if len(chosen) > 1:
+            raise ValidationError(f"{min(values)} cannot be edited here. Only the values that one fix sets can.")
+        edited = chosen[0].edited = edited_values(chosen[0], values)
     if action == "undo":
         Decision.objects.filter(agency=upload.agency_id, key__in=[each.key for each in chosen]).delete()
     else:
-        made = {
-            "accepted": action == "accept",
-            "edited": edited,
-            "decided_by": user,
-            "decided_at": now or timezone.now(),
-        }
+        made = {"accepted": action == "accept", "decided_by": user, "decided_at": now or timezone.now()}
         decisions = {
-            each.key: Decision(agency=upload.agency, key=each.key, basis=each.basis, fingerprint=each.first, **made)
+            each.key: Decision(
+                agency=upload.agency,
+                key=each.key,
+                basis=each.basis,
+                fingerprint=each.first,
+                edited=each.edited if action == "accept" else None,
+                **made,
+            )
             for each in chosen
         }
         Decision.objects.bulk_create(
@@ -59,12 +62,13 @@ def decide(
             2000,
             update_conflicts=True,
             unique_fields=("agency", "key"),
-            update_fields=("basis", *made),
+            update_fields=("basis", "edited", *made),
         )
     verb = {"accept": "Accepted", "reject": "Rejected", "undo": "Took back the decision on"}[action]
     first = chosen[0].changes[0]
+    more = f" and {others:,} more" if (others := len(chosen[0].changes) - 1) else ""
     what = (
-        f"the fix for {first['label']} (OBJECTID {first['object_id']})"
+        f"the fix for {first['label']} (OBJECTID {first['object_id']}){more}"
         if len(chosen) == 1
         else f"{len(chosen):,} fixes"
     )
@@ -80,29 +84,15 @@ def decide(
     return len(chosen)
 
 
-def _edited(chosen: list[Fix], values: Mapping[str, str]) -> dict[str, str | None] | None:
-    proposed = chosen[0].editable if len(chosen) == 1 else {}
-    if unknown := set(values) - set(proposed):
-        raise ValidationError(f"{min(unknown)} cannot be edited here. Only the values that one fix sets can.")
-    if any(len(value) > MOST_TEXT for value in values.values()):
-        raise ValidationError(f"A value may have at most {MOST_TEXT} characters.")
-    typed = {name: trimmed(value.replace("\x00", "")) or None for name, value in values.items()}
-    return {name: value for name, value in typed.items() if value != proposed[name]} or None
-
-
-def _require_fitting(values: Mapping[str, str | None], profile: Profile, layer: str) -> None:
-    for field in profile.layers[layer].fields:
-        if not (value := values.get(field.name)):
-            continue
-        if field.type in NUMBERS and not re.fullmatch(NUMBERS[field.type], value):
-            raise ValidationError(f"{field.name} takes only a number, and “{value}” is none.")
-        if field.type == "text" and field.width and len(value) > field.width:
-            raise ValidationError(f"{field.name} has room for {field.width} character{'s' * (field.width > 1)}.")
-
-
 def reached(upload: Upload, fixes: FixQuerySet) -> Summary:
-    """The summary without the findings that went in the proof of these. An edited one was never proven."""
+    """The summary without the findings that went in the proof of these. An edited one was never proven.
+
+    With every proven fix, and no exception in force, it is that of the corrected copy as the proof checked it.
+    """
     proven = fixes.filter(Q(edited__isnull=True), by_hand="").order_by()
+    checked = Proof.objects.filter(upload=upload).values_list("summary", flat=True).first()
+    if checked and not exception_state(upload) and proven.count() == upload.fixes.filter(by_hand="").count():
+        return dict(checked)
     cured = proven.values(cured=Func("cures", function="unnest", output_field=UUIDField()))
     grown = copy.copy(upload)
     grown.summary = copy.deepcopy(upload.summary or {})

@@ -5,4 +5,4 @@ from pathlib import Path
 from submissions.features.statements import Statements
 
 _OWN = Statements(Path(__file__).parent / "sql")
-render, execute = _OWN.render, _OWN.execute
+render, execute, fetch = _OWN.render, _OWN.execute, _OWN.fetch

@@ -3,24 +3,25 @@
 It is asked for after every decision, so only the decided fixes are read again. The rest comes from kept columns.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from django.db.models import Case, Count, Exists, F, OuterRef, Q, Subquery, Sum, Value, When
+from django.db.models import Case, Count, Exists, F, Func, IntegerField, OuterRef, Q, Subquery, Sum, Value, When
 from django.db.models.functions import Coalesce
 
 from qc.fixes import RULES
 from qc.scoring import shortcoming, waiting
-from submissions.fixes.models import Decision, State
-from submissions.fixes.statements import render
+from submissions.fixes.models import Decision, Proof, State
+from submissions.fixes.statements import fetch, render
 from submissions.results import columns
 from submissions.results.columns import Column
 from submissions.results.fix_first import Gain, counts_against
 from submissions.results.models import Finding
 from submissions.results.standings import LayerScore, standings
 from submissions.results.statuses import not_open
-from submissions.results.verdicts import remembered_while, verdict
+from submissions.results.verdicts import Summary, remembered_while, verdict
 from submissions.uploads.models import Upload
 
 _STATES = State.values
@@ -34,10 +35,19 @@ class Cause:
     rule: str
     layer: str
     counts: dict[str, int]
+    features: int = 0
+    """How many features they change."""
+    other_layers: tuple[str, ...] = ()
+    """Those that they change besides `layer`."""
 
     @property
     def title(self) -> str:
         return RULES.get(self.rule, self.rule)
+
+    @property
+    def version(self) -> str:
+        """A form sends it back, to say what the person was looking at."""
+        return "-".join(str(self.counts[state]) for state in _STATES)
 
 
 @dataclass(frozen=True)
@@ -50,18 +60,24 @@ class _Fixes:
     findings: Column
     """The ID of the worst finding that each cures."""
     growth: Column
+    sizes: Column
+    """How many features each changes."""
     causes: Column
     """As places in `cause_names`."""
     cause_names: list[tuple[str, str]]
     """Each is a rule and a layer."""
+    other_layers: list[tuple[str, ...]]
+    """For each of `cause_names`."""
     curing: Column
     cured: Column
     """With `curing`, pairs of a fix's place in `ids` and the ID of a finding that it cures."""
+    checked: Summary | None
+    """The summary of the corrected copy with all the proven ones. A proof of release 1.1.0 kept none."""
 
 
 @dataclass(frozen=True)
 class _Faults:
-    """The findings that count against one layer unless they are excepted."""
+    """The findings that count against one layer unless an exception is approved for them."""
 
     ids: Column
     features: Column
@@ -74,7 +90,7 @@ class Tally:
         self._upload = upload
         # All of an upload's fixes are stored at once.
         stage = "proven" if upload.fixes.exists() else "unproven"
-        self._fixes = fixes = _fixes(upload, stage)
+        self._fixes = fixes = _all_fixes(upload, stage)
         self._excepted = not_open(upload).excepted
         self._states, self._is_edited = remembered_while(
             f"fix-states:{upload.pk}:{stage}", lambda: _decisions_now(upload), lambda: _decided(upload, fixes)
@@ -93,12 +109,38 @@ class Tally:
         causes = [place for place, (own, _) in enumerate(self._fixes.cause_names) if own == rule]
         return self._fixes.findings[self._is_listed & np.isin(self._fixes.causes, causes)]
 
+    def findings_changing(self, layer: str) -> Column:
+        """The same for each fix of this layer's causes."""
+        return self._fixes.findings[self._is_listed & self._of_layer(layer)]
+
+    def fixes_for(self, findings: Collection[int]) -> dict[int, tuple[int, State]]:
+        """The ID and the state of the fix that cures each of these findings, by the finding's ID.
+
+        Of several, it is the one whose worst finding that is, and one for review before a safe one.
+        """
+        fixes = self._fixes
+        pairs = np.isin(fixes.cured, list(findings)) & self._is_listed[fixes.curing]
+
+        def rank(pair: tuple[int, int]) -> tuple[bool, bool, int]:
+            finding, place = pair
+            return fixes.findings[place] == finding, fixes.cause_names[fixes.causes[place]][0] != "safe", -place
+
+        best_last = sorted(zip(fixes.cured[pairs].tolist(), fixes.curing[pairs].tolist(), strict=True), key=rank)
+        return {finding: (int(fixes.ids[place]), State(_STATES[self._states[place]])) for finding, place in best_last}
+
     def causes(self) -> list[Cause]:
         """The safe ones first, then the largest."""
         names = self._fixes.cause_names
         counts = {state: np.bincount(self._fixes.causes[self._in(state)], minlength=len(names)) for state in _STATES}
+        features = np.bincount(self._fixes.causes, self._fixes.sizes * self._is_listed, minlength=len(names))
         causes = [
-            Cause(rule, layer, {state: int(counts[state][place]) for state in _STATES})
+            Cause(
+                rule,
+                layer,
+                {state: int(counts[state][place]) for state in _STATES},
+                int(features[place]),
+                self._fixes.other_layers[place],
+            )
             for place, (rule, layer) in enumerate(names)
         ]
         return sorted(
@@ -108,23 +150,32 @@ class Tally:
 
     def gains(self, *states: str) -> list[Gain]:
         """For each layer, and the ALI, with the fixes in these states. It agrees with `review.reached`."""
-        fixes, summary = self._fixes, verdict(self._upload)
-        made = self._in(*states) & ~self._is_edited  # An edited fix was never proven.
+        after = self.scores(*states)
+        return [Gain(score, after[key]) for key, score in standings(verdict(self._upload)).items() if not score.missing]
+
+    def was_checked(self, *states: str) -> bool:
+        """Whether the fixes in these states make the very copy that the proof checked."""
+        is_proven = self._fixes.states != _STATES.index(State.BY_HAND)
+        return self._fixes.checked is not None and np.array_equal(self._made(*states), is_proven)
+
+    def scores(self, *states: str) -> dict[str, LayerScore]:
+        """Those of the proof's copy, if these fixes make that. Otherwise they are counted from what each fix cures."""
+        fixes, made = self._fixes, self._made(*states)
         cured = fixes.cured[made[fixes.curing]]
-        before, after = standings(summary), {}
-        for key, faults in _faults(self._upload).items():
-            own_causes = [place for place, (_, layer) in enumerate(fixes.cause_names) if layer == key]
-            growth = int(fixes.growth[made & np.isin(fixes.causes, own_causes)].sum())
-            is_open = ~np.isin(faults.ids, self._excepted)
-            stays = is_open & ~np.isin(faults.ids, cured)
-            after[key] = replace(
-                before[key],
-                total=before[key].total + growth,
-                errors=before[key].errors - _features_with(faults, is_open) + _features_with(faults, stays),
-                blocked=before[key].blocked and bool(faults.of_whole_layer[stays].any()),
-            )
-        after |= self._held_back(after, summary["layers"])
-        return [Gain(score, after[key]) for key, score in before.items() if not score.missing]
+        checked = fixes.checked if self.was_checked(*states) else None
+        summary = verdict(self._upload)
+        scores, of_copy = standings(summary), standings(checked) if checked else {}
+        for key, faults in _counted_faults(self._upload).items():
+            is_open, is_left = ~np.isin(faults.ids, self._excepted), ~np.isin(faults.ids, cured)
+            if key in of_copy:  # It has the fixes, but knows nothing of exceptions.
+                scores[key] = _without(of_copy[key], faults, is_left, is_open & is_left)
+            else:
+                total = scores[key].total + int(fixes.growth[made & self._of_layer(key)].sum())
+                scores[key] = _without(replace(scores[key], total=total), faults, is_open, is_open & is_left)
+        of_layers = checked["layers"] if checked else {}
+        return scores | self._held_back(
+            scores, {key: of_layers.get(key, each) for key, each in summary["layers"].items()}
+        )
 
     def _held_back(self, scores: dict[str, LayerScore], layers: dict[str, Any]) -> dict[str, LayerScore]:
         """A layer may wait for another, which the fixes may have made pass."""
@@ -136,8 +187,22 @@ class Tally:
             for key, layer in layers.items()
         }
 
+    def _made(self, *states: str) -> Column:
+        return self._in(*states) & ~self._is_edited  # An edited fix was never proven.
+
+    def _of_layer(self, layer: str) -> Column:
+        causes = [place for place, (_, own) in enumerate(self._fixes.cause_names) if own == layer]
+        return np.isin(self._fixes.causes, causes)
+
     def _in(self, *states: str) -> Column:
         return self._is_listed & np.isin(self._states, [_STATES.index(state) for state in states])
+
+
+def _without(score: LayerScore, faults: _Faults, counted: Column, staying: Column) -> LayerScore:
+    """The score once only `staying` are left of the faults that it has `counted`."""
+    cleared = _features_with(faults, counted) - _features_with(faults, staying)
+    is_freed = faults.of_whole_layer[counted].any() and not faults.of_whole_layer[staying].any()
+    return replace(score, errors=max(0, score.errors - cleared), blocked=score.blocked and not is_freed)
 
 
 def _features_with(faults: _Faults, chosen: Column) -> int:
@@ -171,21 +236,31 @@ def _decided(upload: Upload, fixes: _Fixes) -> tuple[Column, Column]:
 
 
 @columns.kept
-def _fixes(upload: Upload, stage: str) -> _Fixes:
+def _all_fixes(upload: Upload, stage: str) -> _Fixes:
     names = list(upload.fixes.order_by("rule", "layer").values_list("rule", "layer").distinct())
     finding = Finding.objects.filter(upload=upload, fingerprint=OuterRef("first")).values("id")[:1]
     cause = Case(*(When(rule=rule, layer=layer, then=place) for place, (rule, layer) in enumerate(names)), default=0)
     fixes = upload.fixes.with_first_state().order_by("id")
-    rows = fixes.values("id", "growth", number=_STATE_NUMBER, finding=Coalesce(Subquery(finding), 0), cause=cause)
-    ids, states, findings, growth, causes = columns.read(rows, id=int, number=int, finding=int, growth=int, cause=int)
+    size = Func("changes", function="jsonb_array_length", output_field=IntegerField())
+    rows = fixes.values(
+        "id", "growth", number=_STATE_NUMBER, finding=Coalesce(Subquery(finding), 0), size=size, cause=cause
+    )
+    ids, states, findings, growth, sizes, causes = columns.read(
+        rows, id=int, number=int, finding=int, growth=int, size=int, cause=int
+    )
     curing, cured = columns.read(render("cures", upload=upload.pk), fix=int, finding=int)
-    return _Fixes(ids, states, findings, growth, causes, names, np.searchsorted(ids, curing), cured)
+    changed = fetch("layers", upload=upload.pk)
+    others = [tuple(other for rule, layer, other in changed if (rule, layer) == name) for name in names]
+    checked = Proof.objects.filter(upload=upload).values_list("summary", flat=True).first()
+    return _Fixes(
+        ids, states, findings, growth, sizes, causes, names, others, np.searchsorted(ids, curing), cured, checked
+    )
 
 
 @columns.kept
-def _faults(upload: Upload) -> dict[str, _Faults]:
+def _counted_faults(upload: Upload) -> dict[str, _Faults]:
     """By layer."""
-    counted = Finding.objects.filter(counts_against(upload), upload=upload).order_by("object_id")
+    counted = Finding.objects.filter(counts_against(upload), upload=upload, waived_by="").order_by("object_id")
     rows = counted.values(
         "id", feature=Coalesce("object_id", 0), is_whole=Case(When(object_id=None, then=1), default=0)
     )

@@ -17,8 +17,8 @@ from qc.engine import drop_schema, run_checks
 from qc.engine.database import SCHEMA_PREFIX
 from qc.errors import CannotCheck
 from submissions.features import allowance
-from submissions.fixes import statements
-from submissions.fixes.models import Fix, Proof
+from submissions.fixes import sent_features, statements
+from submissions.fixes.models import DroppedFix, Fix, Proof, SentFeature
 from submissions.pipeline.inputs import Inputs
 from submissions.uploads.files import StorageUnavailable
 from submissions.uploads.models import CLEARED_AWAY, Upload
@@ -118,14 +118,35 @@ def _prove(attempt: _Attempt, inputs: Inputs) -> None:
     request, own = inputs.request(), inputs.own[-1]
     attempt.update(step="Proposing fixes")
     with run_checks(request, dsn(), schema=f"{attempt.schema}as_sent", scratch=attempt.folder) as run:
-        proposed = fixes.propose(run, [key for key, layer in run.layers.items() if layer.source is own])
+        editable = [key for key, layer in run.layers.items() if layer.source is own]
+        proposed = fixes.propose(run, editable)
         attempt.update(step="Checking the data again with the fixes")
-        fixes.prove(run, request, own, proposed, schema=f"{attempt.schema}fixed", scratch=attempt.folder)
-    kept = [fix for fix in proposed if fix.status != "dropped"]
+        proof = fixes.prove(run, request, own, proposed, schema=f"{attempt.schema}fixed", scratch=attempt.folder)
+        assert run.intake
+        sent = sent_features.read(attempt.job.upload, run.intake, editable, proposed)
+    _store(attempt, proposed, proof, sent)
+
+
+def _store(attempt: _Attempt, proposed: list[fixes.Fix], proof: fixes.Proof, sent: sent_features.Sent) -> None:
+    upload = attempt.job.upload
+    dropped = [_dropped(fix, upload) for fix in proposed if fix.status == "dropped"]
+    with_all = proof.summaries.get("review") or proof.summaries.get("safe")
     with attempt.ending():
-        Fix.objects.bulk_create((_stored(fix, attempt.job.upload) for fix in kept), 2000)
+        Fix.objects.bulk_create((_stored(fix, upload) for fix in proposed if fix.status != "dropped"), 2000)
+        DroppedFix.objects.bulk_create(dropped, 2000)
+        SentFeature.objects.bulk_create(sent.features, 2000)
         statements.execute("analyze")
-        attempt.end(Proof.Status.READY, dropped=len(proposed) - len(kept))
+        attempt.end(Proof.Status.READY, dropped=len(dropped), summary=with_all, layers=sent.layers)
+
+
+def _dropped(fix: fixes.Fix, upload: Upload) -> DroppedFix:
+    return DroppedFix(
+        upload=upload,
+        **{name: getattr(fix, name) for name in ("rule", "check_id", "first", "cures", "evidence")},
+        layer=fix.changes[0].layer,
+        changes=[asdict(each) for each in fix.changes],
+        reason=fix.note,
+    )
 
 
 def _stored(fix: fixes.Fix, upload: Upload) -> Fix:

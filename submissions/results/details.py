@@ -1,7 +1,7 @@
 """All that is known about one finding: its feature, the features it conflicts with, and its exceptions."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from operator import or_
 
@@ -13,6 +13,8 @@ from qc.checks import CATALOGUE
 from qc.checks.catalogue import Check
 from qc.profiles.model import Layer
 from submissions.features.models import Feature
+from submissions.fixes.models import own_layers_of
+from submissions.fixes.sent_features import values_of
 from submissions.results.history import versions_of
 from submissions.results.models import Finding, FindingException
 from submissions.uploads.models import Upload
@@ -40,6 +42,10 @@ class ShownFeature:
     layer: str
     feature: Feature
     attributes: list[Attribute]
+    sent: dict[str, str | None] = field(default_factory=dict)
+    """Its values in the county's own fields, mapped or not. They are kept when the fixes are proven."""
+    withheld: Collection[str] = ()
+    """The fields that are left out of those, since they could name a telephone subscriber."""
 
 
 @dataclass(frozen=True)
@@ -92,12 +98,18 @@ def details(upload: Upload, finding: Finding, user: Visitor) -> Details:
         for each in Feature.objects.filter(reduce(or_, wanted, Q(version__in=[])))
     }
 
+    own_layers = own_layers_of(upload)
+    sent = values_of(upload, own_layers, features)
+
     def shown(key: tuple[str, int | None], about: Finding | None = None) -> ShownFeature:
         rows = attribute_rows(features[key], upload.profile.layers[key[0]], telephones=telephones, finding=about)
         read = (upload.summary or {})["layers"].get(key[0], {})
         own_names, derived = read.get("own_names", {}), read.get("derived", {})
         rows = [replace(row, own_name=own_names.get(row.name, ""), derived=derived.get(row.name, "")) for row in rows]
-        return ShownFeature(key[0], features[key], rows)
+        feature = features[key]
+        if (values := sent.get((key[0], feature.object_id))) is None:
+            return ShownFeature(key[0], feature, rows)
+        return ShownFeature(key[0], feature, rows, values, own_layers.withheld(key[0]))
 
     same_feature = Finding.objects.of(upload).filter(layer=finding.layer, object_id=finding.object_id)
     exceptions = FindingException.objects.filter(agency=upload.agency_id, fingerprint=finding.fingerprint).with_status()

@@ -90,6 +90,7 @@ class FindingFilter(django_filters.FilterSet):
         help_text="One finding for each proven fix in this state.",
     )
     fix_rule = django_filters.CharFilter(method="by_fix", help_text="One finding for each fix of this rule.")
+    fix_layer = django_filters.CharFilter(method="by_fix", help_text="One finding for each fix of this layer.")
     row = WholeNumberFilter(method="by_row", help_text="A finding's ID: those that are one decision with it.")
     field = django_filters.CharFilter()
     reason = django_filters.CharFilter()
@@ -111,10 +112,12 @@ class FindingFilter(django_filters.FilterSet):
         if upload is None:
             return findings
         tally = Tally(upload)
-        if wanted == "any":
-            ids = tally.findings_in(*State.values)
+        if name == "fix_rule":
+            ids = tally.findings_of(wanted)
+        elif name == "fix_layer":
+            ids = tally.findings_changing(wanted)
         else:
-            ids = tally.findings_of(wanted) if name == "fix_rule" else tally.findings_in(wanted)
+            ids = tally.findings_in(*State.values) if wanted == "any" else tally.findings_in(wanted)
         return findings.filter(columns.has_id_in(ids))
 
     def by_row(self, findings: Findings, name: str, finding: int) -> Findings:

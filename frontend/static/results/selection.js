@@ -1,5 +1,27 @@
 // Draws the selected finding: its feature, the features it conflicts with, the fault itself, and what a fix makes of it.
-import { drawShape } from "../maps/map.js";
+import { drawShape, textElement } from "../maps/map.js";
+
+/** Marks the features that a fix changes, and says on the map what a shape alone cannot show. */
+function drawChanged(changed, group) {
+  const marked = L.featureGroup().addTo(group);
+  const style = { className: "shape pin-done", interactive: false };
+  const label = (position, text) =>
+    L.tooltip({ permanent: true, direction: "top", offset: [0, -8] })
+      .setLatLng(L.GeoJSON.coordsToLatLng(position))
+      .setContent(textElement("span", text))
+      .addTo(group);
+  for (const { shape, operation } of changed) {
+    const pointToLayer = (_, spot) => L.circleMarker(spot, { ...style, radius: 9, weight: 2, fillOpacity: 0.25 });
+    const isLine = shape.type.includes("Line");
+    L.geoJSON(shape, { pointToLayer, style: isLine ? { ...style, weight: 12, opacity: 0.3 } : undefined }).addTo(marked);
+    if (operation === "reverse") {
+      const positions = shape.type === "LineString" ? shape.coordinates : shape.coordinates.flat();
+      label(positions[0], "Starts here now");
+      label(positions.at(-1), "Will start here");
+    }
+  }
+  return marked;
+}
 
 /** Returns a function of what frontend/results/workbench.py sends, or of nothing to clear the map. */
 export function selectionOn(map) {
@@ -7,9 +29,10 @@ export function selectionOn(map) {
   return (drawing, move) => {
     group.clearLayers();
     if (!drawing) return;
-    const { severity, place, fault, subject, related, boundary, after } = drawing;
+    const { severity, place, fault, subject, related, boundary, after, changed = [] } = drawing;
     const draw = (shape, kind, style) => drawShape(shape, kind, { interactive: false, ...style }).addTo(group);
     const outline = (shape) => ({ fill: false, weight: shape.type.includes("Polygon") ? 2 : 6, opacity: 0.75 });
+    const marked = drawChanged(changed, group).getBounds();
     related.forEach((shape) => draw(shape, "note", outline(shape)));
     const own = subject && subject.type !== "Point" && draw(subject, "place", outline(subject));
     const faulty = fault && fault.type !== "Point" && draw(fault, severity, { weight: 3, fillOpacity: 0.4 });
@@ -23,6 +46,8 @@ export function selectionOn(map) {
     const view = L.latLngBounds([spot]);
     if (faulty) view.extend(faulty.getBounds());
     else if (own && subject.type.includes("Line") && !fault) view.extend(own.getBounds());
+    // A moved end is judged from close up. Any other fix is seen whole.
+    if (marked.isValid() && !changed.some(({ operation }) => operation.startsWith("move"))) view.extend(marked);
     map.fitBounds(view, { padding: [60, 60], maxZoom: fixed ? 21 : 18, animate: false });
   };
 }

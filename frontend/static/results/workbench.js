@@ -136,7 +136,7 @@ const reloadMarkers = showMarkers(map, () => {
   query.delete("bbox");
   return `${base}markers/?${query}`;
 }, (id) => select(id, false));
-reviewFixes(panel, { selected: () => selected, rowOf, select: (id) => select(id, true), next: nextFix });
+reviewFixes(panel, { select: (id) => select(id, true), next: nextFix });
 if (!selected && document.getElementById("fix-rates")) selectFirst();
 addSearch(map, places);
 addDiscrepancies(map, discrepancies);

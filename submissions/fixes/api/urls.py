@@ -5,6 +5,7 @@ from submissions.fixes.api import views
 urlpatterns = [
     path("submissions/<uuid:id>/proof/", views.ProofView.as_view(), name="submission-proof"),
     path("submissions/<uuid:id>/fixes/", views.FixList.as_view(), name="fix-list"),
+    path("submissions/<uuid:id>/fixes/dropped/", views.DroppedFixList.as_view(), name="dropped-fix-list"),
     path("submissions/<uuid:id>/fixes/decisions/", views.Decisions.as_view(), name="fix-decisions"),
     path("submissions/<uuid:id>/fixes/check/", views.CheckWithFixes.as_view(), name="fix-check"),
 ]

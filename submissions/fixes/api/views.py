@@ -11,10 +11,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from portal.api import signed_in
+from qc.fixes import Change
 from submissions.exports import services as exports
 from submissions.exports.api.views import ExportSerializer
 from submissions.fixes import review
-from submissions.fixes.models import Fix, Proof, State
+from submissions.fixes.models import CHOSEN, DroppedFix, Fix, Proof, State
+from submissions.fixes.tally import Tally
 from submissions.pipeline import proving
 from submissions.results.api.views import SubmissionView
 from submissions.uploads.models import Upload
@@ -24,11 +26,14 @@ from submissions.uploads.services import READ_ONLY
 class ProofSerializer(serializers.Serializer):
     proof = serializers.ChoiceField(["none", *Proof.Status.values], help_text="There are no fixes until it is `ready`.")
     error = serializers.CharField()
-    dropped = serializers.IntegerField(help_text="The proposals that left their finding or caused an error.")
+    dropped = serializers.IntegerField(help_text="The proposals that failed their proof. `fixes/dropped` lists them.")
     accuracy = serializers.DictField(
         child=serializers.FloatField(), help_text="By layer, with the safe and the accepted fixes."
     )
     passes = serializers.BooleanField(help_text="With those fixes.")
+    checked = serializers.BooleanField(
+        help_text="Those fixes make the very copy that the proof checked. Otherwise the accuracy is counted from them."
+    )
 
 
 class FixChangeSerializer(serializers.Serializer):
@@ -39,6 +44,16 @@ class FixChangeSerializer(serializers.Serializer):
     old = serializers.CharField(allow_null=True)
     new = serializers.CharField(allow_null=True)
     is_new = serializers.BooleanField(help_text="It is on a new feature, made from this one.")
+    piece = serializers.IntegerField(help_text="Which of the new features that are made from this one, from 1.")
+
+
+def _listed(changes: list[Change]) -> list[dict[str, Any]]:
+    return [
+        {name: getattr(change, name) for name in ("layer", "object_id", "nguid", "is_new")}
+        | {"piece": getattr(change, "piece", 1), "field": field, "old": old, "new": new}
+        for change in changes
+        for field, old, new in change.differences()
+    ]
 
 
 class FixSerializer(serializers.ModelSerializer):
@@ -67,12 +82,26 @@ class FixSerializer(serializers.ModelSerializer):
 
     @extend_schema_field(FixChangeSerializer(many=True))
     def get_changes(self, fix: Fix) -> list[dict[str, Any]]:
-        return [
-            {name: getattr(change, name) for name in ("layer", "object_id", "nguid", "is_new")}
-            | {"field": field, "old": old, "new": new}
-            for change in fix.as_decided().changes
-            for field, old, new in change.differences()
-        ]
+        return _listed(fix.as_decided().changes)
+
+
+class DroppedFixSerializer(serializers.ModelSerializer):
+    title = serializers.CharField()
+    check = serializers.CharField(source="check_id")
+    changes = serializers.SerializerMethodField()
+
+    class Meta:
+        model = DroppedFix
+        fields = ("rule", "title", "check", "layer", "evidence", "reason", "cures", "changes")
+
+    @extend_schema_field(FixChangeSerializer(many=True))
+    def get_changes(self, fix: DroppedFix) -> list[dict[str, Any]]:
+        return _listed(fix.proposed_changes)
+
+
+class DroppedFixFilter(django_filters.FilterSet):
+    rule = django_filters.CharFilter()
+    layer = django_filters.CharFilter()
 
 
 class FixFilter(django_filters.FilterSet):
@@ -108,17 +137,19 @@ class ProofView(_View):
 
     def get(self, request: Request, **_: Any) -> Response:
         """Whether the fixes are proven, and the accuracy that the chosen ones reach."""
-        proof, summary = (
-            Proof.objects.filter(upload=self.upload).first(),
-            review.reached(self.upload, Fix.objects.of(self.upload).chosen()),
-        )
+        proof, tally = Proof.objects.filter(upload=self.upload).first(), Tally(self.upload)
         facts = (
             {"proof": proof.status, "error": proof.error, "dropped": proof.dropped}
             if proof
             else {"proof": "none", "error": "", "dropped": 0}
         )
-        accuracy = {key: layer["accuracy"] for key, layer in summary["layers"].items()}
-        return Response(ProofSerializer({**facts, "accuracy": accuracy, "passes": summary["passed"]}).data)
+        scores = tally.scores(*CHOSEN)
+        promised = {
+            "accuracy": {key: scores[key].accuracy for key in self.upload.summary["layers"]},
+            "passes": all(each.passed for each in scores.values() if each.required),
+            "checked": tally.was_checked(*CHOSEN),
+        }
+        return Response(ProofSerializer(facts | promised).data)
 
     @extend_schema(request=None)
     def post(self, request: Request, **_: Any) -> Response:
@@ -137,6 +168,21 @@ class FixList(mixins.ListModelMixin, _View):
 
     def get(self, request: Request, **_: Any) -> Response:
         """The proven fixes, worst first, and those that must be made by hand."""
+        return self.list(request)
+
+
+class DroppedFixList(mixins.ListModelMixin, _View):
+    queryset = DroppedFix.objects.none()  # type: ignore[assignment]
+    serializer_class = DroppedFixSerializer
+    filterset_class = DroppedFixFilter
+
+    def get_queryset(self) -> QuerySet[Any]:
+        if getattr(self, "swagger_fake_view", False):
+            return self.queryset
+        return self.upload.dropped_fixes.order_by("id")
+
+    def get(self, request: Request, **_: Any) -> Response:
+        """The proposals that failed their proof, each with the reason. They are no fixes, and cannot be accepted."""
         return self.list(request)
 
 

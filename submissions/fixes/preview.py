@@ -1,0 +1,64 @@
+"""What a fix does to the county's file, as the downloads will do it."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from qc.fixes import Change
+from qc.fixes.model import SHAPE
+from qc.fixes.writing import ByHand
+from submissions.fixes.models import Fix
+from submissions.fixes.sent_features import Values, values_of
+
+
+@dataclass(frozen=True)
+class Difference:
+    field: str
+    old: str | None
+    new: str | None
+
+
+@dataclass(frozen=True)
+class ChangedFeature:
+    change: Change
+    differences: list[Difference]
+    """In the county's own fields. Where the portal cannot tell what those get, they are in the standard's."""
+    following: list[str]
+    """The standard's fields that change too, because the mapping derives them."""
+
+
+def preview(fix: Fix) -> list[ChangedFeature]:
+    """With the values that a person typed, if any. `fix` comes from `Fix.objects.of`."""
+    changes = fix.as_decided().changes
+    sent = values_of(fix.upload, fix.own_layers, ((each.layer, each.object_id) for each in changes))
+    return [_in_own_fields(fix, each, sent.get((each.layer, each.object_id), {})) for each in changes]
+
+
+def commonest_first(features: list[ChangedFeature]) -> list[tuple[str, Difference, int]]:
+    """Each different change that is made in a layer, with the number of features that it is made on."""
+    counts = Counter((each.change.layer, difference) for each in features for difference in each.differences)
+    return [(layer, difference, count) for (layer, difference), count in counts.most_common()]
+
+
+def _in_own_fields(fix: Fix, change: Change, sent: Values) -> ChangedFeature:
+    try:
+        written = fix.own_layers.written(change)
+    except ByHand:
+        return _in_standard_fields(fix, change)
+    if not written.edit.values.keys() <= sent.keys():
+        return _in_standard_fields(fix, change)
+    values = [Difference(name, sent[name], written.edit.values[name]) for name in sent if name in written.edit.values]
+    shape = [Difference(*each) for each in change.differences() if each[0] == SHAPE]
+    following = [name for name, _, _ in change.differences() if name != SHAPE and name not in written.sources]
+    return ChangedFeature(change, [*shape, *values], following)
+
+
+def _in_standard_fields(fix: Fix, change: Change) -> ChangedFeature:
+    layer = (fix.upload.summary or {})["layers"].get(change.layer, {})
+    own_names = layer.get("own_names", {})
+    shared = Counter(own_names.values())
+
+    def named(name: str) -> str:
+        """A field that supplies several of the standard's would be listed with a part of its value each time."""
+        return str(own_names[name]) if shared[own_names.get(name)] == 1 else name
+
+    return ChangedFeature(change, [Difference(named(name), old, new) for name, old, new in change.differences()], [])
