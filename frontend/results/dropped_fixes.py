@@ -11,6 +11,7 @@ from frontend.forms import SignedInRequest
 from frontend.results.pages import frame, with_findings
 from qc.fixes import RULES
 from submissions.fixes.models import Proof
+from submissions.fixes.preview import in_standard_fields
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
 
@@ -35,9 +36,11 @@ def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
     finding = Finding.objects.filter(upload=upload, fingerprint=OuterRef("first")).values("id")[:1]
     listed = dropped.annotate(finding=Subquery(finding)).order_by("id")
     counts = upload.dropped_fixes.values_list("rule").annotate(count=Count("id")).order_by("-count", "rule")
+    shown = Paginator(listed, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "proof": Proof.objects.filter(upload=upload, status=Proof.Status.READY).first(),
-        "page": Paginator(listed, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": shown,
+        "rows": [(fix, in_standard_fields(upload, fix.proposed_changes[0])) for fix in shown],
         "rules": [(each, RULES.get(each, each), count) for each, count in counts],
         "text": text,
         "rule": rule,

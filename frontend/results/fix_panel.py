@@ -18,8 +18,8 @@ from qc.rows import counted
 from submissions.features.models import Feature
 from submissions.fixes.editing import field_label
 from submissions.fixes.models import Fix, Proof, State
-from submissions.fixes.preview import commonest_first, preview
-from submissions.fixes.sent_features import Values, values_of
+from submissions.fixes.preview import ChangedFeature, commonest_first, preview
+from submissions.fixes.sent_features import values_of
 from submissions.fixes.tally import Tally
 from submissions.results.history import versions_of
 from submissions.results.models import Finding
@@ -37,11 +37,12 @@ ROW_TAGS = {**dict(State.choices), State.SAFE: "Safe fix", State.UNDECIDED: "Fix
 
 @dataclass(frozen=True)
 class Deletion:
-    """A feature that a fix deletes, beside the one that stays, in the county's own fields."""
+    """The features that a fix deletes, beside the one that stays, in the county's own fields."""
 
-    object_id: int
+    deleted_ids: list[int]
     staying_id: int
-    different: list[tuple[str, str | None, str | None]]
+    different: list[tuple[str, list[str | None], str | None]]
+    """Each field in which they differ, with the deleted features' values and the value that stays."""
     same: list[tuple[str, str]]
     withheld: list[str]
 
@@ -59,11 +60,9 @@ def of_finding(upload: Upload, finding: Finding) -> dict[str, Any]:
     context = {
         "fix": fix,
         "state": State(fix.state).label,
-        "editable": [
-            (name, field_label(fix, name), (fix.edited or {}).get(name, new)) for name, new in fix.editable.items()
-        ],
+        "editable": _inputs(fix, features[0]),
         "following": get_text_list(sorted({name for each in features for name in each.following}), "and"),
-        "deletions": _deletions(fix),
+        "deletion": _deletion(fix),
     }
     if len(features) <= MOST_SHOWN:
         return context | {"features": features}
@@ -102,25 +101,36 @@ def all_changes(request: SignedInRequest, upload: Upload, fix_id: int) -> HttpRe
     return render(request, "results/fix_changes.html", frame(request, upload) | context)
 
 
+def _inputs(fix: Fix, first: ChangedFeature) -> list[tuple[str, str, str | None]]:
+    """Each editable field's name, label and value, in the order in which its change is shown."""
+    places = {each.field: place for place, each in enumerate(first.differences)}
+    inputs = [(name, field_label(fix, name), (fix.edited or {}).get(name, new)) for name, new in fix.editable.items()]
+    return sorted(inputs, key=lambda each: places.get(each[1], len(places)))
+
+
 def _extent(fix: Fix) -> str:
     """As in "12 roads and 300 points"."""
     counts = Counter(each["layer"] for each in fix.changes)
     return str(get_text_list([counted(count, layer) for layer, count in counts.items()], "and"))
 
 
-def _deletions(fix: Fix) -> list[Deletion]:
-    deleted = [each for each in fix.as_proposed().changes if each.operation == "delete"]
-    if not deleted or (staying_id := _staying(fix, deleted)) is None:
-        return []
-    layer, ids = deleted[0].layer, [each.object_id for each in deleted[:MOST_SHOWN]]
+def _deletion(fix: Fix) -> Deletion | None:
+    """For a fix that only deletes, if all its features' fields were kept."""
+    changes = fix.as_proposed().changes
+    if any(each.operation != "delete" for each in changes) or (staying_id := _staying(fix, changes)) is None:
+        return None
+    layer, ids = fix.layer, [each.object_id for each in changes]
     sent = values_of(fix.upload, fix.own_layers, [(layer, each) for each in (staying_id, *ids)])
-    if (staying := sent.get((layer, staying_id))) is None:
-        return []
-    return [
-        Deletion(each, staying_id, *_compared(sent[layer, each], staying), fix.own_layers.withheld(layer))
-        for each in ids
-        if (layer, each) in sent
-    ]
+    if len(sent) <= len(ids):
+        return None
+    different, same = [], []
+    for name, staying in sent[layer, staying_id].items():
+        deleted = [sent[layer, each][name] for each in ids]
+        if set(deleted) != {staying}:
+            different.append((name, deleted, staying))
+        elif staying:
+            same.append((name, staying))
+    return Deletion(ids, staying_id, different, same, fix.own_layers.withheld(layer))
 
 
 def _staying(fix: Fix, deleted: list[Change]) -> int | None:
@@ -130,10 +140,3 @@ def _staying(fix: Fix, deleted: list[Change]) -> int | None:
     for object_id, related in findings.values_list("object_id", "related"):
         named |= {object_id, *(each["object_id"] for each in related or () if each["layer"] == layer)}
     return min(named - {each.object_id for each in deleted}, default=None)
-
-
-def _compared(
-    deleted: Values, staying: Values
-) -> tuple[list[tuple[str, str | None, str | None]], list[tuple[str, str]]]:
-    different = [(name, value, staying[name]) for name, value in deleted.items() if value != staying[name]]
-    return different, [(name, value) for name, value in deleted.items() if value and value == staying[name]]

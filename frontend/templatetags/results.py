@@ -2,7 +2,10 @@ from urllib.parse import urlencode
 
 from django import template
 from django.urls import reverse
+from django.utils.html import escape
+from django.utils.safestring import SafeString, mark_safe
 
+from qc.fixes.model import SHAPE
 from qc.rows import counted
 from submissions.results import tallies
 from submissions.results.standings import LayerScore
@@ -13,6 +16,12 @@ register.filter(tallies.check_title)
 register.filter(counted)
 register.filter("layer_label", lambda layer, upload: tallies.layer_label(upload, layer))
 register.filter("rate", lambda percent: f"{percent:.2f}%")
+
+
+@register.filter
+def field_name(name: str) -> SafeString:
+    """A long name may wrap after an underscore."""
+    return mark_safe(escape("Shape" if name == SHAPE else name).replace("_", "_<wbr>"))
 
 
 @register.simple_tag

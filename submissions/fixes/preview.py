@@ -8,6 +8,7 @@ from qc.fixes.model import SHAPE
 from qc.fixes.writing import ByHand
 from submissions.fixes.models import Fix
 from submissions.fixes.sent_features import Values, values_of
+from submissions.uploads.models import Upload
 
 
 @dataclass(frozen=True)
@@ -43,17 +44,18 @@ def _in_own_fields(fix: Fix, change: Change, sent: Values) -> ChangedFeature:
     try:
         written = fix.own_layers.written(change)
     except ByHand:
-        return _in_standard_fields(fix, change)
+        return in_standard_fields(fix.upload, change)
     if not written.edit.values.keys() <= sent.keys():
-        return _in_standard_fields(fix, change)
+        return in_standard_fields(fix.upload, change)
     values = [Difference(name, sent[name], written.edit.values[name]) for name in sent if name in written.edit.values]
     shape = [Difference(*each) for each in change.differences() if each[0] == SHAPE]
     following = [name for name, _, _ in change.differences() if name != SHAPE and name not in written.sources]
     return ChangedFeature(change, [*shape, *values], following)
 
 
-def _in_standard_fields(fix: Fix, change: Change) -> ChangedFeature:
-    layer = (fix.upload.summary or {})["layers"].get(change.layer, {})
+def in_standard_fields(upload: Upload, change: Change) -> ChangedFeature:
+    """Each goes by the county's name for it, where it has one of its own."""
+    layer = (upload.summary or {})["layers"].get(change.layer, {})
     own_names = layer.get("own_names", {})
     shared = Counter(own_names.values())
 

@@ -169,7 +169,7 @@ def test_undoing_a_cause_asks_before_it_loses_typed_values(visitor, answer, left
 
 def test_a_deletion_shows_unmapped_fields_but_nothing_of_a_person_is_shown_or_stored(visitor):
     panel = visitor.panel(visitor.fix("copy"))
-    assert re.search("Deleted OBJECTID .* Stays OBJECTID .* The same in both .* DOOR Blue door", panel)
+    assert re.search("Deleted Stays OBJECTID 151 .* The same in both .* DOOR Blue door", panel)
     assert "name or telephone number: OWNER, REMARKS." in panel
     stored = serializers.serialize("json", [*Proof.objects.all(), *SentFeature.objects.all()])
     assert "Blue door" in stored
