@@ -47,6 +47,11 @@ def integers(values: Iterable[int]) -> Markup:
     return Markup(f"'{{{','.join(str(int(each)) for each in values)}}}'::integer[]")
 
 
+def object_ids(values: Iterable[int]) -> Markup:
+    """A file's own IDs may need 64 bits."""
+    return Markup(f"'{{{','.join(str(int(each)) for each in values)}}}'::bigint[]")
+
+
 @jinja2.pass_context  # Without it, Jinja would print a constant at compile time, unquoted.
 def _finalize(context: object, value: object) -> Markup:
     return literal(value)
@@ -83,7 +88,9 @@ class Renderer:
             bytecode_cache=_compiled_templates(),
             optimized=False,  # Or what a filter gave would be kept in the cache, and outlive a change to it.
         )
-        self.environment.filters.update(sql=Markup, identifier=identifier, integers=integers, json=json.dumps)
+        self.environment.filters.update(
+            sql=Markup, identifier=identifier, integers=integers, object_ids=object_ids, json=json.dumps
+        )
         self.environment.globals["PLANNED_APART"] = PLANNED_APART
         if like:
             self.environment.filters.update(like.environment.filters)

@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 
-from qc.spellings import DIRECTIONALS, LISTS, PLAIN_TYPES, ROUTES, TYPES, street_key
+from qc.spellings import DESIGNATORS, DIRECTIONALS, LISTS, PLAIN_TYPES, ROUTES, TYPES, street_key
 from qc.streets import ROUTE_TYPES, expand
 
 _ANY_ROUTE = frozenset(["HWY", "RTE"])
 _SHORT_WORDS = frozenset(["I", "CO", "CNTY", "CTY", "PVT"])
 _PRE_TYPES = ROUTES | {"AVE"}
+_WITH_UNIT = re.compile(rf"(?P<street>.+?),? (?P<unit>#.+|(?:{'|'.join(DESIGNATORS)})\b\.?(?: ?#? ?[\w/-]+)?)")
 
 
 def other_street(street: str, name: str, legacy_name: str, legacy_type: str | None) -> str | None:
@@ -73,6 +74,12 @@ def stray_part(
         if pre_dir or not (own_name or is_initial):
             return f"pre_dir {expand(first)}"
     return None
+
+
+def unit_in_street(street: str) -> str | None:
+    """ "ELM ST APT 4" gives the key of Elm Street, a bar, and "APT 4"."""
+    found = _WITH_UNIT.fullmatch(street)
+    return f"{street_key(found['street'])}|{found['unit']}" if found else None
 
 
 def spelled_out(pre_type: str) -> str | None:

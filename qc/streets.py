@@ -33,6 +33,7 @@ LOCAL_TYPES = {
     "HW": "Highway",
     "HY": "Highway",
     "LA": "Lane",
+    "PK": "Park",
     "PW": "Parkway",
     "PY": "Parkway",
     "TE": "Terrace",
@@ -41,7 +42,7 @@ LOCAL_TYPES = {
     "TPK": "Turnpike",
     "WK": "Walk",
 }
-"""Short forms of older dispatch systems, which USPS does not list. CR, PK and TR each stand for more than one type."""
+"""Short forms of older dispatch systems, which USPS does not list. CR and TR each stand for more than one type."""
 
 ROUTE_TYPES = {
     "CR": "County Road",

@@ -41,8 +41,14 @@ def validate(
     on_progress: Callable[[Progress], None] | None = None,
     corrected: Path | None = None,
     query_seconds: float = USUAL_SECONDS,
+    accept_all: bool = False,
 ) -> dict[str, Any]:
-    """Writes the outputs into `out`, and returns the summary. `corrected` is a zip for a copy with the safe fixes."""
+    """Writes the outputs into `out`, and returns the summary.
+
+    `corrected` is a zip for a copy with the safe fixes, or with `accept_all` every proven one.
+    """
+    if accept_all and not corrected:
+        raise CannotCheck("--accept-all says which fixes go into the corrected copy; name that with --corrected.")
     if corrected and (corrected.suffix.lower() != ".zip" or corrected.resolve() == files.data.resolve()):
         raise CannotCheck("The corrected copy needs a name of its own that ends in .zip, such as corrected.gdb.zip.")
     mapping = read_mapping(files.mapping) if files.mapping else ""
@@ -60,10 +66,11 @@ def validate(
         fixes = propose(run, [key for key, layer in run.layers.items() if layer.source is own])
         reached = {}
         if corrected:
-            reached = prove(run, request, own, fixes, scratch=scratch, on_progress=on_progress).summaries
+            proof = prove(run, request, own, fixes, scratch=scratch, on_progress=on_progress)
+            fixes, reached = proof.fixes, proof.summaries
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=scratch)))
             corrected.parent.mkdir(parents=True, exist_ok=True)
-            write_copy(own, profile, [fix for fix in fixes if fix.kind == "safe"], corrected, folder)
+            write_copy(own, profile, [fix for fix in fixes if accept_all or fix.kind == "safe"], corrected, folder)
         run.summary["fixes"] = _figures(fixes, reached)
         write_outputs(run, out, files.data.name, fixes)
         return run.summary

@@ -6,7 +6,8 @@ from typing import Any
 import psycopg
 
 from qc.spellings import street_key
-from qc.street_parts import other_street, spelled_out, stray_part
+from qc.street_names import mixed_case
+from qc.street_parts import other_street, spelled_out, stray_part, unit_in_street
 
 Derivation = Callable[..., str | None]
 
@@ -15,6 +16,8 @@ DERIVATIONS: Mapping[str, Derivation] = {
     "other_street": other_street,
     "spelled_out": spelled_out,
     "stray_part": stray_part,
+    "unit_in_street": unit_in_street,
+    "mixed_case": lambda written: mixed_case(written.upper()),
 }
 
 

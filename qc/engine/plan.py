@@ -58,13 +58,20 @@ class Plan:
         self.is_small = self.features < scratch.SMALL
         self.has_replicas = True
         """Until the server has said that it cannot have any."""
-        self._schema = schema
+        self.schema = schema
+        self._borrowed: dict[str, Markup] = {}
         # The largest layer heads the longest chain of steps, so it loads first.
         for key in sorted(found, key=lambda key: -found[key].features):
             if self.layers[key].present:
                 self.steps[f"raw_{key}"] = Step("loading", self.layers[key].spec.label, partial(load, key), vital=True)
 
-    def add_checks(self) -> list[Job]:
+    def borrow(self, schema: str, tables: Iterable[str]) -> None:
+        """Has the templates read these tables from another run's schema, in place of making them."""
+        for name in tables:
+            self._borrowed[name] = identifier(schema, name)
+            self.steps.pop(name, None)
+
+    def add_checks(self, wanted: Callable[[Check, str], bool] = lambda check, layer: True) -> list[Job]:
         profile = self.request.profile
         if unknown := sorted((profile.disabled | profile.enabled | profile.severities.keys()) - CATALOGUE.keys()):
             raise CannotCheck(f"The profile {profile.key} names the check {unknown[0]}, and there is no such check.")
@@ -75,6 +82,7 @@ class Plan:
             for layer in self.layers.values()
             if layer.is_among(check.layers)
             if layer.key not in self.request.reference or check.id in _FOR_REFERENCE
+            if wanted(check, layer.key)
         ]
 
     def add(self, name: str, template: str, stage: Stage, title: str, **context: object) -> Step:
@@ -94,7 +102,7 @@ class Plan:
             request=self.request,
             profile=self.request.profile,
             tolerance=self.request.profile.tolerances,
-            schema=self._schema,
+            schema=self.schema,
             layers=self.layers,
             drawn=lambda key: key in self.layers and self.layers[key].drawn,
             table=partial(self.table, needs),
@@ -102,7 +110,7 @@ class Plan:
             today=self.request.today.isoformat(),
             need=self._need,
             skip=self._skip,
-            fixed=lambda name: identifier(self._schema, name),
+            fixed=lambda name: identifier(self.schema, name),
             **context,
         )
 
@@ -135,7 +143,9 @@ class Plan:
         name = f"{kind}_{key}" if key else kind
         if key:
             self._need(key)
-        this = identifier(self._schema, name)
+        if name in self._borrowed:
+            return self._borrowed[name]
+        this = identifier(self.schema, name)
         if name not in self.steps:
             layer = self.layers.get(key)
             title = (f"{layer.spec.label}: {kind}" if layer else kind).replace("_", " ")

@@ -1,7 +1,5 @@
 """One run: read, load, prepare, check, score."""
 
-import hashlib
-import logging
 import tempfile
 import time
 import uuid
@@ -14,14 +12,14 @@ from typing import Any
 
 import psycopg
 
-from qc.checks import CATALOGUE
-from qc.engine import gate, lasting, templates
+from qc.engine import findings, gate, lasting, templates
 from qc.engine.alignment import Alignment
-from qc.engine.database import SCHEMA_PREFIX, clear_away, connect, drop_schema
+from qc.engine.database import SCHEMA_PREFIX, connect
 from qc.engine.plan import Plan
 from qc.engine.request import Progress, Request, StoredLayer
 from qc.engine.schedule import Scheduler
 from qc.engine.summary import describe
+from qc.engine.workspace import clean_up, load_layer, make_schema
 from qc.intake import Intake, open_sources
 from qc.intake.model import FoundLayer
 from qc.profiles.model import Profile
@@ -29,8 +27,6 @@ from qc.rows import FLOODS, floods
 from qc.scoring import rescore
 from qc.scratch import seconds_allowed
 from qc.sql import identifier
-
-log = logging.getLogger(__name__)
 
 OnProgress = Callable[[Progress], None]
 
@@ -91,7 +87,7 @@ def run_checks(
             if layer.present:
                 plan.table(set(), "identity", key)
         perform()
-        _plan_findings(plan)
+        findings.add_steps(plan)
         _plan_features(plan, run)
         perform()
         with run.borrow() as connection, connection.cursor() as cursor:
@@ -131,9 +127,7 @@ def _workspace(
         intake = stack.enter_context(closing(open_sources(request.sources, request.profile, folder)))
 
         def load(key: str, connection: psycopg.Connection) -> None:
-            layer = plan.layers[key]
-            srid = intake.load_on(connection, key, schema, layer.shared_keys if layer.is_grouped else None)
-            connection.execute(plan.render("admit.sql", set(), layer=layer, srid=srid).encode())
+            load_layer(plan, intake, key, connection)
 
         # A layer counts as the region's only if a source limited to such layers did supply it.
         supplied = {key for key, found in intake.layers.items() if (found.source.layers or {""}) <= request.reference}
@@ -142,14 +136,10 @@ def _workspace(
         alignment.add_step(plan)
         _plan_number_letters(plan)
         seconds = seconds_allowed(plan.features, request.query_seconds)
-        stack.callback(_clean_up, dsn, schema)
+        stack.callback(clean_up, dsn, schema)
         scheduler = stack.enter_context(closing(Scheduler(dsn, schema, report, seconds)))
         with scheduler.connection() as connection:
-            clear_away(connection, schema)
-            plan.has_replicas = connection.execute("SHOW wal_level").fetchone() != ("minimal",)
-            connection.execute(plan.render("workspace.sql", set()).encode())
-            # Bound, so that the key is never part of a statement that the server might log.
-            connection.execute("INSERT INTO secret VALUES (%s)", [hashlib.sha256(request.secret).digest()])
+            make_schema(plan, connection)
         run = Run(dsn, schema, dict(intake.layers), alignment=alignment, profile=request.profile)
         run.plan, run.intake, run.perform = plan, intake, partial(scheduler.run, plan.steps, intake.close)
         run.seconds_allowed, run.scheduler = seconds, scheduler
@@ -165,30 +155,6 @@ def _plan_number_letters(plan: Plan) -> None:
         step = plan.steps["raw_ali"]
         load, statement = step.action, plan.render("number_letters.sql", step.needs)
         step.action = lambda connection: (load(connection), connection.execute(statement.encode()))
-
-
-def _clean_up(dsn: str, schema: str) -> None:
-    try:
-        drop_schema(dsn, schema)
-    except psycopg.OperationalError:
-        log.warning("The database is away, so the scratch schema %s is left for the next sweep.", schema)
-
-
-def _plan_findings(plan: Plan) -> None:
-    """Plans the steps that turn the checks' hits into findings. They follow every check, failed or not."""
-    broken = {name for name, step in plan.steps.items() if step.error}
-    plan.add("merge", "merge.sql", "scoring", "One finding per cause", checks=CATALOGUE.values()).vital = True
-    present = [layer for layer in plan.layers.values() if layer.present]
-    for layer in present:
-        step = plan.add(f"named {layer.key}", "named.sql", "scoring", "Naming features", layer=layer, broken=broken)
-        step.vital = True
-    findings = plan.add("finding", "finding.sql", "scoring", "Writing findings", checks=CATALOGUE.values())
-    findings.needs |= {"merge", *(f"named {layer.key}" for layer in present)}
-    findings.vital = True
-    for layer in (each for each in present if each.own_names):
-        step = plan.add(f"own names {layer.key}", "own_names.sql", "scoring", "Naming fields", layer=layer)
-        step.needs.add("merge")
-        findings.needs.add(f"own names {layer.key}")
 
 
 def _plan_features(plan: Plan, run: Run) -> None:

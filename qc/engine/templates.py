@@ -74,6 +74,7 @@ ENVIRONMENT.globals.update(
     UNIT_WORDS=spellings.DESIGNATORS | spellings.FRACTIONS | spellings.CARDINALS | spellings.FLOORS,
     FLOORS="|".join(spellings.FLOORS),
     GENERIC_WORDS=sorted(spellings.TYPES | spellings.DIRECTIONALS | spellings.ROUTES),
+    PLAIN_TYPES=sorted(spellings.PLAIN_TYPES),
     HIDDEN=text.HIDDEN,
     SPACES=text.SPACES,
     TYPED_NULL=text.TYPED_NULL,

@@ -224,7 +224,7 @@ def _apply(file: SourceFile, edits: Edits, lines: _Lines, geodatabase: Path) -> 
             sent = _rows(file, name, [each.sent_id for each in reshaping], [])
             for each in reshaping:
                 shape = sent[each.sent_id][GEOMETRY]
-                changes.append((each.object_id, "", reshaped(shape, each.operations).hex()))  # type: ignore[arg-type]
+                changes.append((each.object_id, "", reshaped(shape, each.operations, each.grid).hex()))  # type: ignore[arg-type]
         request: dict[str, object] = {
             "changes": changes,
             "added": [(each.object_id, each.copy_of) for each in kept if each.copy_of is not None],

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Literal
 
 _ORDER = (
-    "safe", "copy", "road-name", "point-street", "street-type", "swapped-sides", "range-cut", "range-zero", "split",
-    "range-extension", "parity", "zone", "from-road", "usual-value", "form", "full-name", "nguid", "place", "snap",
-    "boundary",
+    "safe", "copy", "street-type", "route-type", "road-name", "point-street", "unit", "unnamed", "reverse",
+    "swapped-sides", "range-share", "range-cut", "range-zero", "split", "range-extension", "parity", "zone",
+    "from-road", "from-neighbors", "usual-value", "form", "full-name", "nguid", "new-nguid", "place", "snap", "explode",
+    "junction", "boundary",
 )  # fmt: skip
 RULES = {
     name: (Path(__file__).parent / "rules" / f"{name}.sql").read_text("utf-8").partition("\n")[0].removeprefix("-- ")
@@ -75,6 +76,8 @@ class Fix:
     status: Status = "unproven"
     note: str = ""
     """Why it was dropped, or must be made by hand."""
+    rivals: list["Fix"] = field(default_factory=list, repr=False)
+    """Those that clash with it, and are tried if it is dropped."""
 
     @property
     def kind(self) -> str:

@@ -1,45 +1,38 @@
-"""Checks the data again as if the fixes were made, and drops each that fails."""
+"""Proves fixes: each on its neighborhood, and then all together on the file as it will be written."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from qc.checks import CATALOGUE
-from qc.engine import Progress, Request, Run, run_checks, templates
+from qc.engine import Progress, Request, Run, run_checks
+from qc.fixes.clashes import next_in_line
+from qc.fixes.copying import write_geodatabase
 from qc.fixes.model import Fix
+from qc.fixes.outcome import Finding, Outcome, compare, failure, read_findings
+from qc.fixes.sifting import Sifted, Try, sift
+from qc.fixes.trying import Trials
 from qc.fixes.writing import Writer
 from qc.intake import Source
-from qc.intake.edits import ADDED_FROM
+from qc.intake.records import RECORD_LAYERS
+from qc.scoring import rescore
 
-MOST_ROUNDS = 6
-"""Dropping some fixes may make others fail. Those of a set that has not come clean by then are all dropped."""
-NEAR_METERS = 200
-METERS_IN_A_DEGREE = 111_000
-
-
-class Seen(NamedTuple):
-    """A row of sql/outcome.sql."""
-
-    fingerprint: str
-    check_id: str
-    is_error: bool
-    layer: str
-    object_id: int | None
-    street: str
-    related: list[dict[str, Any]]
-    longitude: float | None
-    latitude: float | None
-    key: str
+Summary = dict[str, Any]
 
 
 @dataclass
 class Proof:
-    summaries: dict[str, dict[str, Any]] = field(default_factory=dict)
+    summaries: dict[str, Summary] = field(default_factory=dict)
     """The summary with the proven fixes made: under `safe` with those alone, and under `review` with all."""
     rounds: int = 0
+    """How many times the whole county was checked."""
+    trials: int = 0
+    """How many times some neighborhoods were."""
+    fixes: list[Fix] = field(default_factory=list)
+    """Those that were given, and those that took the place of one that failed."""
 
 
 def prove(
@@ -51,145 +44,156 @@ def prove(
     scratch: Path | None = None,
     schema: str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    stamp: str = "",
 ) -> Proof:
     """Sets each fix's status. `run` is that of `request`, and `source` is its file that the fixes are for.
 
     A proven fix's `cures` also gets the errors that went with it, such as the ALI records that now match.
+    `stamp` is as for `write_copy`.
     """
-    assert run.intake
-    writer, proof = Writer(run.intake), Proof()
-    writer.refuse_unwritable(fixes)
-    cured = {each for fix in fixes for each in fix.cures}
-    with run.connect() as connection:
-        rows = connection.execute(
-            "SELECT DISTINCT check_id FROM finding WHERE fingerprint = ANY(%s::uuid[])", [list(cured)]
-        )
-        checks = [check_id for (check_id,) in rows]
-    before = _seen(run, checks)
-    for kind in ("safe", "review"):
-        proven = [fix for fix in fixes if fix.status == "proven"]
-        trying = [fix for fix in fixes if fix.status == "unproven" and fix.kind == kind]
-        for _ in range(MOST_ROUNDS):
-            if not trying:
-                break
-            edited = replace(source, edits=writer.edits([*proven, *trying]))
-            sources = [edited if each is source else each for each in request.sources]
-            with run_checks(
-                replace(request, sources=sources, keep=None),
-                run.dsn,
-                scratch=scratch,
-                schema=schema,
-                on_progress=on_progress,
-            ) as again:
-                proof.rounds += 1
-                after, summary = _seen(again, checks), again.summary
-            if not _drop_failures(trying, before, after, _errored(summary) - _errored(run.summary)):
-                _credit(trying, proven, before, after)
-                proof.summaries[kind] = summary
-                break
-            trying = [fix for fix in trying if fix.status == "unproven"]
-        for fix in (each for each in trying if each.status == "unproven"):
-            fix.status, fix.note = "dropped", "The checks did not come out clean with it."
+    proof = Proof(fixes=list(fixes))
+    if not proof.fixes:
+        return proof
+    assert run.plan
+    with run.borrow() as connection:
+        as_sent = read_findings(run.plan, connection)
+    with closing(Trials(run, source, schema or "", on_progress)) as trials:
+        prover = _Prover(run, trials, as_sent, proof)
+        prover.try_each()
+    written = _WrittenCopy(run, request, source, as_sent, stamp, scratch, schema, on_progress)
+    summary = prover.try_all(written)
+    proof.rounds = written.checks
+    safe = [fix for fix in prover.proven if fix.kind == "safe"]
+    if safe:
+        proof.summaries["safe"] = summary if len(safe) == len(prover.proven) else _without_cured(run, safe)
+    if len(safe) < len(prover.proven):
+        proof.summaries["review"] = summary
     return proof
 
 
-def _seen(run: Run, checks: Collection[str]) -> list[Seen]:
-    with run.connect() as connection:
-        return [Seen(*row) for row in connection.execute(templates.render("sql/outcome.sql", checks=checks).encode())]
+class _Prover:
+    def __init__(self, run: Run, trials: Trials, as_sent: list[Finding], proof: Proof) -> None:
+        assert run.intake
+        self._run, self._trials, self._proof = run, trials, proof
+        self._writer = Writer(run.intake)
+        self._faults = {each.fingerprint: each.fault for each in as_sent}
+        self._errors = {each.fault: each.fingerprint for each in as_sent if each.is_error}
+        self.proven: list[Fix] = []
+
+    def try_each(self) -> None:
+        """On their neighborhoods. A fix that fails makes room for those that gave way to it."""
+        untried = [fix for fix in self._proof.fixes if fix.status == "unproven"]
+        while untried:
+            self._writer.refuse_unwritable(untried)
+            # Safe fixes must hold alone. Boundaries come last, since a trial that changes none is much quicker.
+            for kind in ("safe", "review"):
+                for on_boundaries in (False, True):
+                    self._try_stage(untried, kind, on_boundaries=on_boundaries)
+            untried = next_in_line(self._proof.fixes)
+            self._proof.fixes += untried
+
+    def try_all(self, written: "_WrittenCopy") -> Summary:
+        """Returns the summary of the written copy. What writing it spoils is sifted out in the same way."""
+        while self.proven:
+            outcome = written.try_changes(self.proven, ())
+            cured = {self._faults[each] for fix in self.proven for each in fix.cures}
+            if not outcome.come and cured.isdisjoint(outcome.staying):
+                break
+            sifted = self._sift(self.proven, written.try_changes)
+            self.proven = [fix for fix in self.proven if fix not in sifted.dropped]
+            if not sifted.dropped:
+                written.try_changes(self.proven, ())
+                break
+        return written.summary
+
+    def _try_stage(self, fixes: list[Fix], kind: str, *, on_boundaries: bool) -> None:
+        own = [fix for fix in fixes if fix.status == "unproven" and fix.kind == kind]
+        own = [fix for fix in own if self._changes_a_boundary(fix) == on_boundaries]
+        earlier = [fix for fix in self.proven if on_boundaries or not self._changes_a_boundary(fix)]
+        sifted = self._sift(own, lambda trying, proven: self._trials.try_changes(trying, [*earlier, *proven]))
+        self._proof.trials += sifted.trials
+        for fix, gone in sifted.proven.items():
+            went = (self._errors[each.fault] for each in gone if each.fault in self._errors)
+            fix.status, fix.cures = "proven", list(dict.fromkeys([*fix.cures, *went]))
+            self.proven.append(fix)
+
+    def _sift(self, fixes: Sequence[Fix], trial: Try) -> Sifted:
+        sifted = sift(fixes, trial, self._trials.neighborhoods, self._faults)
+        for fix, reason in sifted.dropped.items():
+            fix.status, fix.note = "dropped", reason
+        return sifted
+
+    def _changes_a_boundary(self, fix: Fix) -> bool:
+        return any(self._run.layers[change.layer].geometry == "polygon" for change in fix.changes)
 
 
-def _errored(summary: dict[str, Any]) -> set[str]:
+@dataclass
+class _WrittenCopy:
+    """Writes the corrected copy, with the county's coordinate system and resolution, and checks all of it."""
+
+    run: Run
+    request: Request
+    source: Source
+    as_sent: list[Finding]
+    stamp: str
+    scratch: Path | None
+    schema: str | None
+    on_progress: Callable[[Progress], None] | None
+    checks: int = 0
+    summary: Summary = field(default_factory=dict)
+    """Of the last check."""
+    _last: tuple[frozenset[Fix], list[Finding]] | None = None
+    _unchanged: list[Finding] | None = None
+
+    def try_changes(self, fixes: Sequence[Fix], on_top_of: Sequence[Fix]) -> Outcome:
+        """Only errors count as coming: each fix's other findings were weighed in its own trial."""
+        made = frozenset([*on_top_of, *fixes])
+        if not self._last or self._last[0] != made:
+            findings, self.summary = self._check([*on_top_of, *fixes])
+            self._last = made, findings
+        if failed := _errored(self.summary) - _errored(self.run.summary):
+            return failure(failed)
+        outcome = compare(self._unchanged or self.as_sent, self._last[1])
+        if self._unchanged is None and any(each.is_error for each in outcome.come):
+            # Copying from another format may bring errors of its own, which are no fix's fault.
+            self._unchanged, _ = self._check([])
+            outcome = compare(self._unchanged, self._last[1])
+        return replace(outcome, come=[each for each in outcome.come if each.is_error])
+
+    def _check(self, fixes: Sequence[Fix]) -> tuple[list[Finding], Summary]:
+        self.checks += 1
+        with tempfile.TemporaryDirectory(dir=self.scratch) as folder:
+            path = Path(folder, "corrected.gdb")
+            copy = write_geodatabase(self.source, self.request.profile, fixes, path, Path(folder), self.stamp)
+            request = replace(self.request, sources=list(self._sources(path)), keep=None)
+            checking = partial(run_checks, scratch=self.scratch, schema=self.schema, on_progress=self.on_progress)
+            with checking(request, self.run.dsn) as again, again.borrow() as connection:
+                assert again.plan
+                return read_findings(again.plan, connection, copy.sent_ids), again.summary
+
+    def _sources(self, copy: Path) -> Iterator[Source]:
+        """The copy takes the place of the county's file, but has no ALI or MSAG that came in that as text."""
+        for each in self.request.sources:
+            if each is not self.source:
+                yield each
+                continue
+            if records := {
+                key for key in RECORD_LAYERS if key in self.run.layers and self.run.layers[key].source is each
+            }:
+                yield replace(each, layers=frozenset(records))
+            yield replace(each, path=copy, name=copy.name, dataset="", ask=False)
+
+
+def _errored(summary: Summary) -> set[str]:
     return {check_id for check_id, check in summary["checks"].items() if check["status"] == "errored"}
 
 
-def _drop_failures(trying: list[Fix], before: list[Seen], after: list[Seen], errored: set[str]) -> bool:
-    """Returns whether there were any."""
-    keys = {each.fingerprint: each.key for each in before}
-    were, are = Counter(each.key for each in before), Counter(each.key for each in after)
-    expected = were - Counter(keys[each] for each in {cure for fix in trying for cure in fix.cures})
-    failures = dict.fromkeys(trying if errored else (), "A check could not be completed with it.")
-    failures |= {
-        fix: "Its finding stayed."
-        for fix in trying
-        if any(are[keys[each]] > expected[keys[each]] for each in fix.cures)
-    }
-    suspects = _Suspects(trying)
-    for each in after:
-        if each.is_error and are[each.key] > were[each.key] and not _inherited(each, were):
-            # With no suspect nearer than the whole set, nothing in it can be trusted.
-            blamed = suspects.of(each) or ([] if failures else trying)
-            failures = dict.fromkeys(blamed, f"It caused an error: {CATALOGUE[each.check_id].title}.") | failures
-    for fix, why in failures.items():
-        fix.status, fix.note = "dropped", why
-    return bool(failures)
-
-
-def _inherited(finding: Seen, were: Counter[str]) -> bool:
-    """A piece of a split road has the faulty values that the whole had."""
-    is_added = (finding.object_id or 0) >= ADDED_FROM and finding.check_id.startswith("value-")
-    return (
-        is_added and were[finding.key.replace(f"|{finding.object_id}", f"|{(finding.object_id or 0) - ADDED_FROM}")] > 0
+def _without_cured(run: Run, fixes: Sequence[Fix]) -> Summary:
+    """The run's summary without the findings that these fixes remove. They must cause none that is an error."""
+    assert run.profile
+    left = (
+        "SELECT check_id, severity, layer, object_id, waived_by <> '' AS excepted FROM finding "
+        "WHERE fingerprint NOT IN (SELECT unnest(%s::uuid[]))"
     )
-
-
-def _credit(trying: list[Fix], proven: list[Fix], before: list[Seen], after: list[Seen]) -> None:
-    left, claimed = {each.key for each in after}, {each for fix in (*trying, *proven) for each in fix.cures}
-    suspects = _Suspects(trying)
-    for each in before:
-        if (
-            each.is_error
-            and each.key not in left
-            and each.fingerprint not in claimed
-            and len(its := suspects.of(each)) == 1
-        ):
-            its[0].cures.append(each.fingerprint)
-    for fix in trying:
-        fix.status = "proven"
-
-
-class _Suspects:
-    """Finds the fixes that most likely made a finding come or go."""
-
-    def __init__(self, fixes: Sequence[Fix]) -> None:
-        self._by_feature: dict[tuple[str, int], list[Fix]] = defaultdict(list)
-        self._by_street: dict[str, list[Fix]] = defaultdict(list)
-        self._by_layer: dict[str, list[Fix]] = defaultdict(list)
-        for fix in fixes:
-            for change in fix.changes:
-                self._by_feature[change.layer, change.object_id].append(fix)
-                self._by_street[change.street].append(fix)
-                self._by_layer[change.layer].append(fix)
-            self._by_street[fix.street].append(fix)
-        self._reshaping = [fix for fix in fixes if any(each.operation for each in fix.changes)]
-
-    def of(self, finding: Seen) -> list[Fix]:
-        if finding.object_id is None:
-            return list(dict.fromkeys(self._by_layer[finding.layer]))
-        own = self._by_feature.get((finding.layer, finding.object_id % ADDED_FROM), [])
-        others = [
-            fix
-            for each in finding.related
-            for fix in self._by_feature.get((each["layer"], each["object_id"] % ADDED_FROM), [])
-        ]
-        on_street = self._by_street.get(finding.street, []) if finding.street else []
-        is_area = finding.layer not in (*templates.ADDRESSED, "ali", "msag")
-        tiers = (
-            _near([*own, *others], finding) if is_area else own,
-            [*own, *others],
-            _near(on_street, finding),
-            on_street,
-        )
-        found = next(filter(None, tiers), None) or _near(self._reshaping, finding, NEAR_METERS * 25)[:1]
-        return list(dict.fromkeys(found))
-
-
-def _near(fixes: Iterable[Fix], finding: Seen, meters: float = NEAR_METERS) -> list[Fix]:
-    """The nearest first."""
-
-    def distance(fix: Fix) -> float:
-        if fix.longitude is None or fix.latitude is None or finding.longitude is None or finding.latitude is None:
-            return math.inf
-        east = (fix.longitude - finding.longitude) * math.cos(math.radians(fix.latitude))
-        return METERS_IN_A_DEGREE * math.hypot(east, fix.latitude - finding.latitude)
-
-    return sorted((fix for fix in fixes if distance(fix) <= meters), key=distance)
+    with run.borrow() as connection, connection.cursor() as cursor:
+        return rescore(run.summary, run.profile, cursor, left, [[each for fix in fixes for each in fix.cures]])

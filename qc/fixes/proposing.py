@@ -1,12 +1,14 @@
 """Runs the rules on a finished run."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from psycopg.rows import dict_row
 
 from qc.engine import Run
 from qc.engine.plan import Skip
-from qc.fixes.model import RULES, SHAPE, Change, Fix
+from qc.fixes import unmapped
+from qc.fixes.clashes import without_clashes
+from qc.fixes.model import RULES, Change, Fix
 from qc.intake.records import RECORD_LAYERS
 from qc.intake.synonyms import ONE_WAY
 from qc.scoring import SEVERITIES
@@ -25,6 +27,7 @@ def propose(run: Run, editable: Collection[str]) -> list[Fix]:
     if not layers or not any(run.summary["findings"].values()):
         return []
     plan.add("proposing", "sql/proposing.sql", "scoring", "Proposing fixes").vital = True
+    unmapped.add_step(run, editable)
     for rule, title in RULES.items():
         try:
             step = plan.add(
@@ -40,29 +43,4 @@ def propose(run: Run, editable: Collection[str]) -> list[Fix]:
     with run.borrow() as connection:
         rows = connection.cursor(row_factory=dict_row).execute(statement.encode())
         fixes = [Fix(changes=[Change(**each) for each in row.pop("changes")], **row) for row in rows]
-    return list(_without_clashes(fixes))
-
-
-def _without_clashes(fixes: list[Fix]) -> Iterator[Fix]:
-    """Any set of those that are left can be applied together. One for review may go further than a safe one."""
-    taken: set[tuple[object, ...]] = set()
-    whole: set[tuple[str, int]] = set()
-    touched: set[tuple[str, int]] = set()
-    for fix in fixes:
-        features = {(each.layer, each.object_id) for each in fix.changes}
-        claims: set[tuple[object, ...]] = {("cures", each) for each in fix.cures} | {
-            (each.layer, each.object_id, each.operation if name == SHAPE else name)
-            for each in fix.changes
-            for name, _, _ in each.differences()
-            if each.operation not in ("add", "cut") or name != SHAPE
-        }
-        is_whole = fix.rule in ("copy", "split")
-        if not any(any(each.differences()) for each in fix.changes):
-            continue
-        if fix.kind == "review":
-            if claims & taken or features & (touched if is_whole else whole):
-                continue
-            taken |= claims
-            touched |= features
-            whole |= features if is_whole else set()
-        yield fix
+    return without_clashes(fixes)

@@ -58,8 +58,8 @@ class Writer:
                     raise ByHand(WORKED_OUT)
                 by_source[rule.sources[0]].append(key)
         values = {name: self._value(match, name, its, new) for name, its in by_source.items()}
-        edit = Edit(change.object_id, values, deleted=change.operation == "delete")
-        if change.operand:
+        edit = Edit(change.object_id, values, deleted=change.operation == "delete", grid=match.layer.grid)
+        if change.operation and not edit.deleted:
             edit.operations.append((cast(Operation, change.operation), bytes.fromhex(change.operand)))
         if not (values or change.operation):
             raise ByHand(WORKED_OUT)
@@ -111,33 +111,38 @@ class Writer:
     def edits(self, fixes: Iterable[Fix]) -> Edits:
         """The safe ones go first, so that one which was reviewed has the last word."""
         edits: dict[str, dict[int, Edit]] = defaultdict(dict)
-        fixes = sorted(fixes, key=lambda each: each.kind != "safe")
-        adding = {(each.layer, each.object_id): fix for fix in fixes for each in fix.changes if each.is_new}
-        for fix in fixes:
+        added: list[tuple[Fix, Change]] = []
+        inherited: dict[tuple[str, int], list[tuple[Fix, Edit]]] = defaultdict(list)
+        for fix in sorted(fixes, key=lambda each: each.kind != "safe"):
             for change in fix.changes:
-                written = self.written(change)
-                own = written.edit
-                copy = replace(own, object_id=ADDED_FROM + change.object_id, copy_of=change.object_id)
                 if change.is_new:
-                    parts = [replace(copy, values=self._own_guids(change, fix) | own.values)]
-                elif adding.get((change.layer, change.object_id), fix) is fix:
-                    parts = [own]
-                else:
-                    # What other fixes put right in a road is put right in the piece that is split from it too.
-                    parts = [own, replace(copy, operations=[])]
-                for edit in parts:
-                    whole = edits[written.layer].setdefault(edit.object_id, Edit(edit.object_id, copy_of=edit.copy_of))
-                    whole.values = (
-                        whole.values | edit.values if edit is own or change.is_new else edit.values | whole.values
-                    )
-                    whole.operations += edit.operations
-                    whole.deleted |= edit.deleted
+                    added.append((fix, change))
+                    continue
+                written = self.written(change)
+                whole = edits[written.layer].setdefault(
+                    change.object_id, Edit(change.object_id, grid=written.edit.grid)
+                )
+                whole.values |= written.edit.values
+                whole.operations += written.edit.operations
+                whole.deleted |= written.edit.deleted
+                inherited[change.layer, change.object_id].append((fix, written.edit))
+        for fix, change in added:
+            written = self.written(change)
+            values: dict[str, str | None] = {}
+            # What other fixes put right in a road is put right in the pieces that are split from it too.
+            for other, edit in inherited[change.layer, change.object_id]:
+                values |= edit.values if other is not fix else {}
+            values |= self._own_guids(change, fix) | written.edit.values
+            object_id = change.piece * ADDED_FROM + change.object_id
+            piece = replace(written.edit, object_id=object_id, copy_of=change.object_id, values=values)
+            edits[written.layer][object_id] = piece
         return dict(edits)
 
     def _own_guids(self, change: Change, fix: Fix) -> dict[str, str | None]:
         fields = self._intake.match(change.layer).layer.fields
         names = (each.name for each in fields if plain(each.name).startswith("globalid"))
-        return dict.fromkeys(names, f"{{{str(uuid.UUID(fix.key)).upper()}}}")
+        guid = uuid.UUID(int=uuid.UUID(fix.key).int ^ (change.piece - 1))
+        return dict.fromkeys(names, f"{{{str(guid).upper()}}}")
 
 
 def _last_words(source: SourceField) -> list[str]:
@@ -156,6 +161,8 @@ def _candidates(source: SourceField, rule: Rule, values: list[str | None]) -> It
             own = value.removeprefix(before).removesuffix(after)
             if source.samples and all(map(is_guid, source.samples)):
                 yield f"{{{own}}}" if source.samples[0].startswith("{") else own
+            elif source.type == "integer":
+                yield own
             elif any(map(is_nguid, source.samples)):
                 yield value
             continue

@@ -118,6 +118,7 @@ class _Batch:
         if key == "full_name":
             return street
         number = pc.if_else(pc.is_valid(self.column("number")), join([*map(self.column, NUMBER_KEYS)]), NULL)
+        number = pc.replace_substring_regex(number, r"^(\S+-) ", r"\1")  # 83-122, as `address.whole_number` has it.
         return pc.binary_join_element_wise(number, street, " ")
 
 

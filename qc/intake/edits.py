@@ -9,9 +9,13 @@ SOURCE_ID = "UPLOAD_OID"
 ADDED_FROM = 2**40
 """An added feature is read with an ID from here on, which no file that can be written has."""
 
-Operation = Literal["place", "move_start", "move_end", "keep_start", "keep_end", "add", "cut"]
-"""What is done to a shape, with another in the file's coordinate system. A point is put at a place; a line's end is
-moved to one, or the line is kept up to one or on from it; a polygon gains some ground or loses it."""
+Operation = Literal["place", "move_start", "move_end", "keep_start", "keep_end", "keep_part", "reverse", "add", "cut"]
+"""What is done to a shape, with another in the file's coordinate system. A point is put at a place. A line's end is
+moved to a place, the line is kept up to a place or on from it, or only its part at a place is kept. Reversing a line
+needs no other shape. A polygon gains some ground or loses it."""
+
+Grid = tuple[float, float, float]
+"""To which a geodatabase rounds coordinates: the X and Y of its origin, and the size of one step."""
 
 
 @dataclass
@@ -25,6 +29,8 @@ class Edit:
     deleted: bool = False
     copy_of: int | None = None
     """It is a new feature, made from that one as it was sent."""
+    grid: Grid | None = None
+    """A changed shape is fitted to it, so that writing the shape changes nothing more."""
 
     @property
     def sent_id(self) -> int:

@@ -1,10 +1,11 @@
 """A sender's file, unpacked: its layers as they are, and their rows."""
 
 import contextlib
+import copy
 import shutil
 import tempfile
 from collections import Counter
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -13,12 +14,14 @@ import pyarrow as pa
 
 from qc.errors import CannotCheck
 from qc.intake.datasets import Dataset, unpack
+from qc.intake.edits import Edits
 from qc.intake.encoding import as_utf8
 from qc.intake.headers import TELEPHONE_NUMBER, TELEPHONE_ROLES, find_roles, is_personal
 from qc.intake.limits import LIMITS, Limits
 from qc.intake.model import Source, SourceField, SourceLayer
 from qc.intake.patching import patched
 from qc.intake.reader import Reader, Unreadable
+from qc.intake.spool import Spool
 from qc.intake.survey import survey
 
 FIRST_ROWS = 200
@@ -35,6 +38,8 @@ class SourceFile:
         self._reader = reader
         self._stored: dict[str, int] = {}
         self._requests: dict[str, dict[str, Any]] = {}
+        self.spool = Spool(folder / "spool", lambda name: self._as_stored(name, None))
+        self._only: Mapping[str, Collection[int]] | None = None
         self._datasets, self.notes = unpack(source, folder, reader.limits)
         self._list_layers(FIRST_ROWS)
 
@@ -55,8 +60,7 @@ class SourceFile:
             name = layer["name"]
             if counts[name.casefold()] > 1 and dataset.format != "geodatabase":
                 name = dataset.name if PurePosixPath(dataset.name).stem == name else f"{dataset.name}/{name}"
-            edits = self.source.edits.get(name, {}).values()
-            more = sum((each.copy_of is not None) - each.deleted for each in edits)
+            more = _growth(self.source.edits, name)
             self.layers[name] = _layer(name, dataset, layer | {"features": layer["features"] + more})
             self._stored[name] = layer["features"]
             self._requests[name] = {"path": str(dataset.path), "format": dataset.format, "how": layer["how"]}
@@ -67,8 +71,18 @@ class SourceFile:
         A coded field holds its codes, and a date with a time is text: see `values.column_text`.
         Raises CannotCheck unless it yields every row that the file says the layer has.
         """
-        with contextlib.closing(self._as_stored(name, columns)) as stored:
+        rows = self._as_stored(name, columns) if self._only is None else self.spool.batches(name, self._only.get(name))
+        with contextlib.closing(rows) as stored:
             yield from patched(stored, self.source.edits[name]) if name in self.source.edits else stored
+
+    def excerpt(self, only: Mapping[str, Collection[int]], edits: Edits) -> "SourceFile":
+        """The same file as if it had these edits, and of the layers in `only` just the features with those IDs."""
+        excerpt = copy.copy(self)
+        excerpt.source, excerpt._only, excerpt.layers = replace(self.source, edits=edits), only, dict(self.layers)
+        for name in {*only, *edits}:
+            features = len(only[name]) if name in only else self._stored[name]
+            excerpt.layers[name] = replace(self.layers[name], features=features + _growth(edits, name))
+        return excerpt
 
     def _as_stored(self, name: str, columns: Sequence[str] | None) -> Generator[pa.RecordBatch, None, None]:
         layer, limits = replace(self.layers[name], features=self._stored[name]), self._reader.limits
@@ -161,6 +175,10 @@ def scratch_folder(parent: Path | None) -> Path:
     if parent:
         parent.mkdir(parents=True, exist_ok=True)
     return Path(tempfile.mkdtemp(prefix="intake-", dir=parent)).resolve()
+
+
+def _growth(edits: Edits, name: str) -> int:
+    return sum((each.copy_of is not None) - each.deleted for each in edits.get(name, {}).values())
 
 
 def _layer(name: str, dataset: Dataset, described: dict[str, Any]) -> SourceLayer:

@@ -7,14 +7,12 @@ from pathlib import Path
 from typing import Literal
 
 from qc.intake.answers import Answers
-from qc.intake.edits import Edits
+from qc.intake.edits import Edits, Grid
 from qc.intake.rules import Rule
 from qc.profiles.model import FieldType, Geometry
 
 Format = Literal["geodatabase", "geopackage", "shapefile", "geojson", "text", "excel", "dbase"]
 TABLE_FORMATS = ("text", "excel", "dbase")
-Grid = tuple[float, float, float]
-"""The X and Y of its origin, and the size of one step."""
 Storage = Literal["", "boolean", "short", "day", "binary", "guid", "global_id", "guid_text"]
 """`day` is a date with no time. `guid_text` is text that holds only GUIDs, as a GlobalID does once it is exported."""
 GUID = re.compile(r"\{[0-9A-F]{8}(-[0-9A-F]{4}){3}-[0-9A-F]{12}\}")

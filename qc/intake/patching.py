@@ -1,6 +1,6 @@
 """Reads a layer as it will be after some edits, so that they can be checked before anything is written."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +9,7 @@ import shapely
 import shapely.ops
 
 from qc import geofiles
-from qc.intake.edits import Edit, Operation
+from qc.intake.edits import Edit, Grid, Operation
 from qc.intake.model import GEOMETRY, OBJECT_ID
 
 
@@ -52,7 +52,9 @@ def _with_shapes(batch: pa.RecordBatch, edits: Mapping[int, Edit]) -> pa.RecordB
     if GEOMETRY not in batch.schema.names:
         return batch
     column = batch.column(GEOMETRY)
-    shapes = {row: reshaped(column[row].as_py(), edit.operations) for row, edit in edits.items() if edit.operations}
+    shapes = {
+        row: reshaped(column[row].as_py(), edit.operations, edit.grid) for row, edit in edits.items() if edit.operations
+    }
     return _replaced(batch, GEOMETRY, shapes, pa.array(shapes.values(), column.type)) if shapes else batch
 
 
@@ -71,23 +73,54 @@ SAME_VERTEX = 1e-5
 """As a share of the line's length, whatever its units: under an inch in a mile."""
 
 
-def reshaped(wkb: bytes | None, operations: Sequence[tuple[Operation, bytes]]) -> bytes:
-    """The vertices that an operation does not concern stay exactly where they are."""
+def reshaped(wkb: bytes | None, operations: Sequence[tuple[Operation, bytes]], grid: Grid | None = None) -> bytes:
+    """The vertices that an operation does not concern stay where they are, if they are on the grid."""
     shape = shapely.from_wkb(wkb, on_invalid="ignore")
     for operation, operand in operations:
-        other = shapely.from_wkb(operand)
+        other = shapely.from_wkb(operand or None)
         if operation == "place":
             shape = other
         elif operation in ("add", "cut"):
-            shape = _redrawn(shape, other, operation)
+            shape = _redrawn(shape, other, operation, grid)
+        elif operation == "reverse":
+            shape = shapely.MultiLineString(list(shapely.reverse(shapely.get_parts(shape))[::-1]))
+        elif operation == "keep_part":
+            shape = shapely.MultiLineString([min(shapely.get_parts(shape), key=other.distance)])
         else:
             shape = shapely.MultiLineString([_changed_line(shapely.get_geometry(shape, 0), other, operation)])
+    if grid and shapely.get_dimensions(shape) < 2:
+        shape = shapely.remove_repeated_points(_rounded(shape, grid))
     return bytes(shapely.to_wkb(shape, flavor="iso"))
 
 
-def _redrawn(polygon: shapely.Geometry, ground: shapely.Geometry, operation: Operation) -> shapely.Geometry:
-    ground = shapely.make_valid(ground, method="structure")
-    drawn = (shapely.union if operation == "add" else shapely.difference)(polygon, ground)
+def _rounded(shape: shapely.Geometry, grid: Grid) -> shapely.Geometry:
+    """Halves round up, as in a geodatabase."""
+    return _from_steps(_moved(_in_steps(shape, grid), lambda steps: np.floor(steps + 0.5)), grid)
+
+
+def _in_steps(shape: shapely.Geometry, grid: Grid) -> shapely.Geometry:
+    return _moved(shape, lambda places: (places - grid[:2]) / grid[2])
+
+
+def _from_steps(shape: shapely.Geometry, grid: Grid) -> shapely.Geometry:
+    return _moved(shape, lambda places: places * grid[2] + grid[:2])
+
+
+def _moved(shape: shapely.Geometry, move: Callable[[np.ndarray], np.ndarray]) -> shapely.Geometry:
+    """Heights stay as they are."""
+    return shapely.transform(shape, lambda rows: np.hstack([move(rows[:, :2]), rows[:, 2:]]), include_z=shape.has_z)
+
+
+def _redrawn(
+    polygon: shapely.Geometry, ground: shapely.Geometry, operation: Operation, grid: Grid | None
+) -> shapely.Geometry:
+    overlay = shapely.union if operation == "add" else shapely.difference
+    both = [shapely.make_valid(each, method="structure", keep_collapsed=False) for each in (polygon, ground)]
+    if grid:
+        # Rounding afterward could push a vertex across an edge. An overlay on the grid cannot.
+        drawn = _from_steps(overlay(*(_in_steps(each, grid) for each in both), grid_size=1), grid)
+    else:
+        drawn = overlay(*both)
     drawn = shapely.MultiPolygon([part for part in shapely.get_parts(drawn) if part.geom_type == "Polygon"])
     if not polygon.has_z:
         return drawn

@@ -1,8 +1,9 @@
 """The files of one run, matched to a profile and ready to load."""
 
 import contextlib
+import copy
 import shutil
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ import pyarrow as pa
 from qc.errors import CannotCheck
 from qc.intake import crs, loading
 from qc.intake.deriving import Setting, road_spellings
+from qc.intake.edits import Edits
 from qc.intake.errors import ZIP_AGAIN, NeedsMapping, listed
 from qc.intake.files import SourceFile, scratch_folder
 from qc.intake.limits import LIMITS, Limits
@@ -106,6 +108,19 @@ class Intake:
 
     def match(self, key: str) -> Match:
         return self._matches[key][1]
+
+    def excerpt(self, only: Mapping[str, Collection[int]], source: Source, edits: Edits) -> "Intake":
+        """Loads as if `source` had these edits, and the layers in `only` had just those features. Do not close it."""
+        files = {}
+        for file in self._files:
+            own = {self.match(key).layer.name: ids for key, ids in only.items() if self.file(key) is file}
+            files[file] = file.excerpt(own, edits if file.source is source else {})
+        excerpt = copy.copy(self)
+        excerpt._matches = {
+            key: (files[file], replace(match, layer=files[file].layers[match.layer.name]))
+            for key, (file, match) in self._matches.items()
+        }
+        return excerpt
 
     def load(self, key: str, dsn: str, schema: str) -> int | None:
         """Fills `<schema>.raw_<key>` and returns the SRID of its geometry, if it has any. Safe to call from threads."""

@@ -12,10 +12,19 @@ COLUMNS = ("check", "layer", "object_id", "nguid", "field", "old", "new", "kind"
 
 def write_fixes(fixes: Iterable[Fix], path: Path) -> None:
     """One row for each changed value. Those that the proof dropped are no fixes."""
+    _write([fix for fix in fixes if fix.status != "dropped"], path)
+
+
+def write_dropped(fixes: Iterable[Fix], path: Path) -> None:
+    """The same rows for the fixes that the proof dropped, with the reason under `note`."""
+    _write([fix for fix in fixes if fix.status == "dropped"], path)
+
+
+def _write(fixes: Iterable[Fix], path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(COLUMNS)
-        for fix in (each for each in fixes if each.status != "dropped"):
+        for fix in fixes:
             about = (fix.kind, fix.status, fix.key, fix.evidence)
             for change in fix.changes:
                 note = fix.note or "On a new feature, made from this one." * change.is_new

@@ -121,18 +121,21 @@ def _prove(attempt: _Attempt, inputs: Inputs) -> None:
         editable = [key for key, layer in run.layers.items() if layer.source is own]
         proposed = fixes.propose(run, editable)
         attempt.update(step="Checking the data again with the fixes")
-        proof = fixes.prove(run, request, own, proposed, schema=f"{attempt.schema}fixed", scratch=attempt.folder)
+        # The checks take the day of the upload for today, so a later edit date would lie in the future.
+        stamp = attempt.job.upload.received_at.isoformat(timespec="seconds")
+        schema = f"{attempt.schema}fixed"
+        proof = fixes.prove(run, request, own, proposed, schema=schema, scratch=attempt.folder, stamp=stamp)
         assert run.intake
-        sent = sent_features.read(attempt.job.upload, run.intake, editable, proposed)
-    _store(attempt, proposed, proof, sent)
+        sent = sent_features.read(attempt.job.upload, run.intake, editable, proof.fixes)
+    _store(attempt, proof, sent)
 
 
-def _store(attempt: _Attempt, proposed: list[fixes.Fix], proof: fixes.Proof, sent: sent_features.Sent) -> None:
+def _store(attempt: _Attempt, proof: fixes.Proof, sent: sent_features.Sent) -> None:
     upload = attempt.job.upload
-    dropped = [_dropped(fix, upload) for fix in proposed if fix.status == "dropped"]
+    dropped = [_dropped(fix, upload) for fix in proof.fixes if fix.status == "dropped"]
     with_all = proof.summaries.get("review") or proof.summaries.get("safe")
     with attempt.ending():
-        Fix.objects.bulk_create((_stored(fix, upload) for fix in proposed if fix.status != "dropped"), 2000)
+        Fix.objects.bulk_create((_stored(fix, upload) for fix in proof.fixes if fix.status != "dropped"), 2000)
         DroppedFix.objects.bulk_create(dropped, 2000)
         SentFeature.objects.bulk_create(sent.features, 2000)
         statements.execute("analyze")

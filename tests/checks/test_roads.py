@@ -17,10 +17,9 @@ def test_blocks_that_follow_each_other_are_fine(m):
 @scene(road_range_overlap="a:critical, b")
 def test_a_range_that_runs_into_the_next(m):
     """
-    a [ToAddr_L] Left range 101-219 of ELM RD shares 201-219 with another segment of the street. Set ToAddr_L to 199, or
-        correct the other range.
-    b [FromAddr_L] Left range 201-299 of ELM RD shares 201-219 with another segment of the street. Set FromAddr_L to
-        221, or correct the other range.
+    a [ToAddr_L] Left range 101-219 of ELM RD shares 201-219 with another segment of the street. Set ToAddr_L to 199.
+    b [FromAddr_L] Left range 201-299 of ELM RD shares 201-219 with another segment of the street. Set ToAddr_L of that
+        segment to 199.
     """
     m.block("a", 1, left=(101, 219))
     m.block("b", 2)

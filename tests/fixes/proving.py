@@ -11,4 +11,5 @@ def proven(dsn, sources, profile, **options):
         with run.connect() as connection:
             rows = connection.execute("SELECT fingerprint::text, check_id, severity, layer, object_id FROM finding")
             findings = {fingerprint: rest for fingerprint, *rest in rows}
-        return fixes, findings, prove(run, request, sources[-1], fixes)
+        proof = prove(run, request, sources[-1], fixes)
+        return proof.fixes, findings, proof

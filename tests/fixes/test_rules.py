@@ -1,6 +1,7 @@
 """Each rule's fix, beside the look-alikes that must get none. All scenes lie in one county, which is proven once."""
 
 import zipfile
+from collections import Counter
 
 import pyogrio
 import pytest
@@ -139,6 +140,117 @@ def street_types_of_an_older_system(s):
     s.road("trail or terrace", (300, 100), (300, 300), kind=None, legacy_type="TR")
 
 
+@scene
+def a_slip_on_every_point(s):
+    """point-street proven: first FULL_ADDR=151 ELM RIDGE RD FULL_NAME=ELM RIDGE RD LSt_Name=ELM RIDGE St_Name=Elm Ridge
+    point-street proven: second FULL_ADDR=153 ELM RIDGE RD FULL_NAME=ELM RIDGE RD LSt_Name=ELM RIDGE
+    St_Name=Elm Ridge"""
+    s.block(street=f"{s.street} Ridge")
+    s.point("first", 151, (200, 120), street=f"{s.street}ridge")
+    s.point("second", 153, (210, 120), street=f"{s.street}ridge")
+
+
+@scene
+def many_points_of_another_type_may_be_on_a_missing_street(s):
+    s.block()
+    for number in 151, 153, 155:
+        s.point(f"house {number}", number, (number + 50, 120), kind="Lane")
+
+
+@scene
+def a_unit_in_the_street(s):
+    """unit proven: flat FULL_ADDR=151 ELM RD FULL_NAME=ELM RD LSt_Name=ELM LSt_Typ=RD St_Name=Elm St_PosTyp=Road
+    Unit=APT 4"""
+    s.block()
+    s.point("flat", 151, (200, 120), street=f"{s.street} Rd Apt 4", kind=None)
+    s.point("has another", 153, (210, 120), street=f"{s.street} Rd Apt 4", kind=None, unit="APT 5")
+
+
+@scene
+def a_range_that_was_not_shared_out(s):
+    """range-share proven: first ToAddr_L=171 ToAddr_R=148 second FromAddr_L=173 FromAddr_R=150"""
+    s.block("first")
+    s.block("second", 2, left=(101, 199), right=(100, 198))
+    s.point("house", 171, (290, 120))
+
+
+@scene
+def points_that_no_sharing_would_keep_in_place(s):
+    s.block("first", right=(0, 0))
+    s.block("second", 2, left=(101, 199), right=(0, 0))
+    s.point("high", 191, (150, 120))
+    s.point("low", 111, (450, 120))
+
+
+@scene
+def a_house_by_a_misnamed_segment(s):
+    s.block()
+    s.block("next", 2, kind=None)
+    s.point("house", 211, (320, 120))
+
+
+@scene
+def a_block_drawn_backward(s):
+    """reverse proven: road OneWay=TF SHAPE=reversed"""
+    s.road("road", (300, 100), (100, 100), left=(101, 199), right=(100, 198), one_way="FT")
+    for number, x in (111, 120), (151, 200), (191, 280):
+        s.point(f"house {number}", number, (x, 120))
+
+
+@scene
+def a_municipality_that_the_neighbors_have(s):
+    """from-neighbors proven: middle IncMuni_L=Unincorporated"""
+    s.block("first")
+    s.block("middle", 2, municipality_l=None)
+    s.block("last", 3)
+
+
+@scene
+def a_municipality_on_which_the_neighbors_differ(s):
+    s.block("first")
+    s.block("middle", 2, municipality_l=None)
+    s.block("last", 3, municipality_l="Tarnby", municipality_r="Tarnby")
+
+
+@scene
+def a_road_with_no_name(s):
+    """unnamed proven: drive FULL_NAME=DRVW LSt_Name=DRVW St_Name=Driveway"""
+    s.road("drive", (100, 100), (300, 100), kind=None, name=None, legacy_name=None)
+    s.block("with numbers", 3, kind=None, name=None, legacy_name=None)
+
+
+@scene
+def no_nguid(s):
+    """new-nguid proven: road NGUID"""
+    s.block(nguid=None)
+
+
+@scene
+def a_road_in_three_parts(s):
+    """explode proven: drive SHAPE=one part, 328 ft long drive NGUID SHAPE=a new feature, one part, 164 ft long
+    drive NGUID SHAPE=a new feature, one part, 656 ft long"""
+    parts = [[(100, 100), (200, 100)], [(200, 100), (200, 150)], [(200, 100), (400, 100)]]
+    s.road("drive", shapely.MultiLineString(parts))
+    s.road("numbered", shapely.MultiLineString([[(500, 100), (600, 100)], [(700, 100), (800, 100)]]), left=(1, 9))
+
+
+@scene
+def a_junction_and_an_overpass(s):
+    """junction proven: road ToAddr_L=149 ToAddr_R=148 SHAPE=328 ft long
+    road FromAddr_L=151 FromAddr_R=150 NGUID SHAPE=a new feature, 328 ft long"""
+    s.block()
+    s.road("lane", (200, 100), (200, 300), kind="Lane")
+    s.block("under", 3)
+    s.road("over", (600, 50), (600, 300), kind="Drive")
+
+
+@scene
+def a_prefix_with_a_hyphen(s):
+    """full-name proven: house FULL_ADDR=83-151 ELM RD"""
+    s.block(prefix_l="83-", prefix_r="83-")
+    s.point("house", 151, (200, 120), number_prefix="83-", full_address=f"83-161 {s.street.upper()} RD")
+
+
 @pytest.fixture(scope="module")
 def drawn(dsn, tmp_path_factory):
     scenes = [Scene(number, "capcog-v2") for number in range(1, len(SCENES) + 1)]
@@ -176,21 +288,40 @@ def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, 
     log = write_copy(sources[-1], profile, fixes, tmp_path / "copy.gdb.zip", tmp_path)
     assert not [line for line in log if line.refusal]
     left = run_engine(dsn, [*sources[:-1], Source(tmp_path / "copy.gdb.zip", "copy.gdb.zip")], profile).findings
-    assert sorted(each.check_id for each in left if each.severity != "other" and each.object_id) == [
-        "address-no-street",
-        *["address-out-of-range"] * 2,
-        "value-domain",
-    ]
+    assert Counter(each.check_id for each in left if each.severity != "other" and each.object_id) == {
+        "address-no-street": 5,
+        "address-out-of-range": 3,
+        "geometry-multipart": 1,
+        "road-range-overlap": 2,
+        "value-domain": 1,
+        "value-required": 3,
+    }
 
     assert "geometry-duplicate-vertex" not in {each.check_id for each in left}
 
     write_changed_features(sources[-1], profile, fixes, tmp_path / "changes.gdb.zip", tmp_path)
     changes = tmp_path / "changes.gdb"
     counts = {name: pyogrio.read_info(changes, layer=name)["features"] for name, _ in pyogrio.list_layers(changes)}
-    assert (counts["RoadCenterlines"], counts["RoadCenterlines_deleted"], counts["AddressPoints"]) == (9, 1, 3)
+    assert (counts["RoadCenterlines"], counts["RoadCenterlines_deleted"], counts["AddressPoints"]) == (19, 1, 7)
     assert pyogrio.read_info(changes, layer="AddressPoints")["crs"] == "EPSG:32614"
     steps = zipfile.ZipFile(tmp_path / "changes.gdb.zip").read("README.txt").decode()
-    assert "RoadCenterlines: 9 changed or added. Do not append it yet." in steps
+    assert "RoadCenterlines: 19 changed or added. Do not append it yet." in steps
     assert "Append deletes nothing" in steps
     with pytest.raises(CannotCheck, match="only the changed features"):
         run_engine(dsn, [Source(tmp_path / "changes.gdb.zip", "changes.gdb.zip")], profile)
+
+
+def test_an_overlaps_message_advises_the_change_that_its_fix_makes(drawn, dsn):
+    _, _, sources, profile, fixes = drawn
+    messages = {str(each.fingerprint): each.message for each in run_engine(dsn, sources, profile).findings}
+    advice = {"range-share": "Share the range out between them.", "copy": "Delete the copy."}
+    for fix in (each for each in fixes if each.rule in ("range-cut", *advice)):
+        name, _, value = next(fix.changes[0].differences())
+        overlaps = [messages[each] for each in fix.cures if " shares " in messages[each]]
+        endings = (
+            (advice[fix.rule],)
+            if fix.rule in advice
+            else (f"{name} to {value}.", f"{name} of that segment to {value}.")
+        )
+        assert len(overlaps) >= 2
+        assert all(message.endswith(endings) for message in overlaps), overlaps

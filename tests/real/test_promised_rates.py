@@ -1,11 +1,15 @@
 """On a real city, the rates that the fixes promise are those that the corrected copy gets."""
 
+import json
 import re
+from collections import Counter
+from pathlib import Path
 
 from playwright.sync_api import expect
 
 from submissions.exports import services as exports
 from submissions.exports.models import Export
+from submissions.fixes.models import Fix
 from submissions.pipeline import process, proving
 from submissions.results.standings import standings
 from submissions.uploads.models import Upload
@@ -36,6 +40,8 @@ def test_cambridge_with_every_fix_accepted(page, sign_in, cast, shared_data):
     sent = check()
 
     proving.ensure(sent)
+    proven = Counter(Fix.objects.filter(upload=sent, by_hand="").values_list("rule", flat=True))
+    assert proven == json.loads(Path(__file__).with_name("fixes.json").read_text())["cambridge"]
     page.get_by_role("link", name="Review the fixes").click()
     accept_all = page.get_by_role("button", name="Accept all")
     expect(accept_all.first).to_be_visible()

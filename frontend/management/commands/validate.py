@@ -36,6 +36,9 @@ class Command(BaseCommand):
         parser.add_argument(
             "--corrected", type=Path, metavar="OUT.gdb.zip", help="prove the fixes, and write a copy with the safe ones"
         )
+        parser.add_argument(
+            "--accept-all", action="store_true", help="also make the proven fixes for review in that copy"
+        )
         parser.add_argument("--dataset", default="", metavar="NAME", help="which geodatabase, if the zip holds several")
         parser.add_argument(
             "--nguid-domain", action="append", default=[], metavar="DOMAIN", help="a domain that NGUIDs may end in"
@@ -61,7 +64,7 @@ class Command(BaseCommand):
                     f"Most layers fail throughout. If the file follows another standard than {summary['profile']}, "
                     f"name it with --profile: {', '.join(profile_keys())}."
                 )
-            self.stdout.write(_about_fixes(summary["fixes"], options["corrected"]), ending="")
+            self.stdout.write(_about_fixes(summary["fixes"], options["corrected"], options["accept_all"]), ending="")
             self.stdout.write(f"Open {options['out'] / 'report.html'} for the findings and a map.")
             sys.exit(0 if summary["passed"] else 1)
         self.stderr.write(sentence, style_func=str)
@@ -86,6 +89,7 @@ class Command(BaseCommand):
                 options["out"],
                 nguid_domains=tuple(options["nguid_domain"]),
                 corrected=options["corrected"],
+                accept_all=options["accept_all"],
                 query_seconds=settings.QUERY_SECONDS,
                 scratch=settings.SCRATCH_DIR,
                 on_progress=lambda at: show(f"{at.stage.capitalize()} {at.step}", at.done, at.total),
@@ -97,9 +101,17 @@ def _fails_throughout(summary: dict[str, Any]) -> bool:
     return 2 * sum(layer["blocked"] or layer["accuracy"] < 10 for layer in sent) > len(sent)
 
 
-def _about_fixes(figures: dict[str, Any], corrected: Path | None) -> str:
+def _about_fixes(figures: dict[str, Any], corrected: Path | None, accept_all: bool) -> str:
     safe, review = (figures[kind].get("proven" if corrected else "unproven", 0) for kind in ("safe", "review"))
     if corrected:
-        return f"Proven fixes in fixes.csv: {safe:,} safe, which are made in {corrected}, and {review:,} to review.\n"
+        if accept_all:
+            proven = f"Proven fixes in fixes.csv: {safe:,} safe and {review:,} for review. All are made in {corrected}."
+        else:
+            proven = (
+                f"Proven fixes in fixes.csv: {safe:,} safe, which are made in {corrected}, and {review:,} to review."
+            )
+        dropped = sum(each.get("dropped", 0) for each in figures.values())
+        why = f"Dropped by the proof: {dropped:,}. dropped.csv gives the reason for each.\n" if dropped else ""
+        return f"{proven}\n{why}"
     listed = f"Fixes in fixes.csv: {safe:,} safe and {review:,} to review, not yet proven. --corrected proves them.\n"
     return listed if safe or review else ""

@@ -58,6 +58,12 @@ LATERAL (
 LATERAL (SELECT CASE WHEN parity = 'B' OR parity IN ('O', 'E') AND range_parity = 'B' THEN parity ELSE range_parity END) AS judged (held))
 {%- endmacro %}
 
+{#- A house number with its prefix and suffix, as it is written in a full address: N 12 B, but 83-122. -#}
+{% macro whole_number(value) -%}
+concat_ws(' ', CASE WHEN right({{ value("number_prefix") }}, 1) = '-' THEN concat({{ value("number_prefix") }}, {{ value("number") }})
+    ELSE nullif(concat_ws(' ', {{ value("number_prefix") }}, {{ value("number") }}), '') END, {{ value("number_suffix") }})
+{%- endmacro %}
+
 {% macro exception_codes(value) %}regexp_split_to_array({{ value("exception_codes") }}, '[^0-9]+'){% endmacro %}
 
 {% macro has_parity(side, number) -%}

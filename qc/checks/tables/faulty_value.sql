@@ -82,9 +82,9 @@ WITH rule (key, name, type, width, required, upper, cased, listed, combinable, m
     FROM parsed {{ PLANNED_APART }}
 )
 SELECT key, value, object_id, name, fault.check_id, fault.reason,
-    -- Only a person knows that MCLENNAN is McLennan.
-    CASE WHEN fault.reason = 'mixed' THEN initcap(clean) ELSE better END AS better,
-    -- A short ZIP code may have lost its first digit or its last, and a reserved field may hold the only copy of something.
+    better,
+    -- Only a person knows that DEWITT is DeWitt. A short ZIP code may have lost its first digit or its last,
+    -- and a reserved field may hold the only copy of something.
     fault.reason <> 'mixed' AND wrong IS DISTINCT FROM 'zip' AND CASE WHEN clean IS NULL THEN required <> 'yes' ELSE better IS NOT NULL END AS safe
 FROM judged,
 LATERAL (SELECT CASE

@@ -6,8 +6,9 @@
     -- A digit is never dropped: FM 12 is no misspelling of FM 13.
     SELECT name, rank, overlay(text PLACING '' FROM greatest(n, 1) FOR least(n, 1)) AS key, n > 0 AS cut
     FROM (
-        SELECT name, rank, text, generate_series(0, CASE WHEN length(text) > 4 THEN length(text) ELSE 0 END) AS n
-        FROM {{ spellings|sql }} AS spelt, LATERAL (VALUES (1, short), (3, core)) AS form (rank, text) WHERE text IS NOT NULL
+        SELECT name, rank, text, generate_series(0, CASE WHEN may_slip AND length(text) > 4 THEN length(text) ELSE 0 END) AS n
+        FROM {{ spellings|sql }} AS spelt, LATERAL (VALUES (1, short, true), (1, long, false), (3, core, true)) AS form (rank, text, may_slip)
+        WHERE text IS NOT NULL
     ) AS place
     WHERE n = 0 OR substr(text, n, 1) NOT BETWEEN '0' AND '9'
 ){% endmacro %}
@@ -16,11 +17,11 @@ WITH known AS MATERIALIZED (
     SELECT NULL::text AS among, NULL::text AS name, NULL::bigint AS object_id WHERE false
     {% if drawn("rcl") %}
     UNION ALL
-    SELECT 'rcl', {{ by|identifier }}, min(object_id) FROM {{ table("road") }} GROUP BY 2
+    SELECT 'rcl', {{ by|identifier }}, min(object_id) FROM {{ table("road") }} WHERE {{ by|identifier }} IS NOT NULL GROUP BY 2
     {% endif %}
     {% if layer.key == "ali" and drawn("ssap") %}
     UNION ALL
-    SELECT 'ssap', legacy, min(first) FROM {{ table("naming") }} GROUP BY 2
+    SELECT 'ssap', legacy, min(first) FROM {{ table("naming") }} WHERE legacy IS NOT NULL GROUP BY 2
     {% endif %}
 ), unknown AS MATERIALIZED (
     {% if layer.key == "ssap" %}
@@ -42,6 +43,8 @@ WITH known AS MATERIALIZED (
     CROSS JOIN string_to_table(left(keyed.derived, 80), ' ') WITH ORDINALITY AS w (word, n)
 ), spelling AS MATERIALIZED (
     SELECT name, string_agg(word, '' ORDER BY n) AS short,
+        -- QUARRY RIDGE is kept as QUARRY RDG, and meets QUARRYRIDGE only when that is spelled out.
+        string_agg(CASE WHEN generic THEN coalesce({{ EXPANSIONS|json }}::jsonb ->> word, word) ELSE word END, '' ORDER BY n) AS long,
         string_agg(word, '' ORDER BY n) FILTER (WHERE NOT generic) AS core
     FROM word GROUP BY name
 ), asked AS MATERIALIZED (

@@ -13,10 +13,10 @@ exception = "None."
 {{ need("ssap", "full_address", "number", "full_name|name|legacy_name") }}
 {% if layer.derived("full_address", "parts") %}{{ skip("The mapping derives the full address from the parts.") }}{% endif %}
 {% set field = layer.fields.full_address %}
-{% set number = layer.cols(["number_prefix", "number", "number_suffix"]) %}
+{% set number = address.whole_number(layer.col) %}
 WITH differing AS (
     SELECT object_id, r.full_address AS value, replace(tidy(r.full_address), ' ', '') AS squeezed,
-        trimmed(concat_ws(' ', {{ number }})) AS number, tidy({{ layer.col("full_name") }}) AS full_name,
+        trimmed({{ number }}) AS number, tidy({{ layer.col("full_name") }}) AS full_name,
         {{ naming.legacy_street(layer) }} AS legacy, {{ naming.street(layer) }} AS street
     FROM {{ table("raw", "ssap") }} AS r
     WHERE r.full_address IS DISTINCT FROM concat_ws(' ', {{ number }}, {{ layer.col("full_name") }})

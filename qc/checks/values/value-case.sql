@@ -12,4 +12,9 @@ exception = "None."
 SELECT object_id, {{ hits.corrected() }},
     format('%s of %s is %s and must be %s. Write %s.', name, {{ IT }}, quoted(value),
         CASE reason WHEN 'mixed' THEN 'in mixed case' WHEN 'listed' THEN 'as the list has it' ELSE 'upper case' END, quoted(better)) AS message
-FROM {{ table("faulty_value", layer.key) }} WHERE check_id = 'value-case'
+FROM (
+    {% if profile.mixed_case %}
+    SELECT object_id, check_id, name, value, reason, safe, CASE reason WHEN 'mixed' THEN mixed.derived ELSE better END AS better
+    FROM {{ table("faulty_value", layer.key) }} LEFT JOIN {{ table("mixed_case", layer.key) }} AS mixed ON mixed.written = trimmed(value)
+    {% else %}TABLE {{ table("faulty_value", layer.key) }}{% endif %}
+) AS faulty WHERE check_id = 'value-case'

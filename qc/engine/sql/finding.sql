@@ -23,7 +23,9 @@ SELECT h.check_id, h.severity, h.layer, h.object_id, coalesce(it.nguid, '') AS n
             , ({{ check.id }}, {{ code }})
             {% endfor %}{% endfor %}) AS waiver (check_id, code)
         WHERE waiver.check_id = h.check_id AND code = ANY(it.codes)), '') END AS waived_by,
-    coalesce(h.place, it.anchor, other.anchor) AS geom, h.shape
+    coalesce(h.place, it.anchor, other.anchor) AS geom, h.shape,
+    -- What tells it from the feature's other findings of this check.
+    concat(h.filed_under, '|', h.detail) AS part
 FROM (
     SELECT check_id, severity, layer, object_id, field, value, reason, message, suggestion, fix, other_layer, others,
         detail, basis, filed_under, ST_Transform(place, 4326) AS place, ST_Transform(shape, 4326) AS shape,

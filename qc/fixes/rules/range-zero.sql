@@ -10,4 +10,4 @@ WITH lame AS (
 SELECT {{ fixing.of_finding() }}, jsonb_build_object(f.field, (opposite + offset_by)::text) AS new,
     format('The other side has %s at that end, and the two sides are one apart at the other.', opposite) AS evidence
 FROM lame JOIN open_finding AS f USING (object_id)
-WHERE f.check_id = 'road-range-zero' AND starts_with(f.message, side) AND apart = 1 AND opposite + offset_by > 0
+WHERE f.check_id = 'road-range-zero' AND f.field IN ({{ hits.side_field(layers.rcl, "from") }}, {{ hits.side_field(layers.rcl, "to") }}) AND apart = 1 AND opposite + offset_by > 0

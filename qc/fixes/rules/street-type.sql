@@ -1,5 +1,6 @@
 -- Write a street type as the standard lists it
--- For the short forms of older dispatch systems. The full name and address change with it.
+-- For the short forms of older dispatch systems. The full name and address change with it. All roads and points with one
+-- short form are one decision, since a road and its points must change together.
 {% set typed = ADDRESSED|select("in", layers)|map("as_key", layers)|selectattr("present")|list or skip("No roads or points.") %}
 {% set is_short = "legacy_type" in (profile.full_name_parts or ()) %}
 WITH unlisted AS MATERIALIZED (
@@ -10,7 +11,7 @@ WITH unlisted AS MATERIALIZED (
     GROUP BY layer, object_id, written, word
 )
 {% for each in typed %}{% if not loop.first %}UNION ALL{% endif %}
-SELECT cures[1] AS fix, cures, layer, object_id, format('%s is commonly written for %s.', quoted(written), word) AS evidence,
+SELECT written AS fix, cures, layer, object_id, format('%s is commonly written for %s.', quoted(written), word) AS evidence,
     jsonb_strip_nulls('{}'::jsonb {% for key, field in each.fields.items() %}
         {%- set spelled = ("upper(word)" if field.upper else "word")|sql %}
         {%- if key in ("post_type", "legacy_type") %}

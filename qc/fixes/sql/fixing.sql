@@ -26,3 +26,46 @@ CASE WHEN ({{ side|sql }}.from_number <= {{ side|sql }}.to_number) = {{ high|sql
 regexp_replace({{ nguid|sql }}, CASE WHEN {{ nguid|sql }} ILIKE 'urn:%' THEN '(?<=:)[^:]+(?=:[^:]+$)' ELSE '^[^@]+' END, upper(md5({{ seed|sql }})::uuid::text))
 {%- endmacro %}
 
+{#- The squares of 50 meters that a shape's outline passes through, by which changes to a boundary meet its findings. -#}
+{% macro cells(geom) -%}
+ARRAY(SELECT DISTINCT (floor(ST_X(vertex.geom) / 50)::bigint << 30) + floor(ST_Y(vertex.geom) / 50)::bigint
+      FROM ST_DumpPoints(ST_Segmentize({{ geom|sql }}, 25)) AS vertex)
+{%- endmacro %}
+
+{#- Rows of a field's name and its value, that give a new feature its own IDs. It is made from the loaded row `r`. -#}
+{% macro fresh_ids(layer, seed, piece="1") -%}
+SELECT NULL::text, NULL::text WHERE false
+{% for key in ("nguid", "local_id") if layer.has(key) and not layer.fields[key].populated %}
+{% if layer.found.fields[key].type == "integer" %}
+{#- The county numbers its features. Counting on from the highest by OBJECTID gives no two new ones the same number. #}
+{% set own_number = "([0-9]{1,15})(?=(?:[:@][^:@]+)?$)" %}
+UNION ALL SELECT {{ layer.name(key) }}, regexp_replace({{ layer.col(key) }}, {{ own_number }}, (
+    (SELECT max(substring({{ key|identifier }} FROM {{ own_number }})::bigint) FROM {{ table("raw", layer.key) }}) + r.object_id + 1
+    + ({{ piece|sql }} - 1) * (SELECT max(object_id) + 1 FROM {{ table("raw", layer.key) }}))::text)
+{% elif layer.fields[key].type == "text" %}
+UNION ALL SELECT {{ layer.name(key) }}, {{ fresh_nguid(layer.col(key), seed) }}
+{% endif %}
+{% endfor %}
+{%- endmacro %}
+
+{#- The new values of the loaded point `r` that takes a road's street: those `parts`, and a full address with that `legacy` name. -#}
+{% macro on_street(parts, legacy) -%}
+{% set points = layers.ssap -%}
+{{ parts|sql }} {% if points.has("full_address") %}|| jsonb_build_object({{ points.name("full_address") }},
+    tidy(concat_ws(' ', {{ address.whole_number(points.col) }}, {{ legacy|sql }}))){% endif %}
+{%- endmacro %}
+
+{#- The new values of the loaded road `r` whose left and right values change places, for these keys. -#}
+{% macro swapped(keys) -%}
+{% set roads = layers.rcl -%}
+'{}'::jsonb {% for key in keys if roads.has(key ~ "_l") and roads.has(key ~ "_r") %}|| jsonb_build_object(
+    {{ roads.name(key ~ "_l") }}, {{ roads.col(key ~ "_r") }}, {{ roads.name(key ~ "_r") }}, {{ roads.col(key ~ "_l") }}) {% endfor %}
+{%- endmacro %}
+
+{#- The roads on which every point, and at least three, stands across from the side that holds its number. `agreement` is
+    near 1 where the numbers follow the line as the range does, near -1 where they run against it, and NULL if they do neither. -#}
+{% macro crossed() -%}
+(SELECT road, count(*) AS points, array_agg(object_id) AS members, corr(along, due) AS agreement FROM {{ table("link") }}
+ WHERE road IS NOT NULL AND distance BETWEEN 1 AND 150 AND along BETWEEN 0.02 AND length - 0.02
+ GROUP BY road HAVING bool_and(across) AND count(*) >= 3)
+{%- endmacro %}

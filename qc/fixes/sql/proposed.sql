@@ -8,7 +8,7 @@ WITH change AS (
             {%- for key, field in layer.fields.items() %} WHEN {{ field.name }} THEN {{ layer.col(key) }}{% endfor %} END)
          FROM jsonb_object_keys(p.new) AS name) AS old,
         ST_AsBinary(ST_Transform(p.operand, {{ srid }})) AS operand_as_sent,
-        p.operand IS NULL OR NOT coalesce(ST_HasArc(r.geom), false)
+        p.operation IN ('', 'delete') OR NOT coalesce(ST_HasArc(r.geom), false)
             {% if layer.found.movable %}AND NOT EXISTS (SELECT FROM {{ table("alignment") }} WHERE layer = {{ layer.key }}){% endif %} AS is_exact
     FROM proposal AS p JOIN {{ table("raw", layer.key) }} AS r USING (object_id) WHERE p.layer = {{ layer.key }}
     {% endfor %}
@@ -25,7 +25,7 @@ SELECT rule, f.check_id, f.severity, first::text, cured.cures, min(evidence) AS 
     jsonb_agg(jsonb_build_object(
         'layer', change.layer, 'object_id', change.object_id, 'nguid', change.nguid, 'label', change.label, 'street', change.street,
         'new', coalesce(new, '{}'), 'old', coalesce(old, '{}'), 'operation', operation, 'operand', coalesce(encode(operand_as_sent, 'hex'), ''),
-        'was', was, 'becomes', becomes, 'is_new', is_new) ORDER BY change.layer, change.object_id, is_new) AS changes
+        'was', was, 'becomes', becomes, 'is_new', is_new, 'piece', piece) ORDER BY change.layer, change.object_id, is_new, piece) AS changes
 FROM change JOIN cured USING (rule, fix) JOIN open_finding AS f ON f.fingerprint = first
 GROUP BY rule, fix, f.check_id, f.severity, f.layer, f.object_id, first, cured.cures, f.geom, f.street HAVING bool_and(is_exact)
 ORDER BY array_position({{ severities }}, f.severity), array_position({{ rules }}, rule), f.layer, f.object_id, first

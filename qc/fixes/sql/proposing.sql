@@ -6,5 +6,5 @@ CREATE INDEX ON open_finding (object_id);
 
 CREATE UNLOGGED TABLE proposal (
     rule text, fix text, evidence text, cures uuid[], layer text, object_id bigint, new jsonb, operation text,
-    operand geometry, shown geometry, was text, becomes text, is_new boolean
+    operand geometry, shown geometry, was text, becomes text, is_new boolean, piece integer
 );

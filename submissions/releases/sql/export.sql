@@ -45,7 +45,7 @@ LEFT JOIN jsonb_to_recordset({{ counties|json }}) AS county (id bigint, slug tex
 {#- The region's own values come first. What it only completes yields to what the county sent. -#}
 {% macro populated(profile, key) -%}
 {% set side = key[-2:] if key[-2:] in ("_l", "_r") else "" %}{% set base = key[:-2] if side else key %}
-{% set number %}concat_ws(' ', {{ store.trimmed("number_prefix") }},
+{% set number %}concat_ws(CASE WHEN right({{ store.trimmed("number_prefix") }}, 1) = '-' THEN '' ELSE ' ' END, {{ store.trimmed("number_prefix") }},
     concat({{ store.trimmed("number") }}, CASE WHEN {{ store.trimmed("number_suffix") }} !~* '^[a-z]$' THEN ' ' END, {{ store.trimmed("number_suffix") }})){% endset %}
 {% if base == "nguid" %}{{ nguid(profile, layer) }}
 {% elif base == "road_nguid" %}coalesce(road.nguid, {{ store.trimmed(key) }})

@@ -1,0 +1,71 @@
+"""Tells features of one shape apart by the county's own fields, which the checks never read."""
+
+import hashlib
+import re
+from collections.abc import Collection, Iterator
+from functools import partial
+
+import psycopg
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from qc.engine import Run
+from qc.engine.schedule import Step
+from qc.engine.templates import ADDRESSED
+from qc.intake import OBJECT_ID, Intake, SourceField
+from qc.intake.names import plain
+from qc.intake.values import blank_to_null, column_text
+
+TABLE = "unmapped"
+_ID_KEYS = ("nguid", "local_id")
+_DATE_KEYS = ("updated", "created")
+_LIKE_AN_ID = re.compile(r".*(id|guid)\d*")
+_LIKE_A_DATE = re.compile(r"date.*|.*date")
+_MEASURES = re.compile(r"shape(st)?(length|leng|len|area)")
+"""ArcGIS works these out from the shape."""
+
+
+def add_step(run: Run, editable: Collection[str]) -> None:
+    """Plans the table `unmapped`: for each feature that has a twin, a hash of all that it holds but IDs and dates."""
+    assert run.plan and run.intake
+    needs: set[str] = set()
+    keys = [key for key in ADDRESSED if key in editable and run.plan.layers[key].drawn]
+    twins = {key: run.plan.render("sql/copies.sql", needs, layer=run.plan.layers[key]) for key in keys}
+    run.plan.steps[TABLE] = Step("scoring", "Comparing copies", partial(_fill, run.intake, twins), needs)
+
+
+def _fill(intake: Intake, twins: dict[str, str], connection: psycopg.Connection) -> None:
+    connection.execute("CREATE UNLOGGED TABLE unmapped (layer text, object_id bigint, hash text)")
+    for key, select in twins.items():
+        if ids := [object_id for (object_id,) in connection.execute(select.encode())]:
+            hashes = list(_hashes(intake, key, ids))
+            with connection.cursor().copy("COPY unmapped FROM STDIN") as copy:
+                for object_id, digest in hashes:
+                    copy.write_row((key, object_id, digest))
+    connection.execute("ANALYZE unmapped")
+
+
+def _hashes(intake: Intake, key: str, ids: list[int]) -> Iterator[tuple[int, str]]:
+    layer, spool = intake.match(key).layer, intake.file(key).spool
+    names = [each.name for each in layer.fields if not _is_id_or_date(intake, key, each)]
+    for batch in spool.batches(layer.name, ids):
+        columns = [blank_to_null(column_text(batch, name)).to_pylist() for name in names]
+        for object_id, *values in zip(batch.column(OBJECT_ID).to_pylist(), *columns, strict=True):
+            yield object_id, hashlib.sha256(repr(values).encode()).hexdigest()
+
+
+def _is_id_or_date(intake: Intake, key: str, field: SourceField) -> bool:
+    match, name = intake.match(key), plain(field.name)
+    supplies = {own for own, rule in match.rules.items() if field.name in rule.sources}
+    if supplies:
+        return supplies <= {*_ID_KEYS, *_DATE_KEYS}
+    if field.type == "date" or _LIKE_A_DATE.fullmatch(name) or _MEASURES.fullmatch(name):
+        return True
+    # A UNIT_ID or a PARCEL_ID says something about the feature. Its own ID is one that every feature has, each another.
+    return bool(_LIKE_AN_ID.fullmatch(name)) and _is_unique(intake, key, field)
+
+
+def _is_unique(intake: Intake, key: str, field: SourceField) -> bool:
+    layer = intake.match(key).layer
+    columns = [blank_to_null(column_text(batch, field.name)) for batch in intake.file(key).spool.batches(layer.name)]
+    return bool(pc.count_distinct(pa.chunked_array(columns, pa.string())).as_py() == layer.features)
