@@ -102,7 +102,7 @@ def _rows(intake: Intake, key: str, ids: set[int]) -> tuple[pa.Table, pa.Table]:
     """The layer's first rows and those with these IDs, as text."""
     layer, wanted = intake.match(key).layer, pa.array(list(ids), pa.int64())
     first_rows, rows = None, []
-    with closing(intake.file(key).batches(layer.name)) as batches:
+    with closing(intake.file(key).spool.batches(layer.name)) as batches:
         for batch in batches:
             if first_rows is None:
                 first_rows = _as_text(batch.slice(0, FIRST_ROWS), layer)

@@ -49,8 +49,8 @@ class FixChangeSerializer(serializers.Serializer):
 
 def _listed(changes: list[Change]) -> list[dict[str, Any]]:
     return [
-        {name: getattr(change, name) for name in ("layer", "object_id", "nguid", "is_new")}
-        | {"piece": getattr(change, "piece", 1), "field": field, "old": old, "new": new}
+        {name: getattr(change, name) for name in ("layer", "object_id", "nguid", "is_new", "piece")}
+        | {"field": field, "old": old, "new": new}
         for change in changes
         for field, old, new in change.differences()
     ]
