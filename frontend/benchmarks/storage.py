@@ -30,7 +30,7 @@ def run(options: dict[str, Any]) -> None:
     yardstick = statistics.median(ogr2ogr_seconds(first[0]) for _ in range(3))
     print(f"{first[2]}; ogr2ogr {yardstick:.1f} s")
     uploads = {"First upload": first, "1% edited, every OBJECTID changed": edited, "The same file again": edited}
-    with stage.running_portal() as url:
+    with stage.running_portal(proving=False) as url:
         visitor = stage.Visitor(url, staff)
         for name, files in uploads.items():
             before = _megabytes()

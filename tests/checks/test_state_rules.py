@@ -145,14 +145,16 @@ def test_features_agree_with_their_neighborhood_and_are_split_at_its_line(m):
     m.road("across", (300, 300), (600, 300), street="Crossing", neighborhood_l="Old Mill")
 
 
-@GEORGIA.scene(value_case="shouted:other, lower")
+@GEORGIA.scene(value_case="shouted:other, lower, owned:other")
 def test_names_are_in_mixed_case(m):
     """
     lower [St_PosTyp] St_PosTyp of ELM RD is "road" and must be as the list has it. Write "Road".
+    owned [St_Name] St_Name of DROVER'S GAP RD is "DROVER'S GAP" and must be in mixed case. Write "Drover's Gap".
     shouted [St_Name] St_Name of WALNUT RD is "WALNUT" and must be in mixed case. Write "Walnut".
     """
     m.block("shouted", name="WALNUT", legacy_name="WALNUT")
     m.road("lower", (100, 300), (300, 300), post_type="road")
+    m.road("owned", (100, 400), (300, 400), name="DROVER'S GAP", legacy_name="DROVER'S GAP")
 
 
 @GEORGIA.scene(value_format="north_fire:FDID, north_police:ServiceNum")

@@ -117,3 +117,9 @@ def test_real_points_are_read_through_a_mapping(validate, shared_data):
     )
     pinned = json.loads(mapping.with_name("counts.json").read_text())["middlebury"]
     assert sum(each["check"] == "address-duplicate" for each in done.findings) == pinned["address-duplicate"]
+
+
+def test_accept_all_needs_a_copy_to_make(validate, county_files):
+    done = validate(county_files.clean.zip, "--accept-all")
+    assert done.returncode == 2
+    assert "name that with --corrected" in done.stderr

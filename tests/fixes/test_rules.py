@@ -141,6 +141,12 @@ def street_types_of_an_older_system(s):
 
 
 @scene
+def a_route_type_in_another_form(s):
+    """route-type proven: route St_PreTyp=County Road"""
+    s.road("route", (100, 100), (300, 100), kind=None, pre_type="Co Rd", name="417", legacy_name="CR 417")
+
+
+@scene
 def a_slip_on_every_point(s):
     """point-street proven: first FULL_ADDR=151 ELM RIDGE RD FULL_NAME=ELM RIDGE RD LSt_Name=ELM RIDGE St_Name=Elm Ridge
     point-street proven: second FULL_ADDR=153 ELM RIDGE RD FULL_NAME=ELM RIDGE RD LSt_Name=ELM RIDGE
@@ -302,10 +308,10 @@ def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, 
     write_changed_features(sources[-1], profile, fixes, tmp_path / "changes.gdb.zip", tmp_path)
     changes = tmp_path / "changes.gdb"
     counts = {name: pyogrio.read_info(changes, layer=name)["features"] for name, _ in pyogrio.list_layers(changes)}
-    assert (counts["RoadCenterlines"], counts["RoadCenterlines_deleted"], counts["AddressPoints"]) == (19, 1, 7)
+    assert (counts["RoadCenterlines"], counts["RoadCenterlines_deleted"], counts["AddressPoints"]) == (20, 1, 7)
     assert pyogrio.read_info(changes, layer="AddressPoints")["crs"] == "EPSG:32614"
     steps = zipfile.ZipFile(tmp_path / "changes.gdb.zip").read("README.txt").decode()
-    assert "RoadCenterlines: 19 changed or added. Do not append it yet." in steps
+    assert "RoadCenterlines: 20 changed or added. Do not append it yet." in steps
     assert "Append deletes nothing" in steps
     with pytest.raises(CannotCheck, match="only the changed features"):
         run_engine(dsn, [Source(tmp_path / "changes.gdb.zip", "changes.gdb.zip")], profile)

@@ -1,5 +1,3 @@
-from itertools import product
-
 import pytest
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -57,19 +55,20 @@ def test_a_bad_filter_is_named(upload, params):
     assert list(refusal.value.message_dict) == list(params)
 
 
-def test_kept_pages_are_the_fresh_ones_and_follow_each_decision(cast, monkeypatch):
+def test_pages_from_the_kept_arrays_follow_each_decision(cast):
     upload = made_upload(cast.agency, {"ssap": []}, [finding(number) for number in range(1, 6)])
     upload.summary |= {"layers": {}, "findings": {"critical": 5}}
-    monkeypatch.setattr(paging, "KEPT_FROM", 0)
 
     def counts():
         found = {}
         for status in ("open", "requested", "excepted"):
             findings = filtered_findings(upload, {"status": status})
-            for number, grouped in product((1, 2, 9), (False, True)):
-                fresh = paging.page_of(upload, findings, 2, number, grouped=grouped)
-                assert paging.page_of(upload, findings, 2, number, grouped=grouped, filtered_by=status) == fresh
-            found[status] = fresh.count
+            in_order = list(findings)
+            pages = [in_order[start : start + 2] for start in range(0, len(in_order), 2)] or [[]]
+            for number in 1, 2, 9:
+                listed = paging.list_page(upload, findings, 2, number)
+                assert listed.findings == pages[min(number, len(pages)) - 1]
+            found[status] = listed.count
         return list(found.values())
 
     assert counts() == [5, 0, 0]
