@@ -251,6 +251,13 @@ def a_junction_and_an_overpass(s):
 
 
 @scene
+def a_junction_that_all_but_meets_the_end(s):
+    s.block("first")
+    s.block("second", 2)
+    s.road("lane", (299.5, 100), (299.5, 300), kind="Lane")
+
+
+@scene
 def a_prefix_with_a_hyphen(s):
     """full-name proven: house FULL_ADDR=83-151 ELM RD"""
     s.block(prefix_l="83-", prefix_r="83-")

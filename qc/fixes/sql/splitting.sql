@@ -22,7 +22,9 @@ point AS (
 ), piece AS (
     SELECT c.*, is_new, ST_LineSubstring(line, CASE WHEN is_new THEN along ELSE 0 END, CASE WHEN is_new THEN 1 ELSE along END) AS geom
     FROM crossing AS c, (VALUES (false), (true)) AS halves (is_new)
-    WHERE along BETWEEN 0.001 AND 0.999 AND object_id IN (SELECT object_id FROM broken GROUP BY object_id HAVING bool_and(is_clear))
+    -- A piece that would be too short to be a segment shows a near miss, which no split repairs.
+    WHERE least(along, 1 - along) * ST_Length(line) >= {{ tolerance.short_road_ft|metres }}
+        AND object_id IN (SELECT object_id FROM broken GROUP BY object_id HAVING bool_and(is_clear))
 )
 SELECT fingerprint AS fix, fingerprint || misfits AS cures, 'rcl' AS layer, object_id, is_new, at AS operand, CASE WHEN is_new THEN piece.geom ELSE at END AS shown,
     CASE WHEN is_new THEN 'keep_end' ELSE 'keep_start' END AS operation,
@@ -56,5 +58,6 @@ SELECT fingerprint AS fix, fingerprint || misfits AS cures, 'rcl' AS layer, obje
             UNION ALL
             SELECT * FROM ({{ fixing.fresh_ids(roads, "fingerprint::text") }}) AS own WHERE is_new
         ) AS changed (field, value)), '{}') AS new,
-    reason || ' The ranges are shared out by length, and so that each point stays with its piece.' AS evidence
+    reason || CASE WHEN object_id IN (SELECT object_id FROM broken WHERE addressed)
+        THEN ' The ranges are shared out by length, and so that each point stays with its piece.' ELSE '' END AS evidence
 FROM piece JOIN {{ table("raw", "rcl") }} AS r USING (object_id)
