@@ -94,6 +94,8 @@ class _Prover:
 
     def try_all(self, written: "_WrittenCopy") -> Summary:
         """Returns the summary of the written copy. What writing it spoils is sifted out in the same way."""
+        # In the order in which a caller will make them, so that this is the very copy that it gets.
+        self.proven = [fix for fix in self._proof.fixes if fix.status == "proven"]
         while self.proven:
             outcome = written.try_changes(self.proven, ())
             cured = {self._faults[each] for fix in self.proven for each in fix.cures}

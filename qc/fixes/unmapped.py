@@ -19,7 +19,10 @@ from qc.intake.values import blank_to_null, column_text
 TABLE = "unmapped"
 _ID_KEYS = ("nguid", "local_id")
 _DATE_KEYS = ("updated", "created")
-_LIKE_AN_ID = re.compile(r".*(id|guid)\d*")
+_A_ROW = "object|global|feature|feat|row|record|rec|unique|local|orig"
+_A_ROAD_OR_POINT = "road|street|centerline|segment|seg|rcl|site|point|address|addr|add|ssap"
+_LIKE_ITS_OWN_ID = re.compile(rf"({_A_ROW}|{_A_ROAD_OR_POINT})*(id|oid|fid|uid|uuid|guid)\d*")
+"""A PARCEL_ID or a UNIT_ID says something about the feature. To be safe, so does any name that is not known."""
 _LIKE_A_DATE = re.compile(r"date.*|.*date")
 _MEASURES = re.compile(r"shape(st)?(length|leng|len|area)")
 """ArcGIS works these out from the shape."""
@@ -61,8 +64,7 @@ def _is_id_or_date(intake: Intake, key: str, field: SourceField) -> bool:
         return supplies <= {*_ID_KEYS, *_DATE_KEYS}
     if field.type == "date" or _LIKE_A_DATE.fullmatch(name) or _MEASURES.fullmatch(name):
         return True
-    # A UNIT_ID or a PARCEL_ID says something about the feature. Its own ID is one that every feature has, each another.
-    return bool(_LIKE_AN_ID.fullmatch(name)) and _is_unique(intake, key, field)
+    return bool(_LIKE_ITS_OWN_ID.fullmatch(name)) and _is_unique(intake, key, field)
 
 
 def _is_unique(intake: Intake, key: str, field: SourceField) -> bool:

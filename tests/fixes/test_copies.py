@@ -18,12 +18,20 @@ PAIRS = {
 }
 
 
+def deleted_from(dsn, path):
+    with run_checks(Request([Source(path, path.name, mapping=MAPPING)], load_profile("nena-v2")), dsn) as run:
+        return [change.object_id for fix in propose(run, ["ssap"]) if fix.rule == "copy" for change in fix.changes]
+
+
 def test_what_the_mapping_leaves_out_still_counts(dsn, tmp_path):
     rows = []
     for place, differences in enumerate(PAIRS.values()):
         usual = {"HNUM": 101 + place, "ROADNAME": "ELM", "SUITE": "", "UNIT_ID": "A", "SURVEYED": datetime(2019, 1, 1)}
         rows += [usual | {"geom": at(50 * place)}, usual | differences | {"geom": at(50 * place)}]
     path = write(tmp_path / "own.gpkg", addresses=[{"SITE_ID": f"S{n}"} | row for n, row in enumerate(rows)])
-    with run_checks(Request([Source(path, path.name, mapping=MAPPING)], load_profile("nena-v2")), dsn) as run:
-        deleted = [change.object_id for fix in propose(run, ["ssap"]) if fix.rule == "copy" for change in fix.changes]
-    assert [list(PAIRS)[(each - 1) // 2] for each in deleted] == ["its own ID", "a date", "a blank"]
+    assert [list(PAIRS)[(each - 1) // 2] for each in deleted_from(dsn, path)] == ["its own ID", "a date", "a blank"]
+
+
+def test_a_parcel_is_no_row_number_although_each_point_has_another(dsn, tmp_path):
+    rows = [{"HNUM": 101, "ROADNAME": "ELM", "PARCEL_ID": parcel, "geom": at(50)} for parcel in ("R1000", "R1001")]
+    assert deleted_from(dsn, write(tmp_path / "own.gpkg", addresses=rows)) == []

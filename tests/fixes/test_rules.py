@@ -94,6 +94,14 @@ def a_road_drawn_twice(s):
 
 
 @scene
+def a_copy_that_alone_has_an_nguid(s):
+    """copy proven: older SHAPE=deleted"""
+    s.block()
+    s.point("older", 151, (200, 120), nguid=None)
+    s.point("newer", 151, (200, 120))
+
+
+@scene
 def a_loose_end(s):
     """snap proven: lane SHAPE=snapped"""
     s.block("first")
@@ -138,6 +146,11 @@ def street_types_of_an_older_system(s):
     """street-type proven: lane FULL_NAME=ELM LN LSt_Typ=LN"""
     s.road("lane", (100, 100), (300, 100), kind="Lane", legacy_type="LA")
     s.road("trail or terrace", (300, 100), (300, 300), kind=None, legacy_type="TR")
+
+
+@scene
+def a_short_type_that_the_other_field_explains(s):
+    s.road("parkway", (100, 100), (300, 100), post_type="Parkway", legacy_type="PK")
 
 
 @scene
@@ -199,6 +212,14 @@ def a_house_by_a_misnamed_segment(s):
 def a_block_drawn_backward(s):
     """reverse proven: road OneWay=TF SHAPE=reversed"""
     s.road("road", (300, 100), (100, 100), left=(101, 199), right=(100, 198), one_way="FT")
+    for number, x in (111, 120), (151, 200), (191, 280):
+        s.point(f"house {number}", number, (x, 120))
+
+
+@scene
+def a_backward_block_whose_sides_differ(s):
+    """reverse proven: road PostCode_L=78060 PostCode_R=78061 SHAPE=reversed"""
+    s.road("road", (300, 100), (100, 100), left=(101, 199), right=(100, 198), postal_code_l="78061")
     for number, x in (111, 120), (151, 200), (191, 280):
         s.point(f"house {number}", number, (x, 120))
 
@@ -306,7 +327,7 @@ def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, 
         "address-out-of-range": 3,
         "geometry-multipart": 1,
         "road-range-overlap": 2,
-        "value-domain": 1,
+        "value-domain": 2,
         "value-required": 3,
     }
 
@@ -315,10 +336,10 @@ def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, 
     write_changed_features(sources[-1], profile, fixes, tmp_path / "changes.gdb.zip", tmp_path)
     changes = tmp_path / "changes.gdb"
     counts = {name: pyogrio.read_info(changes, layer=name)["features"] for name, _ in pyogrio.list_layers(changes)}
-    assert (counts["RoadCenterlines"], counts["RoadCenterlines_deleted"], counts["AddressPoints"]) == (20, 1, 7)
+    assert (counts["RoadCenterlines"], counts["RoadCenterlines_deleted"], counts["AddressPoints"]) == (21, 1, 7)
     assert pyogrio.read_info(changes, layer="AddressPoints")["crs"] == "EPSG:32614"
     steps = zipfile.ZipFile(tmp_path / "changes.gdb.zip").read("README.txt").decode()
-    assert "RoadCenterlines: 20 changed or added. Do not append it yet." in steps
+    assert "RoadCenterlines: 21 changed or added. Do not append it yet." in steps
     assert "Append deletes nothing" in steps
     with pytest.raises(CannotCheck, match="only the changed features"):
         run_engine(dsn, [Source(tmp_path / "changes.gdb.zip", "changes.gdb.zip")], profile)
@@ -328,7 +349,7 @@ def test_an_overlaps_message_advises_the_change_that_its_fix_makes(drawn, dsn):
     _, _, sources, profile, fixes = drawn
     messages = {str(each.fingerprint): each.message for each in run_engine(dsn, sources, profile).findings}
     advice = {"range-share": "Share the range out between them.", "copy": "Delete the copy."}
-    for fix in (each for each in fixes if each.rule in ("range-cut", *advice)):
+    for fix in (each for each in fixes if each.rule in ("range-cut", *advice) and each.changes[0].layer == "rcl"):
         name, _, value = next(fix.changes[0].differences())
         overlaps = [messages[each] for each in fix.cures if " shares " in messages[each]]
         endings = (

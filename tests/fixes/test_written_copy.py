@@ -95,6 +95,19 @@ def test_one_feature_gives_several_new_ones(shapefiles, tmp_path, monkeypatch):
     assert found == {0: "Elm", 1: "Oak"} | {piece * ADDED_FROM + 1: name for piece, name in names.items()}
 
 
+def test_a_new_feature_leaks_into_neither_its_model_nor_the_next(tmp_path):
+    path = write_layer(tmp_path / "own.gdb", "Roads", {"St_Name": ["Elm"], "St_PosTyp": ["Road"]}, [line(900)])
+    changes = [
+        change("rcl", 1, St_Name="Oak"),
+        change("rcl", 1, St_PosTyp="Lane", is_new=True),
+        change("rcl", 1, St_Name="Ash", is_new=True, piece=2),
+    ]
+    source = Source(path, path.name, mapping='[rcl]\nlayer = "Roads"')
+    write_geodatabase(source, PROFILE, [fix(*changes)], tmp_path / "copy.gdb", tmp_path)
+    stored = pyogrio.raw.read(tmp_path / "copy.gdb", layer="Roads")[3]
+    assert list(zip(*stored, strict=True)) == [("Oak", "Road"), ("Elm", "Lane"), ("Ash", "Road")]
+
+
 @pytest.mark.parametrize(
     "name, crs, place, options, largest_step",
     [

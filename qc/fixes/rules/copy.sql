@@ -1,10 +1,10 @@
 -- Remove an exact copy
 -- Two features with one shape and the same values in every field of the county's, mapped or not, apart from their IDs and
--- dates. The one that was made first stays.
+-- dates. The one that was made first stays, unless only another has an NGUID.
 {% set keys = ["rcl", "ssap"]|select("in", layers)|map("as_key", layers)|selectattr("drawn")|list or skip("No roads or points.") %}
 WITH alike AS (
     {% for each in keys %}{% if not loop.first %}UNION ALL{% endif %}
-    SELECT {{ each.key }} AS layer, array_agg(r.object_id ORDER BY r.object_id) AS members, min({{ naming.label(each) }}) AS label
+    SELECT {{ each.key }} AS layer, array_agg(r.object_id ORDER BY trimmed({{ each.col("nguid") }}) IS NULL, r.object_id) AS members, min({{ naming.label(each) }}) AS label
     FROM {{ table("twin", each.key) }} JOIN {{ table("raw", each.key) }} AS r USING (object_id)
     JOIN {{ table("unmapped") }} AS own ON own.layer = {{ each.key }} AND own.object_id = r.object_id
     GROUP BY twins, own.hash, jsonb_build_array({{ each.cols(each.fields|reject("in", ["nguid", "local_id", "updated", "created"])|list) }}),

@@ -1,6 +1,6 @@
 -- Reverse a line that is drawn backward
 -- Its numbers are then both at the wrong end and on the wrong side. Its own points show that, or with none its neighbors do.
--- Traffic keeps its direction on the ground. So does each side's zone and community, unless a finding doubts them.
+-- Traffic keeps its direction on the ground. So does each side's zone and community, unless the polygons doubt them.
 {% set roads = layers.rcl %}{% set link = table_if_any("link") %}
 {% set places = SHARED_KEYS|sort %}
 WITH backward AS (
@@ -16,10 +16,8 @@ WITH backward AS (
 )
 SELECT object_id AS fix, 'rcl' AS layer, object_id, 'reverse' AS operation, road.geom AS shown, 'drawn backward' AS was, 'reversed' AS becomes,
     {% if roads.has("one_way") %}CASE WHEN road.one_way IN ('FT', 'TF') THEN jsonb_build_object({{ roads.name("one_way") }}, reverse(road.one_way)) ELSE '{}' END ||{% endif %}
-    CASE WHEN EXISTS (
-        SELECT FROM open_finding AS o WHERE o.check_id = 'road-boundary-attribute' AND o.object_id = backward.object_id
-            OR o.check_id = 'address-road-attribute' AND o.other = backward.object_id
-    ) THEN '{}' ELSE {{ fixing.swapped(places) }} END AS new,
+    CASE WHEN object_id IN (SELECT object_id FROM open_finding WHERE check_id = 'road-boundary-attribute')
+        THEN '{}' ELSE {{ fixing.swapped(places) }} END AS new,
     ARRAY(SELECT fingerprint FROM open_finding AS o WHERE o.check_id = 'address-wrong-side' AND o.object_id = ANY(members))
         || {{ fixing.findings("rcl", "backward.object_id", ["road-direction"]) }} AS cures,
     evidence

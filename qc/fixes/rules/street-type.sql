@@ -1,6 +1,7 @@
 -- Write a street type as the standard lists it
 -- For the short forms of older dispatch systems. The full name and address change with it. All roads and points with one
--- short form are one decision, since a road and its points must change together.
+-- short form are one decision, since a road and its points must change together. One whose other type field gives
+-- the short form another meaning, such as Parkway for PK, is left alone.
 {% set typed = ADDRESSED|select("in", layers)|map("as_key", layers)|selectattr("present")|list or skip("No roads or points.") %}
 {% set is_short = "legacy_type" in (profile.full_name_parts or ()) %}
 WITH unlisted AS MATERIALIZED (
@@ -22,4 +23,7 @@ SELECT written AS fix, cures, layer, object_id, format('%s is commonly written f
             '\1' || {{ "abbreviated(word)"|sql if is_short else spelled }}, 'i'))
         {%- endif %}{% endfor %}) AS new
 FROM unlisted JOIN {{ table("raw", each.key) }} AS r USING (object_id) WHERE layer = {{ each.key }}
+    {% for key in ("post_type", "legacy_type") %}
+    AND coalesce(upper(trimmed({{ each.col(key) }})), written) IN (written, upper(word), upper(abbreviated(word)))
+    {% endfor %}
 {% endfor %}

@@ -43,21 +43,24 @@ def edit(request: dict[str, Any]) -> Any:
     if "copy_to" in request:
         copy = copies.copy_layer(request)
         path, name, fields, ids = request["copy_to"], copy.layer, copy.fields, copy.renumbered
-    # The new features come first, since each starts from another as that was sent.
     by_feature: dict[int, list[tuple[int, str, str | None]]] = {object_id: [] for object_id in added}
     for index, (object_id, field, value) in enumerate(changes):
         by_feature.setdefault(object_id, []).append((index, fields.get(field, field), value))
     keep_global_ids()
-    with _layer(path, name) as layer:
-        if layer is None:
-            raise OSError(f"{name} cannot be edited")
-        refused = []
-        for object_id, its_changes in by_feature.items():
-            sent_id = added.get(object_id, object_id)
-            written_id, its_refusals = _change(layer, ids.get(sent_id, sent_id), its_changes, as_new=object_id in added)
+    refused = []
+    # Asked again for the row that it read last, GDAL 3.6 gives what it has written since, to whichever row.
+    # So the new features all start from rows that are read first, and the layer is then opened afresh.
+    with _editing(path, name) as layer:
+        models = {object_id: _feature(layer, ids.get(sent_id, sent_id)) for object_id, sent_id in added.items()}
+        for object_id, feature in models.items():
+            written_id, its_refusals = _change(layer, feature, by_feature.pop(object_id), as_new=True)
             refused += its_refusals
-            if object_id in added and written_id is not None:
+            if written_id is not None:
                 ids[object_id] = written_id
+    with _editing(path, name) as layer:
+        for object_id, its_changes in by_feature.items():
+            feature = _feature(layer, ids.get(object_id, object_id))
+            refused += _change(layer, feature, its_changes, as_new=False)[1]
         for object_id in deleted:
             if _gdal().OGR_L_DeleteFeature(layer, ctypes.c_int64(ids.pop(object_id, object_id))):
                 raise OSError(f"A feature of {name} could not be deleted")
@@ -83,12 +86,23 @@ def _layer(path: str, name: str) -> Iterator[Handle | None]:
         yield layer if layer and gdal.OGR_L_TestCapability(layer, b"RandomWrite") else None
 
 
+@contextlib.contextmanager
+def _editing(path: str, name: str) -> Iterator[Handle]:
+    with _layer(path, name) as layer:
+        if layer is None:
+            raise OSError(f"{name} cannot be edited")
+        yield layer
+
+
+def _feature(layer: Handle, fid: int) -> Handle | None:
+    return _gdal().OGR_L_GetFeature(layer, ctypes.c_int64(fid)) or None
+
+
 def _change(
-    layer: Handle, fid: int, changes: list[tuple[int, str, str | None]], *, as_new: bool
+    layer: Handle, feature: Handle | None, changes: list[tuple[int, str, str | None]], *, as_new: bool
 ) -> tuple[int | None, list[tuple[int, str]]]:
-    """The feature's OBJECTID if it was written, and the refused changes."""
+    """The feature's OBJECTID if it was written, and the refused changes. The feature is destroyed."""
     gdal = _gdal()
-    feature = gdal.OGR_L_GetFeature(layer, ctypes.c_int64(fid))
     if not feature:
         return None, [(index, "The layer has no such feature.") for index, _, _ in changes]
     refused = []
