@@ -123,15 +123,16 @@ def upload(machines, portal, county_files):
         (doomed,) = [machine for machine in machines.values() if any((machine.home / "scratch").iterdir())]
         end([doomed.server], signal.SIGKILL, seconds=5)
     portal.outcome(held)
+    # The proof that follows makes tables, and so calls the gate's trigger. It must end before that is dropped.
+    wait_until(lambda: portal.value("SELECT status FROM fixes_proof") != "building", 900, "the proof", longest_pause=2)
     portal.sql("DROP SCHEMA gate CASCADE")
     return held
 
 
 @pytest.fixture(scope="module")
 def backup(machines, portal, upload, tmp_path_factory):
-    # A proof is several checks at a low priority, which the other tests' processes leave little time for.
-    wait_until(lambda: portal.value("SELECT status FROM fixes_proof") != "building", 900, "the proof", longest_pause=2)
-    assert portal.sql("SELECT status, error FROM fixes_proof") == [("ready", "")]
+    logs = "".join(machine.output() for machine in machines.values())
+    assert portal.sql("SELECT status, error FROM fixes_proof") == [("ready", "")], logs
     folder = tmp_path_factory.mktemp("backups")
     done = machines["web"].run("backup", folder)
     assert done.returncode == 0, done.stderr
