@@ -15,6 +15,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from frontend.actions import Action, take, text
 from frontend.calls.views import accepted_map
 from frontend.forms import SignedInRequest
+from frontend.results.edit_links import link_for_report
 from frontend.results.maps import geojson
 from frontend.windows.pages import county_of
 from portal.accounts.models import User
@@ -79,6 +80,7 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
         "may": may,
         "typed": {name: may.text(getattr(report, name)) for name in ("description", "address", "incident")},
         "test_url": _test_url(report, may),
+        "edit_link": link_for_report(report, may.text(report.address)) if may.handles else None,
         "change_request": report.change_requests.last(),
         "timeline": may.timeline(report),
         "accept_changes": actions.pop("accept-changes", None),

@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt
 FOLDER = Path(__file__).with_name("pages")
 CONTENTS = {
     "Start here": ("first-upload", "first-release", "psap", "glossary", "messages"),
-    "For counties": ("coordinator", "mappings", "fixes", "arcgis-pro", "ali-desk", "duties", "files"),
+    "For counties": ("coordinator", "mappings", "fixes", "edits", "arcgis-pro", "ali-desk", "duties", "files"),
     "The rules": ("scoring", "checks", "profiles"),
     "For the region": ("region-staff", "security", "deployment", "command-line", "api", "performance", "architecture"),
 }
@@ -39,7 +39,9 @@ EXPLAINED_IN = {
     "results:ask-exceptions": "scoring.md#exceptions",
     "results:exception-request": "scoring.md#exceptions",
     "results:exceptions": "scoring.md#exceptions",
+    "results:field-checks": "edits.md#notes-and-field-checks",
     "results:fixes": "fixes.md",
+    "results:notes": "edits.md#notes-and-field-checks",
     "results:overview": "scoring.md#accuracy-and-verdicts",
     "uploads": "first-upload.md",
     "uploads:boundaries": "region-staff.md#setting-up",

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from qc.fixes import RULES
 from submissions.fixes.models import State
-from submissions.results.filters import AGES, SORTS
+from submissions.results.filters import AGES, SORTS, STATUSES
 from submissions.results.fix_first import Plan
-from submissions.results.models import Finding, Severity
+from submissions.results.models import Severity
 from submissions.results.tallies import check_tallies, check_title, layer_label
 from submissions.uploads.models import Upload
 
@@ -54,9 +54,12 @@ def filter_bar(upload: Upload, filters: dict[str, str], plan: Plan) -> FilterBar
         ("check", "Check", {"": "All checks"} | checks),
         ("severity", "Severity", {"": "Any severity"} | severities),
         ("age", "New or legacy", {"": "New and legacy"} | AGES),
-        ("status", "Status", {"": "Any status"} | dict(Finding.Status.choices)),
+        ("status", "Status", {"": "Any status"} | STATUSES),
         ("sort", "Order", {"": "Worst first"} | SORTS),
     ]
+    assigned = upload.agency.finding_notes.exclude(assignee=None).select_related("assignee").distinct("assignee")
+    if people := {each.assignee.username: str(each.assignee) for each in assigned if each.assignee}:
+        lists.insert(-1, ("assignee", "Assigned to", {"": "Anyone"} | people))
     choices = []
     for name, label, options in lists:
         value = filters.get(name, "")
@@ -66,6 +69,10 @@ def filter_bar(upload: Upload, filters: dict[str, str], plan: Plan) -> FilterBar
     chips = [
         Chip(name, filters[name], text.format(filters[name])) for name, text in CHIP_TEXTS.items() if name in filters
     ]
+    if cleared := filters.get("cleared"):
+        chips.append(Chip("cleared", cleared, "Not cleared by an edit" if cleared == "false" else "Cleared by an edit"))
+    if "assignee" in filters and not people:
+        chips.append(Chip("assignee", filters["assignee"], f"Assigned to {filters['assignee']}"))
     if state := filters.get("fix"):
         chips.append(Chip("fix", state, f"Fixes: {dict(State.choices).get(state, 'all').lower()}"))
     if rule := filters.get("fix_rule"):

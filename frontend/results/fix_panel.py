@@ -11,6 +11,7 @@ from django.utils.text import get_text_list
 from django.views.decorators.http import require_safe
 
 from frontend.forms import SignedInRequest
+from frontend.results import edit_list
 from frontend.results.maps import geojson
 from frontend.results.pages import frame, with_findings
 from qc.fixes import Change
@@ -93,7 +94,7 @@ def all_changes(request: SignedInRequest, upload: Upload, fix_id: int) -> HttpRe
     fix.upload = upload
     context = {
         "fix": fix,
-        "state": State(fix.state).label,
+        "state": edit_list.state_in_words(fix) if fix.is_edit else State(fix.state).label,
         "extent": _extent(fix),
         "finding": Finding.objects.filter(upload=upload, fingerprint=fix.first).first(),
         "page": Paginator(preview(fix), PAGE_SIZE).get_page(request.GET.get("page")),

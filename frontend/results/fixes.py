@@ -5,28 +5,29 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from frontend.forms import SignedInRequest
+from frontend.results import edit_list
 from frontend.results.fix_panel import ROW_TAGS
-from frontend.results.pages import can_edit, frame, with_findings
+from frontend.results.pages import frame, require_editor, roles, with_findings
 from qc.intake.rules import ORIGINS
 from submissions.exports import services as exports
-from submissions.fixes import review
+from submissions.fixes import benches, review
 from submissions.fixes.editing import field_label
+from submissions.fixes.effects import as_edited
 from submissions.fixes.models import CHOSEN, Fix, Proof, State
 from submissions.fixes.tally import Tally
 from submissions.pipeline import proving
 from submissions.results.models import Finding
 from submissions.results.standings import LayerScore
 from submissions.uploads.models import Upload
-from submissions.uploads.services import READ_ONLY
 
 VALUE = "value:"
 DECIDED_FROM = {
@@ -35,6 +36,8 @@ DECIDED_FROM = {
     "undo": (State.ACCEPTED, State.REJECTED),
 }
 """A decision on a whole cause leaves alone what was decided one by one, unless it takes all back."""
+_MOST_MARKED = 1000
+"""Of the edited features, and of the findings that edits cause."""
 _FIX_CHANGED = "Someone decided on this fix after you opened it, so nothing was saved. Look at it again."
 _CAUSE_CHANGED = "Decisions on these fixes changed after you opened the page, so nothing was done. Look at them again."
 
@@ -57,8 +60,8 @@ def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
         return (
             HttpResponse(status=204) if proof and proof.status == Proof.Status.BUILDING else HttpResponseClientRefresh()
         )
-    context = frame(request, upload) | {"proof": proof}
-    if proof and proof.status == Proof.Status.READY:
+    context = frame(request, upload) | {"proof": proof} | edit_list.listed(request, upload)
+    if (proof and proof.status == Proof.Status.READY) or context["edits"]:
         tally = Tally(upload)
         causes = tally.causes()
         layers = (each for key, each in upload.summary["layers"].items() if key in {cause.layer for cause in causes})
@@ -69,6 +72,8 @@ def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
         rules = Counter(cause.rule for cause in causes)
         context |= {
             "causes": causes,
+            "effects": tally.edits,
+            "is_recounting": benches.is_recounting(upload),
             "rules_in_several_layers": [rule for rule, count in rules.items() if count > 1],
             "lacks_ids": any(ORIGINS["object_id"] in each.get("derived", {}).values() for each in layers),
             "totals": {state: tally.count(state) for state in State.values},
@@ -85,7 +90,7 @@ def _is_faultless(score: LayerScore) -> bool:
 
 
 def _act(request: SignedInRequest, upload: Upload) -> HttpResponse:
-    _require_editor(request, upload)
+    require_editor(request, upload)
     form = CauseForm(request.POST)
     try:
         if not form.is_valid():
@@ -115,7 +120,10 @@ def _decide_cause(
     if edited and not edits:
         context = {"rule": rule, "layer": layer, "seen": with_edits, **_about_edits(upload, edited, fixes.count())}
         return render(request, "results/undo_edits.html", frame(request, upload) | context)
-    review.decide(upload, fixes.filter(Q(edited__isnull=True)) if edits == "keep" else fixes, action, request.user)
+    fixes = fixes.filter(Q(edited__isnull=True)) if edits == "keep" else fixes
+    decided = review.decide(upload, fixes, action, request.user)
+    if action == "accept" and cause and (left := cause.counts[State.UNDECIDED] - decided) > 0:
+        messages.info(request, f"{decided:,} were accepted. {left:,} conflict with an edit, and are left to review.")
     return None
 
 
@@ -132,7 +140,7 @@ def _about_edits(upload: Upload, edited: list[Fix], decided: int) -> dict[str, A
 @with_findings
 def decide(request: SignedInRequest, upload: Upload, fix_id: int) -> HttpResponse:
     """The workbench's script is answered with the rates that the decisions now reach."""
-    _require_editor(request, upload)
+    require_editor(request, upload)
     fixes = Fix.objects.of(upload).filter(pk=fix_id)
     fix, action = get_object_or_404(fixes), request.POST.get("action", "")
     if request.POST.get("seen", fix.version) != fix.version:
@@ -153,13 +161,24 @@ def decide(request: SignedInRequest, upload: Upload, fix_id: int) -> HttpRespons
     return redirect(f"{reverse('results:workbench', args=[upload.pk])}?finding={finding and finding.pk}")
 
 
+@require_safe
+@with_findings
+def rates_bar(request: SignedInRequest, upload: Upload) -> HttpResponse:
+    return render(request, "results/fix_rates.html", roles(request, upload) | rates(upload))
+
+
 def rates(upload: Upload) -> dict[str, Any]:
     """The context of results/fix_rates.html."""
+    is_recounting = benches.is_recounting(upload)  # Read first, so that a recount that ends now is not missed.
     tally = Tally(upload)
     gains = [each for each in tally.gains(*CHOSEN) if each.after.layer in ("rcl", "ssap") or each.cleared]
-    return {"gains": gains, "undecided": tally.count(State.UNDECIDED)}
-
-
-def _require_editor(request: SignedInRequest, upload: Upload) -> None:
-    if not can_edit(request, upload):
-        raise PermissionDenied(READ_ONLY)
+    placed = [each for each in tally.edits.caused if each.longitude is not None]
+    marked = {  # For static/results/progress.js.
+        "version": tally.edits.version if tally.edits.count else "",
+        "is_recounting": is_recounting,
+        "shapes": [each["shape"] for each in as_edited(upload) if each["shape"]][-_MOST_MARKED:]
+        if tally.edits.count
+        else [],
+        "caused": [vars(each) for each in placed[:_MOST_MARKED]],
+    }
+    return {"gains": gains, "undecided": tally.count(State.UNDECIDED), "effects": tally.edits, "marked": marked}

@@ -30,12 +30,14 @@ def map_options(base_url: str, versions: Iterable[LayerVersion], region: Region)
     return {"base_url": base_url, "extent": ",".join(map(str, extent)), "imagery": region.imagery_url}
 
 
-def base_map_response(request: HttpRequest, versions: Iterable[LayerVersion]) -> HttpResponse:
+def base_map_response(
+    request: HttpRequest, versions: Iterable[LayerVersion], edited: Iterable[dict[str, Any]] = ()
+) -> HttpResponse:
     """The caller has checked that the user may see these versions."""
     form = MapViewForm(request.GET)
     if not form.is_valid():
         return JsonResponse(form.errors, status=400)
-    response = HttpResponse(base_map(versions, form.map_view()), content_type="application/json")
+    response = HttpResponse(base_map(versions, form.map_view(), edited), content_type="application/json")
     patch_cache_control(response, private=True, max_age=60)
     return response
 

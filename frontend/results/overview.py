@@ -10,10 +10,12 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from frontend.forms import SignedInRequest
+from frontend.results import edit_list
 from frontend.results.pages import frame, visible_upload
 from qc.checks import CATALOGUE
 from submissions.ali.models import ChangeRequest
 from submissions.fixes import review
+from submissions.fixes.models import Edit
 from submissions.results.fix_first import fix_first
 from submissions.results.models import Finding, History, Severity, UploadLayer
 from submissions.results.paging import list_page
@@ -57,6 +59,8 @@ def page(request: SignedInRequest, pk: UUID) -> HttpResponse:
         "lacks": list_page(upload, lacks, MOST_LACKS, 1, grouped=True),
         "lacks_fields": any(each.unchecked for each in layers) and lacks.filter(check_id="field-missing").exists(),
         "not_carried_back": 0 if upload.pruned_at else review.not_carried_back(upload),
+        "edits_offered": edit_list.offered(upload).count(),
+        "edits_done": upload.earlier_edits.filter(fate=Edit.Fate.DONE).count(),
         "decisions_changed": review.has_changed_since(upload),
         "requests_waiting": ChangeRequest.objects.filter(agency=upload.agency_id).waiting().count(),
         "history": History.objects.filter(upload=upload).select_related("previous", "graded").first(),

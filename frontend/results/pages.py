@@ -5,7 +5,7 @@ from functools import wraps
 from typing import Any
 from uuid import UUID
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -20,6 +20,7 @@ from submissions.results.history import versions_of
 from submissions.results.standings import standings
 from submissions.results.verdicts import verdict
 from submissions.uploads.models import CLEARED_AWAY, Upload
+from submissions.uploads.services import READ_ONLY
 from submissions.windows.permissions import is_staff
 
 View = Callable[..., HttpResponse]
@@ -74,6 +75,11 @@ def _cleared_away(request: SignedInRequest, upload: Upload) -> HttpResponse:
 
 def can_edit(request: SignedInRequest, upload: Upload) -> bool:
     return Upload.objects.editable_by(request.user).contains(upload)
+
+
+def require_editor(request: SignedInRequest, upload: Upload) -> None:
+    if not can_edit(request, upload):
+        raise PermissionDenied(READ_ONLY)
 
 
 def roles(request: SignedInRequest, upload: Upload) -> dict[str, Any]:

@@ -8,11 +8,14 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from frontend.forms import SignedInRequest
-from frontend.results import fix_panel, fixes
+from frontend.results import fix_panel, fixes, notes
+from frontend.results.edit_links import address_to_add, editable_layers
 from frontend.results.filter_bar import filter_bar
 from frontend.results.maps import MapViewForm, base_map_response, geojson
 from frontend.results.pages import filters_in, frame, roles, with_findings
+from submissions.fixes.effects import as_edited, effects
 from submissions.fixes.models import Proof
+from submissions.fixes.own_edits import can_take_suggestion
 from submissions.fixes.tally import Tally
 from submissions.results.details import Details, details
 from submissions.results.exceptions import NEVER_EXCEPTED
@@ -22,11 +25,13 @@ from submissions.results.history import versions_of
 from submissions.results.maps import BOUNDARIES
 from submissions.results.markers import markers
 from submissions.results.models import Finding
+from submissions.results.notes import notes_for
 from submissions.results.paging import list_page
 from submissions.uploads.models import Upload
 
 PAGE_SIZE = 50
 UNGROUPED = {"row", "batch", "object_id", "fix", "fix_rule", "fix_layer"}
+_MOST_CAUSED = 30
 
 
 @require_safe
@@ -37,7 +42,9 @@ def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
     context["plan"] = plan = fix_first(upload)
     context["bar"] = filter_bar(upload, filters, plan)
     context["cause"] = next((each for each in plan.causes if each.key == filters.get("cause")), None)
-    if _is_review(filters):
+    context["own_layers"] = editable_layers(upload)
+    context["is_review"] = _is_review(filters)
+    if context["is_review"] or upload.edits.exists():
         context |= fixes.rates(upload)
     if selected:
         context |= _panel(request, upload, selected)
@@ -64,14 +71,21 @@ def markers_in_view(request: SignedInRequest, upload: Upload) -> HttpResponse:
     form = MapViewForm(request.GET)
     if not form.is_valid():
         return JsonResponse(form.errors, status=400)
-    findings = filtered_findings(upload, filters_in(request))
+    findings = filtered_findings(upload, _without_cleared(upload, filters_in(request)))
     return HttpResponse(markers(findings, form.map_view()), content_type="application/json")
 
 
 @require_safe
 @with_findings
 def base_map(request: SignedInRequest, upload: Upload) -> HttpResponse:
-    return base_map_response(request, versions_of(upload).values())
+    """With `edits`, which the page changes along with them, it shows the data as edited."""
+    edited = as_edited(upload) if request.GET.get("edits") else []
+    return base_map_response(request, versions_of(upload).values(), edited)
+
+
+def _without_cleared(upload: Upload, filters: dict[str, str]) -> dict[str, str]:
+    """A finding that an edit clears leaves the list and the map, unless it is asked for."""
+    return {"cleared": "false"} | filters if effects(upload).count and not _is_review(filters) else filters
 
 
 def _is_review(filters: dict[str, str]) -> bool:
@@ -90,7 +104,7 @@ def _selected(request: SignedInRequest, upload: Upload) -> Finding | None:
 
 def _rows(request: SignedInRequest, upload: Upload, selected: Finding | None) -> dict[str, Any]:
     """With no page asked for, the one that holds the selected finding."""
-    filters, number = filters_in(request), _number(request, "page")
+    filters, number = _without_cleared(upload, filters_in(request)), _number(request, "page")
     listed = list_page(
         upload,
         filtered_findings(upload, filters),
@@ -104,17 +118,28 @@ def _rows(request: SignedInRequest, upload: Upload, selected: Finding | None) ->
         finding: {"fix": fix, "text": fix_panel.ROW_TAGS[state]}
         for finding, (fix, state) in Tally(upload).fixes_for(fixable).items()
     }
-    context = {"listed": listed, "selected": selected, "query": urlencode(filters, safe=",")}
+    edits, noted = effects(upload), notes_for(upload, listed.findings)
+    context: dict[str, Any] = {"listed": listed, "selected": selected, "query": urlencode(filters_in(request), safe=",")}
+    context |= {"listed_query": urlencode(filters, safe=","), "effects": edits, "caused": edits.caused[:_MOST_CAUSED]}
+    context["hides_cleared"] = filters.get("cleared") == "false" and len(edits.cleared) > 0
     if not listed.count and _is_review(filters):
         context["proof"] = Proof.objects.filter(upload=upload).first()
-    return context | {"lines": [(line, tags.get(line.finding.pk)) for line in listed.lines]}
+    lines = [(line, tags.get(line.finding.pk), noted.get(line.finding.fingerprint)) for line in listed.lines]
+    return context | {"lines": lines}
 
 
 def _panel(request: SignedInRequest, upload: Upload, finding: Finding) -> dict[str, Any]:
     known = details(upload, finding, request.user)
     fixing = fix_panel.of_finding(upload, finding)
+    in_row = filtered_findings(upload, {"row": finding.pk}).count()
     return {
         **fixing,
+        **notes.of_finding(upload, finding),
+        "in_row": in_row,
+        "is_cleared": finding.pk in effects(upload).cleared,
+        "can_take_suggestion": can_take_suggestion(finding),
+        "own_layers": editable_layers(upload),
+        "address_to_add": address_to_add(finding),
         "details": known,
         "drawing": _drawing(known) | (fix_panel.drawing(upload, fixing["fix"]) if "fix" in fixing else {}),
         "may_be_excepted": finding.check_id not in NEVER_EXCEPTED,

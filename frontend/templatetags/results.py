@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
+from frontend.results.edit_links import link_for_mismatch
 from qc.fixes.model import SHAPE
 from qc.rows import counted
 from submissions.results import tallies
@@ -14,6 +15,7 @@ from submissions.uploads.models import Upload
 register = template.Library()
 register.filter(tallies.check_title)
 register.filter(counted)
+register.simple_tag(link_for_mismatch, name="mismatch_link")
 register.filter("layer_label", lambda layer, upload: tallies.layer_label(upload, layer))
 register.filter("rate", lambda percent: f"{percent:.2f}%")
 

@@ -19,13 +19,14 @@ from django.db import connections
 
 import portal
 from portal import commands, embedded
+from portal.celery import EDITS_QUEUE
 from portal.embedded import CannotStart
 from portal.embedded.service import make_home
 from portal.environment import ADDRESS_FILE, env
 from portal.operations import health
 from portal.operations.supervisor import Child, Supervisor
 
-PARTS = {"web": ["web"], "worker": ["checks", "small-checks", "quick"], "scheduler": ["scheduler"]}
+PARTS = {"web": ["web"], "worker": ["checks", "small-checks", "quick", EDITS_QUEUE], "scheduler": ["scheduler"]}
 READY_SECONDS = 180
 _PYTHON = (sys.executable, "-m")
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -41,9 +42,10 @@ def web(listener: socket.socket) -> Child:
 
 
 def workers() -> list[Child]:
-    """A small county has a worker that no large one can occupy, and quick tasks one that no check can."""
+    """A small county has a worker that no large one can occupy. Quick tasks and edits have workers with no checks."""
     checks = env.int("NG911QC_CHECKS_AT_ONCE", min(max(_CORES // 2, 1), 4))  # A check keeps two cores busy.
     plans = [("checks", "checks,small-checks", checks), ("small-checks", "small-checks", 1), ("quick", "quick", 2)]
+    plans.append((EDITS_QUEUE, EDITS_QUEUE, env.int("NG911QC_EDITED_AT_ONCE", 4)))
     celery = [*_PYTHON, "celery", "--quiet", "--app=portal", "worker", "--without-gossip", "--without-mingle"]
     return [
         Child(name, [*celery, f"--queues={queues}", f"--concurrency={slots}", f"--hostname={name}.{os.getpid()}@%h"])

@@ -59,6 +59,14 @@ class Run:
         """A connection that is open already. Leave its settings as they are."""
         return self.scheduler.connection() if self.scheduler else self.connect()
 
+    def fetch(self, template: str, **context: object) -> list[Any]:
+        """The rows of a template's SELECT. A prepared table that it reads is made first, if no check needed it."""
+        assert self.plan
+        statement = self.plan.render(template, set(), **context)
+        self.perform()
+        with self.borrow() as connection:
+            return connection.execute(statement.encode()).fetchall()
+
     @property
     def findings_sql(self) -> str:
         return f"SELECT * FROM {identifier(self.schema, 'finding')}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 
-from qc.fixes.model import SHAPE, Fix
+from qc.fixes.model import SHAPE, Change, Fix
 
 
 def without_clashes(fixes: Iterable[Fix]) -> list[Fix]:
@@ -32,6 +32,46 @@ def next_in_line(fixes: Sequence[Fix]) -> list[Fix]:
         fix.rivals = []
     standing = [fix for fix in fixes if fix.status != "dropped"]
     return [fix for fix in without_clashes([*standing, *waiting]) if fix.status == "unproven"] if waiting else []
+
+
+def overlaps(first: Fix, second: Fix) -> list[Change]:
+    """The changes of `second` that are entangled with `first`, so that neither can be made or undone alone.
+
+    They set the same value or shape, or one of the two adds, deletes, splits or reverses the feature.
+    """
+    theirs, remade = _set_by(first), _remade_by(first) | _remade_by(second)
+    return [
+        change
+        for change in second.changes
+        if change.feature in theirs and (change.feature in remade or theirs[change.feature] & _set_in(change))
+    ]
+
+
+def overwrites(earlier: Fix, later: Fix) -> list[Change]:
+    """The changes of `later` that replace a value or a shape which `earlier` set, or that delete its feature."""
+    theirs = _set_by(earlier)
+    return [
+        change
+        for change in later.changes
+        if change.feature in theirs and (change.operation == "delete" or theirs[change.feature] & _set_in(change))
+    ]
+
+
+def _set_by(fix: Fix) -> dict[tuple[str, int], set[Hashable]]:
+    parts: dict[tuple[str, int], set[Hashable]] = {}
+    for change in fix.changes:
+        parts.setdefault(change.feature, set()).update(_set_in(change))
+    return parts
+
+
+def _set_in(change: Change) -> set[Hashable]:
+    """The standard's fields and the shape by their names, and the file's own fields apart from those."""
+    return {*(name for name, _, _ in change.differences()), *(("own", name) for name in change.own or ())}
+
+
+def _remade_by(fix: Fix) -> set[tuple[str, int]]:
+    is_remaking = any(change.is_new or change.operation in ("delete", "reverse") for change in fix.changes)
+    return {change.feature for change in fix.changes if change.operation and is_remaking}
 
 
 def _claims(fix: Fix) -> list[Hashable]:

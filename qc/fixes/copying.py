@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from qc import geofiles
 from qc.errors import CannotCheck
-from qc.fixes.model import SHAPE, Fix
+from qc.fixes.model import FIRST_OWN_PIECE, SHAPE, Fix
 from qc.fixes.writing import ByHand, Writer
 from qc.intake import GEOMETRY, OBJECT_ID, Intake, Source, SourceField, SourceFile, SourceLayer, open_sources
 from qc.intake.edits import ADDED_FROM, Edit, Edits
@@ -34,7 +34,8 @@ class LogLine:
     """A line of the log, under the county's own names for the layer and the field."""
 
     layer: str
-    object_id: int
+    object_id: int | None
+    """None for a feature that a person added."""
     nguid: str
     label: str
     field: str
@@ -102,7 +103,7 @@ def _prepare(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, _
     writer, made = Writer(intake), []
     lines: _Lines = {}
     by_hand: list[LogLine] = []
-    for fix in sorted(fixes, key=lambda each: each.kind != "safe"):
+    for fix in sorted(fixes, key=lambda each: each.turn):
         try:
             if fix.status == "by_hand":
                 raise ByHand(fix.note)
@@ -116,7 +117,7 @@ def _prepare(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, _
             continue
         made += [fix] * bool(written)
         for change, own in zip(fix.changes, written, strict=False):
-            object_id = change.object_id + (ADDED_FROM * change.piece if change.is_new else 0)
+            _, object_id = change.feature
             for name in (*own.edit.values, *[SHAPE] * bool(change.operation)):
                 was, now = (change.was, change.becomes) if name == SHAPE else (None, None)
                 if earlier := lines.get((own.layer, object_id, name)):
@@ -132,17 +133,21 @@ def _prepare(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, _
 
 
 def _log(edits: Edits, lines: _Lines, by_hand: list[LogLine]) -> list[LogLine]:
-    """A new feature is listed under the OBJECTID of the feature that it is made from."""
+    """A piece that a proposed fix adds is listed under the OBJECTID of the feature that it is made from."""
     log = list(by_hand)
     for (layer, object_id, name), line in lines.items():
-        edit = edits[layer][object_id]
-        if edit.copy_of is not None:
-            piece = (object_id - edit.copy_of) // ADDED_FROM
+        edit, piece = edits.get(layer, {}).get(object_id), object_id // ADDED_FROM
+        if edit is None:  # It was added, and deleted again.
+            continue
+        if piece >= FIRST_OWN_PIECE:
+            label = f"{line.label}, new feature {piece - FIRST_OWN_PIECE + 1}"
+            log += [replace(line, object_id=None, label=label, old_value=None)] if line.new_value else []
+        elif edit.copy_of is not None:
             which = "A new feature" if piece == 1 else f"New feature {piece}"
             log.append(replace(line, object_id=edit.copy_of, label=f"{which}, made from {line.label}"))
         elif name == SHAPE or not edit.deleted:
             log.append(line)
-    return sorted(log, key=lambda each: (each.layer, each.object_id, each.label, each.field))
+    return sorted(log, key=lambda each: (each.layer, each.object_id or 0, each.label, each.field))
 
 
 def _by_hand(intake: Intake, fix: Fix, why: str) -> Iterable[LogLine]:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from qc.intake.edits import ADDED_FROM
+
 _ORDER = (
     "safe", "copy", "street-type", "route-type", "road-name", "point-street", "unit", "unnamed", "reverse",
     "swapped-sides", "range-share", "range-cut", "range-zero", "split", "range-extension", "parity", "zone",
@@ -18,6 +20,11 @@ RULES = {
     for name in _ORDER
 }
 """Each rule's title, which is its file's first line. Of two fixes that clash, that of the earlier rule is kept."""
+
+EDIT = "edit"
+"""The rule of a fix that a person wrote."""
+FIRST_OWN_PIECE = 1000
+"""The features that people add are numbered from here, apart from the pieces that a proposed fix makes."""
 
 SHAPE = "SHAPE"
 Status = Literal["unproven", "proven", "dropped", "by_hand"]
@@ -45,6 +52,21 @@ class Change:
     """It adds a feature, which is made from this one."""
     piece: int = 1
     """Which of the features that are made from this one it adds, counting from 1."""
+    own: dict[str, str | None] | None = None
+    """In a person's edit, the new values by the file's field name. `new` is what the mapping makes of them."""
+    own_was: dict[str, str | None] = field(default_factory=dict)
+    shape_was: str = ""
+    """In a person's edit, the shape that it replaces, in the form of `operand`. An earlier fix may have made that."""
+
+    @property
+    def sent_id(self) -> int:
+        """Of the feature in the file. A person may edit a feature that an earlier fix made from that one."""
+        return self.object_id % ADDED_FROM
+
+    @property
+    def feature(self) -> tuple[str, int]:
+        """The layer and the ID of the feature that it changes or adds."""
+        return self.layer, self.object_id + (ADDED_FROM * self.piece if self.is_new else 0)
 
     def differences(self) -> Iterator[tuple[str, str | None, str | None]]:
         """Each changed field with its old and its new value. A shape's are in words."""
@@ -55,7 +77,7 @@ class Change:
             yield SHAPE, self.was, f"a new feature, {self.becomes}" if self.is_new else self.becomes
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, weakref_slot=True)
 class Fix:
     """One decision, which may change several features."""
 
@@ -82,6 +104,11 @@ class Fix:
     @property
     def kind(self) -> str:
         return "safe" if self.rule == "safe" else "review"
+
+    @property
+    def turn(self) -> int:
+        """Safe fixes are made first, then those for review, then people's edits. The later has the last word."""
+        return {"safe": 0, EDIT: 2}.get(self.rule, 1)
 
     @property
     def key(self) -> str:

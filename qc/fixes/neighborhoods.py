@@ -7,12 +7,14 @@ further must be provided for here: tests/fixes/test_trying.py compares neighborh
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from qc.engine import Run
 from qc.engine.sent import SentLayer
 from qc.engine.templates import ADDRESSED, LEGACY_KEYS, STREET_KEYS
-from qc.fixes.model import Change, Fix
+from qc.fixes.model import EDIT, Change, Fix
 from qc.fixes.outcome import Feature, Finding
 from qc.fixes.partition import Partition
 from qc.spellings import street_key
@@ -21,6 +23,8 @@ from qc.text import tidy
 _VERSION_1_KEYS = ("pre_mod", "legacy_pre_dir", "pre_type", "legacy_name", "legacy_type", "legacy_post_dir", "post_mod")
 _NAME_KEYS = (*STREET_KEYS, *LEGACY_KEYS)
 _ID_KEYS = ("nguid", "local_id", "road_nguid")
+PLACING_KEYS = (*_NAME_KEYS, *_ID_KEYS)
+"""A person's edit has these among its old and new values even if they stay: an earlier fix may have set them."""
 _FELT_NEARBY = frozenset({"one_way", "effective", "expires", "exception_codes"})
 """The values of a road that count for the roads that it meets."""
 _FELT_NOWHERE = frozenset({"nguid", "local_id", "updated"})
@@ -38,6 +42,8 @@ class Neighborhood:
     features: set[Feature] = field(default_factory=set)
     cells: set[int] = field(default_factory=set)
     """The findings that the fix can alter are those on these streets, of these features, and on this ground."""
+    ids: set[str] = field(default_factory=set)
+    """The NGUIDs and local IDs that it gives or takes away."""
     other_streets: set[str] = field(default_factory=set)
     other_features: set[Feature] = field(default_factory=set)
     """These must be checked too, for those findings to be right."""
@@ -45,14 +51,14 @@ class Neighborhood:
     @property
     def reach(self) -> set[Hashable]:
         """Two fixes that have nothing of this in common cannot affect each other."""
-        return {*self.streets, *self.features, *self.cells}
+        return {*self.streets, *self.features, *self.cells, *self.ids}
 
 
 class Neighborhoods:
     def __init__(self, run: Run) -> None:
         assert run.plan
         self._run, self._plan = run, run.plan
-        self._known: dict[Fix, Neighborhood] = {}
+        self._known: WeakKeyDictionary[Fix, Neighborhood] = WeakKeyDictionary()
         # A feature's two names, NENA's and the legacy one, make one street of all who have either.
         self._spellings = Partition[str]()
         rows = [(layer, [*map(street_key, names)], ids) for layer, names, ids in self._fetch("streets") if names]
@@ -69,7 +75,7 @@ class Neighborhoods:
 
     def of(self, fixes: Sequence[Fix]) -> list[Neighborhood]:
         if new := [fix for fix in fixes if fix not in self._known]:
-            self._known |= zip(new, self._find(new), strict=True)
+            self._known.update(zip(new, self._find(new), strict=True))
         return [self._known[fix] for fix in fixes]
 
     def place_of(self, finding: Finding) -> set[Hashable]:
@@ -81,14 +87,20 @@ class Neighborhoods:
     def to_check(self, fixes: Sequence[Fix], on_top_of: Sequence[Fix]) -> dict[str, set[int]]:
         """By layer, the IDs of the roads, points and records that trying these fixes takes."""
         streets: set[str] = set()
+        given_ids: set[str] = set()
         features = set(self._witnesses)
         for each in self.of(fixes):
             streets |= each.streets | each.other_streets
+            given_ids |= each.ids
             features |= each.features | each.other_features
         # An earlier fix may have brought a feature here from another street or place.
         for earlier in self.of(on_top_of):
-            if not (earlier.streets.isdisjoint(streets) and earlier.features.isdisjoint(features)):
+            is_apart = earlier.streets.isdisjoint(streets) and earlier.features.isdisjoint(features)
+            if not (is_apart and earlier.ids.isdisjoint(given_ids)):
                 features |= earlier.features
+        # What people drew may lie far from all that was sent, where no neighbor leads to it.
+        drawn = (change for fix in on_top_of if fix.rule == EDIT for change in fix.changes if change.operand)
+        features |= {(change.layer, change.sent_id) for change in drawn}
         ids: dict[str, set[int]] = defaultdict(set)
         for layer, object_id in features:
             ids[layer].add(object_id)
@@ -110,19 +122,23 @@ class Neighborhoods:
             for number, change in changes:
                 # A polygon is too large to count as a whole, unless a value of it changes.
                 if layer.spec.geometry != "polygon" or not change.operand:
-                    found[number].features.add((key, change.object_id))
-                found[number].features |= {(key, each) for each in self._twins.get((key, change.object_id), ())}
-                found[number].streets |= self._streets([(key, change.object_id)])
+                    found[number].features.add((key, change.sent_id))
+                found[number].features |= {(key, each) for each in self._twins.get((key, change.sent_id), ())}
+                found[number].streets |= self._streets([(key, change.sent_id)])
             self._add_new_streets(found, layer, changes)
             self._add_same_ids(found, layer, changes)
             self._add_near(found, layer, changes)
         return found
 
     def _add_new_streets(self, found: list[Neighborhood], layer: SentLayer, changes: Numbered) -> None:
-        renaming = [each for each in changes if not _changed_keys(layer, each[1]).isdisjoint(_NAME_KEYS)]
-        for number, _, new in self._values(layer, renaming, _NAME_KEYS):
-            for keys in (STREET_KEYS, LEGACY_KEYS, _VERSION_1_KEYS):
-                if (new.get("name") or new.get("legacy_name")) and (name := _joined(new, keys)):
+        concerned = [
+            (number, change)
+            for number, change in changes
+            if change.own is not None or not _changed_keys(layer, change).isdisjoint(_NAME_KEYS)
+        ]
+        for number, old, new in self._values(layer, concerned, _NAME_KEYS):
+            for values, keys in product((old, new), (STREET_KEYS, LEGACY_KEYS, _VERSION_1_KEYS)):
+                if (values.get("name") or values.get("legacy_name")) and (name := _joined(values, keys)):
                     found[number].streets.add(self._spellings.leader(street_key(name)))
 
     def _add_same_ids(self, found: list[Neighborhood], layer: SentLayer, changes: Numbered) -> None:
@@ -135,6 +151,7 @@ class Neighborhoods:
         for number, old, new in self._values(layer, concerned, _ID_KEYS):
             for value in filter(None, (*old.values(), *new.values())):
                 wanted[value].add(number)
+                found[number].ids.add(tidy(value))
         for value, key, object_id in self._fetch("same_id", ids=list(wanted)) if wanted else ():
             for number in wanted[value]:
                 found[number].features.add((key, object_id))
@@ -143,11 +160,9 @@ class Neighborhoods:
         felt = [(number, change) for number, change in changes if layer.drawn and _is_felt_nearby(layer, change)]
         if not felt:
             return
-        given = {
-            "numbers": [number for number, _ in felt],
-            "ids": [change.object_id for _, change in felt],
-            "operands": [change.operand for _, change in felt],
-        }
+        shapes = [(number, change.sent_id, change.operand) for number, change in felt]
+        shapes += [(number, change.sent_id, change.shape_was) for number, change in felt if change.shape_was]
+        given = dict(zip(("numbers", "ids", "operands"), zip(*shapes, strict=True), strict=True))
         for number, kind, key, ids in self._fetch("near", layer=layer, **given):
             own, features = found[number], {(key, each) for each in ids}
             if kind == "ground":
@@ -166,17 +181,15 @@ class Neighborhoods:
         self, layer: SentLayer, changes: Numbered, keys: Sequence[str]
     ) -> Iterator[tuple[int, dict[str, str | None], dict[str, str | None]]]:
         """Each change's number, with its feature's values for those keys before and after."""
-        ids = [change.object_id for _, change in changes]
+        ids = [change.sent_id for _, change in changes]
         sent = dict(self._fetch("values", layer=layer, keys=keys, ids=ids)) if changes else {}
         for number, change in changes:
-            old = dict(zip(keys, sent[change.object_id], strict=True))
+            as_sent = dict(zip(keys, sent.get(change.sent_id, ()), strict=False))  # An exception code may remove it.
+            old = {key: change.old.get(layer.name(key), as_sent.get(key)) for key in keys}
             yield number, old, {key: change.new.get(layer.name(key), old[key]) for key in keys}
 
     def _fetch(self, name: str, **context: object) -> list[Any]:
-        statement = self._plan.render(f"sql/{name}.sql", set(), **context)
-        self._run.perform()  # It may need a table that no check did.
-        with self._run.borrow() as connection:
-            return connection.execute(statement.encode()).fetchall()
+        return self._run.fetch(f"sql/{name}.sql", **context)
 
 
 def _changed_keys(layer: SentLayer, change: Change) -> set[str]:

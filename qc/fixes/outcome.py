@@ -1,7 +1,7 @@
 """The findings that come and go between two checks."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import psycopg
@@ -30,6 +30,8 @@ class Finding:
     """Its own feature, and those that it conflicts with."""
     cells: frozenset[int] = frozenset()
     """The ground that a boundary's finding is about: see `cells` in sql/fixing.sql."""
+    longitude: float | None = None
+    latitude: float | None = None
 
     @property
     def is_error(self) -> bool:
@@ -50,36 +52,45 @@ class Outcome:
     gone: list[Finding] = field(default_factory=list)
     come: list[Finding] = field(default_factory=list)
     staying: set[Fault] = field(default_factory=set)
+    replaced: list[Finding] = field(default_factory=list)
+    replacing: list[Finding] = field(default_factory=list)
+    """Before and after, the findings of features that now fail the same check for another reason."""
 
 
 def read_findings(
-    plan: Plan, connection: psycopg.Connection, sent_ids: Mapping[str, Mapping[int, int]] | None = None
+    plan: Plan,
+    connection: psycopg.Connection,
+    sent_ids: Mapping[str, Mapping[int, int]] | None = None,
+    object_ids: Collection[int] | None = None,
 ) -> list[Finding]:
-    """Of a finished run. `sent_ids` gives, by layer, the ID that a feature had before it was written to a copy."""
+    """Of a finished run. `sent_ids` gives, by layer, the ID that a feature had before it was written to a copy.
+
+    With `object_ids`, only those of features that have one of these IDs, and those of whole layers.
+    """
 
     def as_sent(layer: str, object_id: int) -> int:
         return (sent_ids or {}).get(layer, {}).get(object_id, object_id)
 
     found = []
-    for row in connection.execute(plan.render("sql/outcome.sql", set()).encode()):
-        fingerprint, check_id, severity, layer, object_id, part, related, message, cells = row
+    for row in connection.execute(plan.render("sql/outcome.sql", set(), ids=object_ids).encode()):
+        fingerprint, check_id, severity, layer, object_id, part, related, message, cells, *place = row
         named = [(each["layer"], each["object_id"]) for each in related]
         if object_id is not None:
             named.append((layer, object_id))
             object_id = as_sent(layer, object_id)
         features = frozenset((key, as_sent(key, each) % ADDED_FROM) for key, each in named)
-        found.append(
-            Finding(fingerprint, check_id, severity, layer, object_id, part, message, features, frozenset(cells or ()))
-        )
+        about = (fingerprint, check_id, severity, layer, object_id, part, message)
+        found.append(Finding(*about, features, frozenset(cells or ()), *place))
     return found
 
 
 def compare(before: Iterable[Finding], after: Iterable[Finding]) -> Outcome:
     before = list(before)
-    gone, come = _unmatched(before, after, lambda each: each.fault)
+    went, came = _unmatched(before, after, lambda each: each.fault)
     # A feature that fails the same check for another reason is no better and no worse. A boundary's faults lie apart.
-    gone, come = _unmatched(gone, come, lambda each: each.fault if each.cells else each.fault[:-1])
-    return Outcome(gone, come, {each.fault for each in before} - {each.fault for each in gone})
+    gone, come = _unmatched(went, came, lambda each: each.fault if each.cells else each.fault[:-1])
+    staying = {each.fault for each in before} - {each.fault for each in gone}
+    return Outcome(gone, come, staying, list(set(went) - set(gone)), list(set(came) - set(come)))
 
 
 def failure(titles: Iterable[str]) -> Outcome:

@@ -9,7 +9,7 @@ from qc.engine.excerpt import Excerpt
 from qc.engine.run import OnProgress
 from qc.engine.sent import TELEPHONE_TABLES
 from qc.engine.templates import ADDRESSED
-from qc.fixes.model import Fix
+from qc.fixes.model import Change, Fix
 from qc.fixes.neighborhoods import Neighborhoods
 from qc.fixes.outcome import Finding, Outcome, compare, failure, read_findings
 from qc.fixes.writing import Writer
@@ -17,6 +17,8 @@ from qc.intake import Source
 
 _PARTED = (*ADDRESSED, *TELEPHONE_TABLES)
 """The layers of which only a part is checked. Boundaries are always there in full."""
+_MOST_EXCERPTS = 3
+"""Each holds connections, and is planned again once it has been closed."""
 
 
 class Trials:
@@ -37,9 +39,10 @@ class Trials:
         """
         ids = self.neighborhoods.to_check(fixes, on_top_of)
         only = {key: ids[key] for key in _PARTED if key in self._run.layers}
-        changed = {change.layer for fix in (*on_top_of, *fixes) for change in fix.changes}
+        tries_a_boundary = any(change.layer not in only for fix in fixes for change in fix.changes)
+        earlier = [fix for fix in on_top_of if self._bears_on(fix, only, any_boundary=tries_a_boundary)]
+        changed = {change.layer for fix in (*earlier, *fixes) for change in fix.changes}
         excerpt = self._excerpt(frozenset({*only, *changed}), is_small=sum(map(len, only.values())) < scratch.SMALL)
-        earlier = [fix for fix in on_top_of if any(_is_among(each.layer, each.object_id, only) for each in fix.changes)]
         findings = []
         for made in (earlier, [*earlier, *fixes]):
             if failed := self._check(excerpt, only, made):
@@ -51,14 +54,30 @@ class Trials:
         while self._excerpts:
             self._excerpts.popitem()[1].close()
 
+    def _bears_on(self, fix: Fix, only: Mapping[str, Collection[int]], *, any_boundary: bool) -> bool:
+        """A trial that loads a boundary again is much slower, so a change to a distant boundary is left out."""
+
+        def is_checked(change: Change) -> bool:
+            return change.sent_id in only[change.layer] if change.layer in only else any_boundary
+
+        if any(map(is_checked, fix.changes)):
+            return True
+        if all(change.layer in only for change in fix.changes):
+            return False
+        [neighborhood] = self.neighborhoods.of([fix])
+        return any(object_id in only.get(layer, ()) for layer, object_id in neighborhood.features)
+
     def _excerpt(self, reloaded: frozenset[str], *, is_small: bool) -> Excerpt:
-        if (reloaded, is_small) not in self._excerpts:
-            if any(layers != reloaded for layers, _ in self._excerpts):
-                self.close()  # Each holds connections.
-            self._excerpts[reloaded, is_small] = Excerpt(
+        """The most recently used come last."""
+        excerpt = self._excerpts.pop((reloaded, is_small), None)
+        if excerpt is None:
+            if len(self._excerpts) == _MOST_EXCERPTS:
+                self._excerpts.pop(next(iter(self._excerpts))).close()
+            excerpt = Excerpt(
                 self._run, reloaded, next(self._schemas), is_small=is_small, on_progress=self._on_progress
             )
-        return self._excerpts[reloaded, is_small]
+        self._excerpts[reloaded, is_small] = excerpt
+        return excerpt
 
     def _check(self, excerpt: Excerpt, only: Mapping[str, Collection[int]], fixes: Sequence[Fix]) -> list[str]:
         keys = {self._intake.match(key).layer.name: key for key in self._run.layers if self._is_own(key)}

@@ -50,11 +50,16 @@ def _fill(intake: Intake, twins: dict[str, str], connection: psycopg.Connection)
 
 def _hashes(intake: Intake, key: str, ids: list[int]) -> Iterator[tuple[int, str]]:
     layer, spool = intake.match(key).layer, intake.file(key).spool
-    names = [each.name for each in layer.fields if not _is_id_or_date(intake, key, each)]
+    names = telling_fields(intake, key)
     for batch in spool.batches(layer.name, ids):
         columns = [blank_to_null(column_text(batch, name)).to_pylist() for name in names]
         for object_id, *values in zip(batch.column(OBJECT_ID).to_pylist(), *columns, strict=True):
             yield object_id, hashlib.sha256(repr(values).encode()).hexdigest()
+
+
+def telling_fields(intake: Intake, key: str) -> list[str]:
+    """The file's fields that say something about a feature: all but its own IDs, its dates and its measures."""
+    return [each.name for each in intake.match(key).layer.fields if not _is_id_or_date(intake, key, each)]
 
 
 def _is_id_or_date(intake: Intake, key: str, field: SourceField) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 from qc import streets
-from qc.fixes.model import Change, Fix
+from qc.fixes.model import EDIT, Change, Fix
 from qc.intake import Intake, SourceField
 from qc.intake.edits import ADDED_FROM, Edit, Edits, Operation
 from qc.intake.guesser.identity import is_guid, is_nguid
@@ -47,6 +47,16 @@ class Writer:
         if change.layer not in self._intake.layers:
             raise ByHand("The layer is not in this file.")
         match = self._intake.match(change.layer)
+        values, sources = self._in_own_fields(match, change) if change.own is None else (dict(change.own), {})
+        edit = Edit(change.object_id, values, deleted=change.operation == "delete", grid=match.layer.grid)
+        if change.operation and not edit.deleted:
+            edit.operations.append((cast(Operation, change.operation), bytes.fromhex(change.operand)))
+        if not (values or change.operation):
+            raise ByHand(WORKED_OUT)
+        return Written(match.layer.name, edit, sources)
+
+    def _in_own_fields(self, match: Match, change: Change) -> tuple[dict[str, str | None], dict[str, str]]:
+        """The new values by the file's field name, and `Written.sources`."""
         keys = {each.name: each.key for each in match.spec.fields}
         new = {keys[name]: value for name, value in change.new.items() if name in keys}
         by_source: dict[str, list[str]] = defaultdict(list)
@@ -58,13 +68,8 @@ class Writer:
                     raise ByHand(WORKED_OUT)
                 by_source[rule.sources[0]].append(key)
         values = {name: self._value(match, name, its, new) for name, its in by_source.items()}
-        edit = Edit(change.object_id, values, deleted=change.operation == "delete", grid=match.layer.grid)
-        if change.operation and not edit.deleted:
-            edit.operations.append((cast(Operation, change.operation), bytes.fromhex(change.operand)))
-        if not (values or change.operation):
-            raise ByHand(WORKED_OUT)
         names = {key: name for name, key in keys.items()}
-        return Written(match.layer.name, edit, {names[key]: source for source, its in by_source.items() for key in its})
+        return values, {names[key]: source for source, its in by_source.items() for key in its}
 
     def _value(self, match: Match, name: str, keys: list[str], new: Mapping[str, str | None]) -> str | None:
         source = match.layer.field(name)
@@ -98,7 +103,8 @@ class Writer:
                     edit = self.written(change).edit
                     if why := edit_refusal(self._intake.match(change.layer).layer, edit, is_new=change.is_new):
                         raise ByHand(why)
-                    by_feature[change.layer][change.object_id] += [fix] * (change.operation != "delete")
+                    if change.operation not in ("delete", "place"):  # Otherwise the old shape is not written.
+                        by_feature[change.layer][change.object_id].append(fix)
             except ByHand as why:
                 fix.status, fix.note = "by_hand", str(why)
         for key, features in by_feature.items():
@@ -109,11 +115,19 @@ class Writer:
                         fix.status, fix.note = "by_hand", CURVED
 
     def edits(self, fixes: Iterable[Fix]) -> Edits:
-        """The safe ones go first, so that one which was reviewed has the last word."""
+        """What the fixes come to, each in its turn. People's edits must be in the order in which they were made."""
+        in_turn = sorted(fixes, key=lambda each: each.turn)
+        edits = self._proposed_edits(fix for fix in in_turn if fix.rule != EDIT)
+        for change in (change for fix in in_turn if fix.rule == EDIT for change in fix.changes):
+            written = self.written(change)
+            _add_own_edit(edits.setdefault(written.layer, {}), change, written.edit)
+        return {name: its for name, its in edits.items() if its}
+
+    def _proposed_edits(self, fixes: Iterable[Fix]) -> dict[str, dict[int, Edit]]:
         edits: dict[str, dict[int, Edit]] = defaultdict(dict)
         added: list[tuple[Fix, Change]] = []
         inherited: dict[tuple[str, int], list[tuple[Fix, Edit]]] = defaultdict(list)
-        for fix in sorted(fixes, key=lambda each: each.kind != "safe"):
+        for fix in fixes:
             for change in fix.changes:
                 if change.is_new:
                     added.append((fix, change))
@@ -143,6 +157,20 @@ class Writer:
         names = (each.name for each in fields if plain(each.name).startswith("globalid"))
         guid = uuid.UUID(int=uuid.UUID(fix.key).int ^ (change.piece - 1))
         return dict.fromkeys(names, f"{{{str(guid).upper()}}}")
+
+
+def _add_own_edit(edits: dict[int, Edit], change: Change, edit: Edit) -> None:
+    """A person's edit is of the feature as the earlier fixes left it, which may be one that they added."""
+    _, object_id = change.feature
+    if change.is_new:
+        edits[object_id] = replace(edit, object_id=object_id, copy_of=change.object_id)
+    elif object_id >= ADDED_FROM and (edit.deleted or object_id not in edits):
+        edits.pop(object_id, None)
+    else:
+        whole = edits.setdefault(object_id, Edit(object_id, grid=edit.grid))
+        whole.values |= edit.values
+        whole.operations = edit.operations or whole.operations  # It gives the whole shape.
+        whole.deleted |= edit.deleted
 
 
 def _last_words(source: SourceField) -> list[str]:

@@ -10,13 +10,20 @@ import pyarrow.compute as pc
 
 from qc.intake import splitting
 from qc.intake.matching import Match
-from qc.intake.model import OBJECT_ID
+from qc.intake.model import OBJECT_ID, SourceLayer
 from qc.intake.rules import LEGACY_KEYS, NUMBER_KEYS, SPLITS, STREET_KEYS, Rule
 from qc.intake.splitting import Parts
 from qc.intake.values import NULL, apply_rule, blank_to_null, by_distinct_value, join, rewritten
-from qc.profiles.model import Profile
+from qc.profiles.model import Layer, Profile
 from qc.text import tidy, trimmed
 
+Values = Mapping[str, str | None]
+
+_DERIVED_FROM_VALUES = {
+    "parity": ("parity_l", "parity_r"),
+    "legacy": LEGACY_KEYS,
+    "full": ("full_name", "full_address"),
+}
 APART = "\x1f"
 """Between the values of one row, while the distinct rows are found."""
 
@@ -35,6 +42,19 @@ def mapped_columns(match: Match, batch: pa.RecordBatch, setting: Setting) -> dic
     """A text column for each canonical key that the layer supplies."""
     row = _Batch(match, batch, setting)
     return {key: row.column(key) for key in match.rules}
+
+
+def derived_values(spec: Layer, profile: Profile, rows: Sequence[Values], how: str) -> list[dict[str, str | None]]:
+    """What a mapping would derive in this way from each row's other values, for the keys that the rows have."""
+    given = [key for key in rows[0] if key not in _DERIVED_FROM_VALUES[how]]
+    wanted = [key for key in rows[0] if key in _DERIVED_FROM_VALUES[how]]
+    match = Match(spec, SourceLayer(spec.name, "text", "table", len(rows)))
+    match.rules = {key: Rule((key,)) for key in given}
+    match.rules |= {key: Rule(derive="range" if how == "parity" else "parts") for key in wanted}
+    batch = pa.RecordBatch.from_pylist(list(rows), pa.schema([(key, pa.string()) for key in given]))
+    made = _Batch(match, batch, Setting(profile))
+    columns = {key: made.column(key).to_pylist() for key in wanted}
+    return [{key: column[place] for key, column in columns.items()} for place in range(len(rows))]
 
 
 def road_spellings(columns: Mapping[str, pa.Array]) -> dict[str, Parts]:

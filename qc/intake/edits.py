@@ -10,7 +10,7 @@ ADDED_FROM = 2**40
 """An added feature is read with an ID from here on, which no file that can be written has."""
 
 Operation = Literal["place", "move_start", "move_end", "keep_start", "keep_end", "keep_part", "reverse", "add", "cut"]
-"""What is done to a shape, with another in the file's coordinate system. A point is put at a place. A line's end is
+"""What is done to a shape, with another in the file's coordinate system. The other takes its place. A line's end is
 moved to a place, the line is kept up to a place or on from it, or only its part at a place is kept. Reversing a line
 needs no other shape. A polygon gains some ground or loses it."""
 

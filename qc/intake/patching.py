@@ -75,7 +75,8 @@ SAME_VERTEX = 1e-5
 
 def reshaped(wkb: bytes | None, operations: Sequence[tuple[Operation, bytes]], grid: Grid | None = None) -> bytes:
     """The vertices that an operation does not concern stay where they are, if they are on the grid."""
-    shape = shapely.from_wkb(wkb, on_invalid="ignore")
+    is_replaced = bool(operations) and operations[0][0] == "place"
+    shape = shapely.from_wkb(None if is_replaced else wkb, on_invalid="ignore")
     for operation, operand in operations:
         other = shapely.from_wkb(operand or None)
         if operation == "place":

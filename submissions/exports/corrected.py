@@ -1,4 +1,4 @@
-"""The county's own data with the safe fixes and the accepted ones made: whole, or only the features that changed."""
+"""The county's own data with its edits and the safe and accepted fixes: whole, or only the features that changed."""
 
 import re
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ _EARLIER_EXPORTS = 3
 
 
 def write_corrected_copy(upload: Upload, findings: Findings, folder: Path, now: datetime | None = None) -> Path:
-    """Makes the fixes for these, from `Finding.objects.of(upload)`, and returns a zip under `folder`.
+    """Makes the fixes for these, from `Finding.objects.of(upload)`, and all edits. Returns a zip under `folder`.
 
     The zip holds the geodatabase and changes.csv. The fixes are proven first, if they are not yet. The stored upload is
     only read.
@@ -45,8 +45,9 @@ def write_changes(upload: Upload, findings: Findings, folder: Path, now: datetim
 def _chosen(upload: Upload, findings: Findings) -> list[fixes.Fix]:
     proving.ensure(upload)
     wanted = Q(state__in=(State.SAFE, State.ACCEPTED)) | Q(state=State.BY_HAND, rule="safe")
-    chosen = Fix.objects.of(upload).filter(wanted, first__in=findings.order_by().values("fingerprint"))
-    return [each.as_decided() for each in chosen]
+    fixes = Fix.objects.of(upload).filter(wanted)
+    proposed = fixes.filter(first__in=findings.order_by().values("fingerprint"))
+    return [each.as_decided() for each in (*proposed, *fixes.edits())]
 
 
 def _source(upload: Upload, folder: Path) -> Source:

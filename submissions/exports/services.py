@@ -114,7 +114,9 @@ def check_with_fixes(upload: Upload, user: User, now: datetime | None = None) ->
         raise PermissionDenied(READ_ONLY)
     _require_findings(upload)
     if not Fix.objects.of(upload).chosen().exists():
-        raise ValidationError("There is no safe or accepted fix yet, so the copy would be the same as this upload.")
+        raise ValidationError(
+            "There is no safe or accepted fix yet, and no edit, so the copy would be the same as this upload."
+        )
     now = now or timezone.now()
     asked = {"requested_by": user, "requested_at": now, "queued_at": now}
     export = upload.exports.create(content=Content.CORRECTED, format=Format.GEODATABASE, to_check=True, **asked)

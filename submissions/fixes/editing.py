@@ -1,25 +1,18 @@
 """The values that a person types in place of a fix's own. One that the downloads could not write is refused now."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import datetime
 
 from django.core.exceptions import ValidationError
 
 from qc.fixes import Change
+from qc.fixes.typed import MOST_TEXT, fault
 from qc.fixes.writing import ByHand
 from qc.intake.storing import edit_refusal
-from qc.profiles.model import Field, Profile
 from qc.text import trimmed
 from submissions.fixes.models import Fix
 
 Edited = dict[str, str | None]
-
-NUMBERS = {"integer": "-?[0-9]{1,9}", "real": r"-?[0-9]+(\.[0-9]+)?"}
-MOST_TEXT = 300
-_MOST_LISTED = 8
-"""A refusal names the allowed values if there are no more than these."""
 
 
 def edited_values(fix: Fix, values: Mapping[str, str]) -> Edited | None:
@@ -51,36 +44,8 @@ def field_label(fix: Fix, name: str) -> str:
 def _require_fitting(fix: Fix, layer: str, edited: Edited) -> None:
     profile = fix.upload.profile
     for field in profile.layers[layer].fields:
-        if (value := edited.get(field.name)) and (fault := _fault(field, value, profile)):
-            raise ValidationError(f"{field_label(fix, field.name)} {fault}")
-
-
-def _fault(field: Field, value: str, profile: Profile) -> str:
-    """Why the standard's field cannot hold the value, as the rest of a sentence."""
-    if field.type in NUMBERS:
-        if not re.fullmatch(NUMBERS[field.type], value):
-            return f"takes only a {'whole ' if field.type == 'integer' else ''}number, and “{value}” is not one."
-        if field.minimum is not None and float(value) < field.minimum:
-            return f"cannot be {value}. The least that it takes is {field.minimum:,.10g}."
-        if field.maximum is not None and float(value) > field.maximum:
-            return f"cannot be {value}. The most that it takes is {field.maximum:,.10g}."
-    if field.type == "date" and not _is_date(value):
-        return f"takes only a date, such as 2025-04-30, and “{value}” is not one."
-    if field.type == "text" and field.width and len(value) > field.width:
-        return f"has room for {field.width} character{'s' * (field.width > 1)}."
-    domain = profile.domains.get(field.domain or "")
-    if domain and not domain.combinable and value.upper() not in map(str.upper, domain.values):
-        listed = f" It takes {', '.join(domain.values)}." if len(domain.values) <= _MOST_LISTED else ""
-        return f"cannot be “{value}”, which is not on the standard's list.{listed}"
-    return ""
-
-
-def _is_date(value: str) -> bool:
-    try:
-        datetime.fromisoformat(value)
-    except ValueError:
-        return False
-    return True
+        if (value := edited.get(field.name)) and (why := fault(field, value, profile)):
+            raise ValidationError(f"{field_label(fix, field.name)} {why}")
 
 
 def _require_writable(fix: Fix, change: Change, edited: Edited) -> None:

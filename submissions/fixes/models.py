@@ -1,5 +1,6 @@
 import hashlib
 import json
+import uuid
 from functools import cached_property
 from typing import Self
 
@@ -7,14 +8,19 @@ from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Case, Exists, OuterRef, Subquery, Value, When
+from django.db.models.functions import Now
 
 from portal.jobs import Build
 from portal.tenancy.models import Agency
 from qc import fixes
+from qc.fixes.model import EDIT
 from submissions.features.models import OfUploadQuerySet
 from submissions.fixes.own_layers import OwnLayers
 from submissions.results.models import Finding, FindingException, Severity
 from submissions.uploads.models import Upload
+
+NO_FINDING = uuid.UUID(int=0)
+"""An edit's `first`, since a person may edit a feature that has no finding."""
 
 
 class Proof(Build):
@@ -92,9 +98,15 @@ class FixQuerySet(OfUploadQuerySet):
     def chosen(self) -> Self:
         return self.filter(models.Q(state__in=CHOSEN))
 
+    def proposed(self) -> Self:
+        return self.exclude(rule=EDIT)
+
+    def edits(self) -> Self:
+        return self.filter(first=NO_FINDING)
+
 
 class Fix(models.Model):
-    """A proven fix, or one that must be made by hand. Like a finding, it never changes."""
+    """A proven fix, one that must be made by hand, or a person's `Edit`. What it changes never changes."""
 
     made_from_upload = True
 
@@ -127,7 +139,11 @@ class Fix(models.Model):
 
     @property
     def title(self) -> str:
-        return fixes.RULES.get(self.rule, self.rule)
+        return self.evidence if self.is_edit else fixes.RULES.get(self.rule, self.rule)
+
+    @property
+    def is_edit(self) -> bool:
+        return self.rule == EDIT
 
     @property
     def kind(self) -> str:
@@ -138,7 +154,7 @@ class Fix(models.Model):
         """The new values that a person may change, where it sets the same ones on each of its features."""
         changes = self.as_proposed().changes
         same = all(each.new == changes[0].new and not each.operation for each in changes)
-        if not same or self.by_hand:
+        if not same or self.by_hand or self.is_edit:
             return {}
         return {name: new for each in changes for name, _, new in each.differences() if name not in self.derived}
 
@@ -175,6 +191,79 @@ class Fix(models.Model):
         for change in fix.changes:
             change.new = change.new | (self.edited or {})
         return fix
+
+
+class Edit(models.Model):
+    """What else is known of a fix that a person wrote. It is made for as long as it has an accepting `Decision`.
+
+    Its fix's `cures`, and `causes` and `drawn` here, are from its last trial. It is tried again when a fix near it is
+    decided on.
+    """
+
+    made_from_upload = True
+
+    class Fate(models.TextChoices):
+        """What the county's next upload showed."""
+
+        DONE = "done", "Done in your own data"
+        OFFERED = "offered", "Offered again"
+        CHANGED = "changed", "Not offered again"
+
+    fix = models.OneToOneField(Fix, models.CASCADE, primary_key=True, related_name="edit")
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="edits")
+    made_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    made_at = models.DateTimeField()
+    builds_on = ArrayField(models.UUIDField(), help_text="The keys of the fixes that it cannot be made without.")
+    clears = models.PositiveIntegerField(default=0, help_text="How many findings go.")
+    causes = models.JSONField(default=list, help_text="The findings that come, each as `effects.Caused`.")
+    drawn = models.JSONField(default=list, help_text="What the map shows of each road or point that it changes.")
+    tried_with = models.CharField(max_length=64, blank=True, help_text="A hash of the fixes that were near it then.")
+    traces = models.JSONField(help_text="For each change, as `qc.fixes.edits.tracing.Trace`.")
+    is_carried = models.BooleanField(default=False, help_text="It was made on an earlier upload, and is offered here.")
+    fate = models.CharField(max_length=10, choices=Fate, blank=True)
+    followed_in = models.ForeignKey(Upload, models.SET_NULL, null=True, related_name="earlier_edits")
+
+    objects = OfUploadQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return str(self.fix)
+
+
+class Bench(Build):
+    """The job that holds an upload open in a worker while people edit it, so that each edit can be tried at once."""
+
+    made_from_upload = True
+
+    class Status(models.TextChoices):
+        BUILDING = "building", "Open, or being opened"
+        CLOSED = "closed"
+        FAILED = "failed"
+
+    upload = models.OneToOneField(Upload, models.CASCADE, related_name="bench")
+    status = models.CharField(max_length=20, choices=Status, default=Status.CLOSED)
+    used_at = models.DateTimeField(null=True, help_text="When it was last wanted.")
+    recount_asked_at = models.DateTimeField(null=True, help_text="Set while some edit may need to be tried again.")
+    has_carried = models.BooleanField(default=False, help_text="The edits of earlier uploads were looked for in it.")
+
+    objects = OfUploadQuerySet.as_manager()
+
+    class Meta:
+        verbose_name_plural = "benches"
+
+    def __str__(self) -> str:
+        return f"Bench for {self.upload}"
+
+
+class Question(models.Model):
+    """What a request asks of a bench. It lasts until the request has read the answer, or has given up."""
+
+    bench = models.ForeignKey(Bench, models.CASCADE, related_name="questions")
+    asked = models.JSONField()
+    answer = models.JSONField(null=True)
+    asked_at = models.DateTimeField(db_default=Now())
+
+    def __str__(self) -> str:
+        return f"Question {self.pk}"
 
 
 class DroppedFix(models.Model):

@@ -26,12 +26,29 @@ class ChangedFeature:
     following: list[str]
     """The standard's fields that change too, because the mapping derives them."""
 
+    @property
+    def is_added(self) -> bool:
+        """By a person, so that it has no old values to show."""
+        return self.change.is_new and self.change.own is not None
+
 
 def preview(fix: Fix) -> list[ChangedFeature]:
     """With the values that a person typed, if any. `fix` comes from `Fix.objects.of`."""
     changes = fix.as_decided().changes
+    if fix.is_edit:
+        return [of_edit(each) for each in changes]
     sent = values_of(fix.upload, fix.own_layers, ((each.layer, each.object_id) for each in changes))
     return [_in_own_fields(fix, each, sent.get((each.layer, each.object_id), {})) for each in changes]
+
+
+def of_edit(change: Change) -> ChangedFeature:
+    """A person's edit is in the county's own fields already. A new feature's blanks are not listed."""
+    shape = [Difference(*each) for each in change.differences() if each[0] == SHAPE]
+    values = [Difference(name, change.own_was.get(name), new) for name, new in (change.own or {}).items()]
+    if change.is_new:
+        shape = [Difference(SHAPE, None, change.becomes)]
+        values = [each for each in values if (each.new or "").strip()]
+    return ChangedFeature(change, [*shape, *values], [])
 
 
 def commonest_first(features: list[ChangedFeature]) -> list[tuple[str, Difference, int]]:

@@ -12,6 +12,7 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.audit.log import record
 from portal.audit.models import Event
+from submissions.fixes import benches, conflicts
 from submissions.fixes.editing import edited_values
 from submissions.fixes.models import Decision, Fix, FixQuerySet, Proof
 from submissions.results.models import Finding
@@ -33,10 +34,16 @@ def decide(
     """Returns how many. `fixes` come from `Fix.objects.of(upload)`, and `values` replace those of a single one.
 
     Accepting a fix again keeps the values that were typed for it, since those are what it is shown with.
+    Of several to accept, those that conflict with an edit are left as they are.
     """
+    lock(upload)
     chosen = list(fixes.filter(by_hand="") if action == "accept" else fixes)
     if not chosen:
         raise ValidationError("There is no fix here to decide on. One that must be made by hand cannot be accepted.")
+    if action == "accept":
+        chosen = conflicts.acceptable(upload, chosen)
+    if action != "accept" or values:
+        conflicts.require_nothing_built_on(upload, chosen)
     edited = None
     if values and action == "accept":
         if len(chosen) > 1:
@@ -81,17 +88,25 @@ def decide(
         upload.agency,
         now=now,
     )
+    benches.ask_for_recount(upload)
     return len(chosen)
+
+
+def lock(upload: Upload) -> None:
+    """Until the transaction ends, nobody else decides on the upload's fixes or saves an edit of it."""
+    Upload.objects.select_for_update(no_key=True).filter(pk=upload.pk).values("pk").first()
 
 
 def reached(upload: Upload, fixes: FixQuerySet) -> Summary:
     """The summary without the findings that went in the proof of these. An edited one was never proven.
 
+    It leaves out people's own edits.
+
     With every proven fix, and no exception in force, it is that of the corrected copy as the proof checked it.
     """
-    proven = fixes.filter(Q(edited__isnull=True), by_hand="").order_by()
+    proven = fixes.proposed().filter(Q(edited__isnull=True), by_hand="").order_by()
     checked = Proof.objects.filter(upload=upload).values_list("summary", flat=True).first()
-    if checked and not exception_state(upload) and proven.count() == upload.fixes.filter(by_hand="").count():
+    if checked and not exception_state(upload) and proven.count() == upload.fixes.proposed().filter(by_hand="").count():
         return dict(checked)
     cured = proven.values(cured=Func("cures", function="unnest", output_field=UUIDField()))
     grown = copy.copy(upload)

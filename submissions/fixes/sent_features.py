@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 from qc import fixes
 from qc.intake import OBJECT_ID, Intake, SourceLayer
 from qc.intake.files import FIRST_ROWS
-from qc.intake.headers import TELEPHONE_NUMBER, TELEPHONE_ROLES, find_roles, is_personal
+from qc.intake.privacy import private_fields
 from qc.intake.records import RECORD_LAYERS
 from qc.intake.values import column_text
 from submissions.fixes.models import SentFeature
@@ -44,7 +44,7 @@ def read(upload: Upload, intake: Intake, layers: Iterable[str], proposed: Sequen
         match = intake.match(key)
         first_rows, rows = _rows(intake, key, wanted[key])
         names = [name for name in rows.schema.names if name != OBJECT_ID]
-        withheld = _private_fields(match.layer, names, pa.concat_tables([first_rows, rows]))
+        withheld = private_fields(match.layer, names, pa.concat_tables([first_rows, rows]))
         shown = [name for name in names if name not in withheld]
         sent.layers[key] = describe(match, shown, withheld)
         columns = (rows[name].to_pylist() for name in (OBJECT_ID, *shown))
@@ -119,19 +119,3 @@ def _as_text(batch: pa.RecordBatch, layer: SourceLayer) -> pa.Table:
             text = pc.replace_substring(column_text(batch, name), "\x00", "")
             columns[name] = pc.utf8_slice_codeunits(text, 0, _MOST_CHARACTERS)
     return pa.table(columns)
-
-
-def _private_fields(layer: SourceLayer, names: list[str], rows: pa.Table) -> list[str]:
-    """As for a file's samples: a layer with a telephone column may be an ALI extract, and shows only its addresses."""
-    roles = find_roles(names, {each.name: each.samples for each in layer.fields})
-    is_guarded = "tn" in roles or "npa" in roles
-    address_columns = {name for role, name in roles.items() if role not in TELEPHONE_ROLES}
-    return [
-        name
-        for name in names
-        if (is_guarded and name not in address_columns) or is_personal(name) or _has_a_telephone_number(rows[name])
-    ]
-
-
-def _has_a_telephone_number(values: pa.ChunkedArray) -> bool:
-    return any(map(TELEPHONE_NUMBER.search, pc.unique(values.drop_null()).to_pylist()))

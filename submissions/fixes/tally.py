@@ -1,4 +1,4 @@
-"""How the review of an upload's fixes stands: their counts by state, and the rates that they reach.
+"""How the review of an upload's fixes stands: their counts by state, and the rates that they and the edits reach.
 
 It is asked for after every decision, so only the decided fixes are read again. The rest comes from kept columns.
 """
@@ -13,15 +13,16 @@ from django.db.models.functions import Coalesce
 
 from qc.fixes import RULES
 from qc.scoring import shortcoming, waiting
-from submissions.fixes.models import Decision, Proof, State
+from submissions.fixes.effects import Caused, effects
+from submissions.fixes.models import CHOSEN, NO_FINDING, Decision, Proof, State
 from submissions.fixes.statements import fetch, render
 from submissions.results import columns
 from submissions.results.columns import Column
 from submissions.results.fix_first import Gain, counts_against
 from submissions.results.models import Finding
-from submissions.results.standings import LayerScore, standings
+from submissions.results.standings import LayerScore, judged_ali_checks, standings
 from submissions.results.statuses import not_open
-from submissions.results.verdicts import Summary, remembered_while, verdict
+from submissions.results.verdicts import Summary, exception_state, remembered_while, verdict
 from submissions.uploads.models import Upload
 
 _STATES = State.values
@@ -52,7 +53,7 @@ class Cause:
 
 @dataclass(frozen=True)
 class _Fixes:
-    """All of an upload's fixes, by ID."""
+    """All of an upload's proposed fixes, by ID."""
 
     ids: Column
     states: Column
@@ -88,14 +89,17 @@ class _Faults:
 class Tally:
     def __init__(self, upload: Upload) -> None:
         self._upload = upload
-        # All of an upload's fixes are stored at once.
-        stage = "proven" if upload.fixes.exists() else "unproven"
+        stage = _stage(upload)
         self._fixes = fixes = _all_fixes(upload, stage)
         self._excepted = not_open(upload).excepted
         self._states, self._is_edited = remembered_while(
             f"fix-states:{upload.pk}:{stage}", lambda: _decisions_now(upload), lambda: _decided(upload, fixes)
         )
-        self._is_listed = ~np.isin(self._fixes.findings, self._excepted)
+        self.edits = effects(upload)
+        # A fix whose finding an edit has cleared is needed no more.
+        is_needless = np.isin(fixes.findings, self.edits.cleared)
+        is_needless &= np.isin(self._states, [_STATES.index(State.UNDECIDED), _STATES.index(State.BY_HAND)])
+        self._is_listed = ~np.isin(fixes.findings, self._excepted) & ~is_needless
 
     def count(self, state: str) -> int:
         return int(self._in(state).sum())
@@ -103,6 +107,10 @@ class Tally:
     def findings_in(self, *states: str) -> Column:
         """The ID of one finding for each fix in these states."""
         return self._fixes.findings[self._in(*states)]
+
+    def cleared(self) -> Column:
+        """The IDs of the findings that the safe and accepted fixes and the edits clear."""
+        return np.union1d(self._fixes.cured[self._in(*CHOSEN)[self._fixes.curing]], self.edits.cleared)
 
     def findings_of(self, rule: str) -> Column:
         """The same for each fix of this rule."""
@@ -154,24 +162,33 @@ class Tally:
         return [Gain(score, after[key]) for key, score in standings(verdict(self._upload)).items() if not score.missing]
 
     def was_checked(self, *states: str) -> bool:
-        """Whether the fixes in these states make the very copy that the proof checked."""
+        """Whether the fixes in these states, with the edits, make the very copy that the proof checked."""
+        return self._are_all_proven(*states) and not self.edits.count
+
+    def _are_all_proven(self, *states: str) -> bool:
         is_proven = self._fixes.states != _STATES.index(State.BY_HAND)
         return self._fixes.checked is not None and np.array_equal(self._made(*states), is_proven)
 
     def scores(self, *states: str) -> dict[str, LayerScore]:
-        """Those of the proof's copy, if these fixes make that. Otherwise they are counted from what each fix cures."""
+        """Those of the proof's copy, if these fixes make that. Otherwise they are counted from what each fix cures.
+
+        What the edits clear and cause is counted on top.
+        """
         fixes, made = self._fixes, self._made(*states)
         cured = fixes.cured[made[fixes.curing]]
-        checked = fixes.checked if self.was_checked(*states) else None
+        checked = fixes.checked if self._are_all_proven(*states) else None
         summary = verdict(self._upload)
         scores, of_copy = standings(summary), standings(checked) if checked else {}
         for key, faults in _counted_faults(self._upload).items():
             is_open, is_left = ~np.isin(faults.ids, self._excepted), ~np.isin(faults.ids, cured)
+            staying = is_open & is_left & ~np.isin(faults.ids, self.edits.cleared)
             if key in of_copy:  # It has the fixes, but knows nothing of exceptions.
-                scores[key] = _without(of_copy[key], faults, is_left, is_open & is_left)
+                score = _without(of_copy[key], faults, is_left, staying)
             else:
                 total = scores[key].total + int(fixes.growth[made & self._of_layer(key)].sum())
-                scores[key] = _without(replace(scores[key], total=total), faults, is_open, is_open & is_left)
+                score = _without(replace(scores[key], total=total), faults, is_open, staying)
+            caused = [each for each in self.edits.caused if each.layer == key and _counts(self._upload, each)]
+            scores[key] = _with_edits(score, faults.features[staying], caused, self.edits.growth.get(key, 0))
         of_layers = checked["layers"] if checked else {}
         return scores | self._held_back(
             scores, {key: of_layers.get(key, each) for key, each in summary["layers"].items()}
@@ -205,6 +222,32 @@ def _without(score: LayerScore, faults: _Faults, counted: Column, staying: Colum
     return replace(score, errors=max(0, score.errors - cleared), blocked=score.blocked and not is_freed)
 
 
+def _with_edits(score: LayerScore, faulty: Column, caused: list[Caused], growth: int) -> LayerScore:
+    """`faulty` are the OBJECTIDs that count against the score already."""
+    more = np.setdiff1d([each.object_id for each in caused if each.object_id is not None], faulty) if caused else ()
+    is_blocked = score.blocked or any(each.object_id is None for each in caused)
+    return replace(score, total=score.total + growth, errors=score.errors + len(more), blocked=is_blocked)
+
+
+def _counts(upload: Upload, caused: Caused) -> bool:
+    """As `counts_against` has it for the findings of the upload."""
+    if caused.object_id is None:
+        return caused.severity == "critical"
+    if caused.layer == "ali":
+        return caused.check_id in judged_ali_checks(upload.summary or {})
+    return caused.severity in upload.profile.layers[caused.layer].scored
+
+
+def proposed_state(upload: Upload) -> str:
+    """Changes whenever the set of safe and accepted proposed fixes may have."""
+    return repr((_stage(upload), _decisions_now(upload), exception_state(upload)))
+
+
+def _stage(upload: Upload) -> str:
+    """All of an upload's proposed fixes are stored at once."""
+    return "proven" if upload.fixes.proposed().exists() else "unproven"
+
+
 def _features_with(faults: _Faults, chosen: Column) -> int:
     """The faults are in the order of their features."""
     features = faults.features[chosen & ~faults.of_whole_layer]
@@ -212,8 +255,9 @@ def _features_with(faults: _Faults, chosen: Column) -> int:
 
 
 def _decisions_now(upload: Upload) -> object:
-    """Changes whenever one of the county's decisions is made, changed or taken back."""
-    return Decision.objects.filter(agency=upload.agency_id).aggregate(
+    """Changes whenever one of the county's decisions on a proposed fix is made, changed or taken back."""
+    decisions = Decision.objects.filter(agency=upload.agency_id).exclude(fingerprint=NO_FINDING)
+    return decisions.aggregate(
         Count("id"),
         Sum("id"),
         Count("edited"),
@@ -237,10 +281,10 @@ def _decided(upload: Upload, fixes: _Fixes) -> tuple[Column, Column]:
 
 @columns.kept
 def _all_fixes(upload: Upload, stage: str) -> _Fixes:
-    names = list(upload.fixes.order_by("rule", "layer").values_list("rule", "layer").distinct())
+    names = list(upload.fixes.proposed().order_by("rule", "layer").values_list("rule", "layer").distinct())
     finding = Finding.objects.filter(upload=upload, fingerprint=OuterRef("first")).values("id")[:1]
     cause = Case(*(When(rule=rule, layer=layer, then=place) for place, (rule, layer) in enumerate(names)), default=0)
-    fixes = upload.fixes.with_first_state().order_by("id")
+    fixes = upload.fixes.proposed().with_first_state().order_by("id")
     size = Func("changes", function="jsonb_array_length", output_field=IntegerField())
     rows = fixes.values(
         "id", "growth", number=_STATE_NUMBER, finding=Coalesce(Subquery(finding), 0), size=size, cause=cause

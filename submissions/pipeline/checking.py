@@ -18,6 +18,7 @@ from qc.profiles import to_snapshot
 from submissions.ali import requests as ali_requests
 from submissions.discrepancies import following
 from submissions.features import allowance, keeping
+from submissions.fixes import carried_edits
 from submissions.mappings import services as mappings
 from submissions.pipeline import notices, proving
 from submissions.pipeline.attempts import Attempt, run_once
@@ -101,5 +102,6 @@ def _follow(upload: Upload) -> None:
     ali_requests.follow_upload(upload, now)
     releases.compare_upload(upload, now)
     proving.follow(upload)
+    carried_edits.follow(upload)
     upload_checked.send(Upload, upload=upload, now=now)
     notices.checked(upload)

@@ -7,19 +7,20 @@ from dataclasses import asdict
 from uuid import UUID
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import transaction
 
 from portal import jobs
 from portal.database import dsn
 from portal.turns import Turn
 from qc import fixes
-from qc.engine import drop_schema, run_checks
+from qc.engine import run_checks
 from qc.engine.database import SCHEMA_PREFIX
 from qc.errors import CannotCheck
 from submissions.features import allowance
-from submissions.fixes import sent_features, statements
+from submissions.fixes import benches, sent_features, statements
 from submissions.fixes.models import DroppedFix, Fix, Proof, SentFeature
 from submissions.pipeline.inputs import Inputs
+from submissions.pipeline.sweep import drop_schemas_but
 from submissions.uploads.files import StorageUnavailable
 from submissions.uploads.models import CLEARED_AWAY, Upload
 from submissions.uploads.queue import queue_for
@@ -140,6 +141,7 @@ def _store(attempt: _Attempt, proof: fixes.Proof, sent: sent_features.Sent) -> N
         SentFeature.objects.bulk_create(sent.features, 2000)
         statements.execute("analyze")
         attempt.end(Proof.Status.READY, dropped=len(dropped), summary=with_all, layers=sent.layers)
+        benches.ask_for_recount(upload)
 
 
 def _dropped(fix: fixes.Fix, upload: Upload) -> DroppedFix:
@@ -169,9 +171,4 @@ def _stored(fix: fixes.Fix, upload: Upload) -> Fix:
 
 def sweep() -> None:
     _Attempt.sweep(Proof)
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT nspname FROM pg_namespace WHERE starts_with(nspname, %s)", [SCHEMAS])
-        names = [name for (name,) in cursor.fetchall()]
-    in_use = tuple(_Attempt(each).schema for each in Proof.objects.filter(**_Attempt.running))
-    for name in (each for each in names if not each.startswith(in_use)):
-        drop_schema(dsn(), name)
+    drop_schemas_but(SCHEMAS, (_Attempt(each).schema for each in Proof.objects.filter(**_Attempt.running).iterator()))

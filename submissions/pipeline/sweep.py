@@ -26,11 +26,22 @@ def sweep() -> None:
     remove_folders()
 
 
-def _drop_schemas() -> None:
+def drop_schemas_but(prefix: str, in_use: Iterable[str]) -> None:
+    """Drops the schemas with this prefix, unless they have one of `in_use` too. That is read after the schemas are."""
+    names = _schemas(prefix)
+    kept = tuple(in_use)
+    for name in (each for each in names if not each.startswith(kept)):
+        drop_schema(dsn(), name)
+
+
+def _schemas(prefix: str) -> list[str]:
     with connection.cursor() as cursor:
-        cursor.execute("SELECT nspname FROM pg_namespace WHERE starts_with(nspname, %s)", [SCRATCH_PREFIX])
-        names = [name for (name,) in cursor.fetchall()]
-    for schema in _finished(names):
+        cursor.execute("SELECT nspname FROM pg_namespace WHERE starts_with(nspname, %s)", [prefix])
+        return [name for (name,) in cursor.fetchall()]
+
+
+def _drop_schemas() -> None:
+    for schema in _finished(_schemas(SCRATCH_PREFIX)):
         cancel_run(dsn(), schema)  # A dead worker's queries run on, and hold the locks.
         drop_schema(dsn(), schema)
 

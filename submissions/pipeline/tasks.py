@@ -2,8 +2,9 @@ from celery import shared_task
 from django.conf import settings
 
 from submissions.exports import services as exports
+from submissions.fixes import benches
 from submissions.fixes.models import Proof
-from submissions.pipeline import checking, proving, region_boundaries, retention, sweep
+from submissions.pipeline import checking, holding, proving, region_boundaries, retention, sweep
 from submissions.uploads.queue import CHECK_REGION_BOUNDARIES, CHECK_UPLOAD
 
 SCHEDULE = {"uploads.sweep": settings.SWEEP_SECONDS, "uploads.prune": 24 * 60 * 60}
@@ -28,10 +29,16 @@ def prove_fixes(proof_id: int) -> None:
         exports.follow_proof(proof.upload)
 
 
+@shared_task(name=benches.HOLD)
+def hold_bench(bench_id: int) -> None:
+    holding.hold(bench_id)
+
+
 @shared_task(name="uploads.sweep")
 def run_sweep() -> None:
     sweep.sweep()
     proving.sweep()
+    holding.sweep()
 
 
 @shared_task(name="uploads.prune")

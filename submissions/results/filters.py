@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
@@ -12,11 +13,12 @@ from django.db.models.expressions import RawSQL
 from django.db.models.functions import Collate, Upper
 
 from qc.streets import abbreviate
+from submissions.fixes.effects import effects
 from submissions.fixes.models import State
 from submissions.fixes.tally import Tally
 from submissions.results import columns
 from submissions.results.maps import Box, envelope
-from submissions.results.models import Finding, FindingException, Severity
+from submissions.results.models import Finding, FindingException, FindingNote, Severity
 from submissions.results.statements import render
 from submissions.uploads.models import Upload
 
@@ -24,6 +26,12 @@ Findings = QuerySet[Finding]
 
 SEARCHED = ("label", "street", "nguid", "field", "value", "message")
 AGES = {"new": "New", "legacy": "Legacy", "appeared": "Since the last upload"}
+STATUSES = {
+    **dict(Finding.Status.choices),
+    "left": "Still to fix",
+    "field_check": "Needs a field check",
+    "noted": "Has a note",
+}
 SORTS = {"street": "By street", "first_seen": "Oldest first"}
 
 
@@ -72,10 +80,13 @@ class FindingFilter(django_filters.FilterSet):
         help_text="`legacy` was in an earlier month's submission, `new` was not; `appeared` was not in the last one.",
     )
     status = django_filters.ChoiceFilter(
-        choices=Finding.Status.choices,
+        choices=list(STATUSES.items()),
         method="by_status",
-        help_text="`open` includes those whose exception is only `requested`.",
+        help_text="`open` includes those whose exception is only `requested`. `left` are the open ones that no safe or "
+        "accepted fix and no edit clears.",
     )
+    cleared = django_filters.BooleanFilter(method="by_edits", help_text="An edit clears it.")
+    assignee = django_filters.CharFilter(method="by_assignee", help_text="The username of the person who has it.")
     q = django_filters.CharFilter(
         method="by_text", max_length=200, help_text="Text in the address, street, NGUID, field, value or message."
     )
@@ -104,14 +115,30 @@ class FindingFilter(django_filters.FilterSet):
         help_text="Worst first unless given.",
     )
 
+    @cached_property
+    def _upload(self) -> Upload | None:
+        return Upload.objects.filter(pk__in=self.queryset.values("upload")[:1]).first()
+
+    def _with_note(self, findings: Findings, wanted: Q) -> Findings:
+        notes = FindingNote.objects.filter(wanted, agency=self._upload.agency_id if self._upload else 0)
+        return findings.filter(fingerprint__in=notes.values("fingerprint"))
+
+    def by_assignee(self, findings: Findings, name: str, username: str) -> Findings:
+        return self._with_note(findings, Q(assignee__username=username))
+
+    def by_edits(self, findings: Findings, name: str, wanted: bool) -> Findings:
+        if self._upload is None:
+            return findings
+        is_cleared = columns.has_id_in(effects(self._upload).cleared)
+        return findings.filter(is_cleared) if wanted else findings.exclude(is_cleared)
+
     def in_order(self, findings: Findings, name: str, field: str) -> Findings:
         return findings.order_by(field, "id")
 
     def by_fix(self, findings: Findings, name: str, wanted: str) -> Findings:
-        upload = Upload.objects.filter(pk__in=self.queryset.values("upload")[:1]).first()
-        if upload is None:
+        if self._upload is None:
             return findings
-        tally = Tally(upload)
+        tally = Tally(self._upload)
         if name == "fix_rule":
             ids = tally.findings_of(wanted)
         elif name == "fix_layer":
@@ -132,6 +159,12 @@ class FindingFilter(django_filters.FilterSet):
         return findings.filter(remained=False) if age == "appeared" else findings.filter(legacy=age == "legacy")
 
     def by_status(self, findings: Findings, name: str, status: str) -> Findings:
+        if status == "field_check":
+            return self._with_note(findings, Q(needs_field_check=True))
+        if status == "noted":
+            return self._with_note(findings, ~Q(text=""))
+        if status == "left" and self._upload:
+            return findings.filter(Q(excepted=False)).exclude(columns.has_id_in(Tally(self._upload).cleared()))
         if status == Finding.Status.REQUESTED:
             return findings.filter(Q(status=status))
         return findings.filter(Q(excepted=status == Finding.Status.EXCEPTED))

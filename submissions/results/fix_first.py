@@ -1,6 +1,6 @@
 """The short list: which causes to fix first, and the rates that fixing them reaches."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from django.db.models import Q, QuerySet
@@ -85,7 +85,7 @@ class Obstacle:
 
 
 def fix_first(upload: Upload, at: Moment = None) -> Plan:
-    return remembered(f"fix-first:{upload.pk}:{exception_state(upload, at)}", lambda: _plan(upload, at))
+    return remembered(f"fix-first-2:{upload.pk}:{exception_state(upload, at)}", lambda: _plan(upload, at))
 
 
 def _plan(upload: Upload, at: Moment) -> Plan:
@@ -94,8 +94,11 @@ def _plan(upload: Upload, at: Moment) -> Plan:
     open_findings = Finding.objects.of(upload, at).filter(Q(excepted=False))
     obstacles = _obstacles(open_findings.filter(counts_against(upload)))
     steps: list[tuple[str, list[Gain], bool]] = []
-    while obstacles and len(steps) < MOST_CAUSES:
-        cause = _most_rewarding(obstacles, now)
+    owed = _largest_causes(obstacles, start)
+    while owed or (obstacles and len(steps) < MOST_CAUSES):
+        has_room = len(steps) + len(owed) < MOST_CAUSES
+        cause = _most_rewarding(obstacles, now, None if has_room else owed)
+        owed.discard(cause)
         after = _mend(cause, obstacles, now)
         obstacles = [obstacle for obstacle in obstacles if obstacle.causes]
         gains = [Gain(now[layer], after[layer]) for layer in now if now[layer] != after[layer]]
@@ -128,7 +131,15 @@ def _obstacles(counted: QuerySet[Finding]) -> list[Obstacle]:
     return [Obstacle(layer, whole, set(causes), count) for layer, whole, causes, count in rows]
 
 
-def _most_rewarding(obstacles: list[Obstacle], layers: dict[str, LayerScore]) -> str:
+def _largest_causes(obstacles: list[Obstacle], layers: dict[str, LayerScore]) -> set[str]:
+    """For each failing layer, the cause that the most of its features have. Each is always listed."""
+    features: dict[str, Counter[str]] = defaultdict(Counter)
+    for obstacle in obstacles:
+        features[obstacle.layer].update(dict.fromkeys(sorted(obstacle.causes), obstacle.features))
+    return {causes.most_common(1)[0][0] for layer, causes in features.items() if not layers[layer].passed}
+
+
+def _most_rewarding(obstacles: list[Obstacle], layers: dict[str, LayerScore], among: set[str] | None) -> str:
     """The cause that closes the most of the failing layers' gaps to their standards, then that clears the most."""
     # A feature with several causes credits each with a share, or none of them would ever seem worth fixing.
     credits: dict[tuple[str, str, bool], float] = {}
@@ -145,7 +156,7 @@ def _most_rewarding(obstacles: list[Obstacle], layers: dict[str, LayerScore]) ->
         closes = weight * min(1, credit if whole else credit / to_fix[layer] if to_fix[layer] else 0)
         so_far = worth.get(cause, (0, 0, 0))
         worth[cause] = (so_far[0] + unblocks, so_far[1] + closes, so_far[2] + credit)
-    return max(worth, key=worth.__getitem__)
+    return max(sorted(among or worth), key=worth.__getitem__)
 
 
 def _mend(cause: str, obstacles: list[Obstacle], layers: dict[str, LayerScore]) -> dict[str, LayerScore]:

@@ -2,8 +2,9 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from django.contrib.gis.geos import Polygon
 
@@ -59,8 +60,11 @@ class MapView:
         return west - margin, south - margin, east + margin, north + margin
 
 
-def base_map(versions: Iterable[LayerVersion], view: MapView) -> str:
-    """The JSON from which static/maps/base.js draws these versions, of one county or of many."""
+def base_map(versions: Iterable[LayerVersion], view: MapView, edited: Iterable[Mapping[str, Any]] = ()) -> str:
+    """The JSON from which static/maps/base.js draws these versions, of one county or of many.
+
+    `edited` are drawn in place of one county's features, each as `Edit.drawn` has it.
+    """
     ids: dict[str, list[int]] = {}
     for version in versions:
         ids.setdefault(version.layer, []).append(version.pk)
@@ -80,6 +84,7 @@ def base_map(versions: Iterable[LayerVersion], view: MapView) -> str:
         numbered=view.zoom >= NUMBERS_ZOOM,
         boundaries=[pk for layer in drawn for pk in ids.get(layer, [])],
         choices=json.dumps([[layer, label] for layer, label in BOUNDARIES.items() if layer in ids]),
+        edited=json.dumps(list(edited)),
         most_lines=MOST_LINES,
         most_points=MOST_POINTS,
         most_details=MOST_DETAILS,

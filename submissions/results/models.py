@@ -192,6 +192,36 @@ class Finding(models.Model):
         return self.message
 
 
+class FindingNoteQuerySet(models.QuerySet["FindingNote"]):
+    def visible_to(self, user: Visitor) -> Self:
+        return self.filter(agency__in=Agency.objects.visible_to(user))
+
+
+class FindingNote(models.Model):
+    """A county's own word on one finding. It holds in every upload that has the finding, and changes no rate."""
+
+    agency = models.ForeignKey(Agency, models.CASCADE, related_name="finding_notes", db_index=False)
+    fingerprint = models.UUIDField()
+    text = models.TextField(blank=True)
+    assignee = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    needs_field_check = models.BooleanField(default=False)
+    changed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    changed_at = models.DateTimeField()
+
+    objects = FindingNoteQuerySet.as_manager()
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["agency", "fingerprint"], name="one_note_per_finding"),)
+
+    def __str__(self) -> str:
+        return self.text
+
+    @property
+    def version(self) -> str:
+        """A form sends it back, to say what the person was looking at."""
+        return self.changed_at.isoformat()
+
+
 class FindingExceptionQuerySet(models.QuerySet):
     def visible_to(self, user: Visitor) -> Self:
         return self.filter(agency__in=Agency.objects.visible_to(user))

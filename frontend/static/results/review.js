@@ -3,7 +3,7 @@
 const DECIDED_BY = { accepted: "accept", rejected: "reject" };
 const CHANGED_MEANWHILE = 409;
 
-/** `table` has `select(id)` and `next()` of workbench.js. */
+/** `table` has `select(id)`, `next()` and `showRates(html)` of workbench.js. */
 export function reviewFixes(panel, table) {
   /** For each decision made on this page, what takes its fix back to how it was. */
   let decided = [];
@@ -31,8 +31,7 @@ export function reviewFixes(panel, table) {
       refuse(isExplained ? await response.text() : "The decision was not saved. Try again.");
       return null;
     }
-    const rates = document.getElementById("fix-rates");
-    if (rates) rates.innerHTML = await response.text();
+    table.showRates(await response.text());
     for (const tag of document.querySelectorAll(`[data-fix-state="${fix}"]`)) tag.textContent = response.headers.get("X-Fix-Tag");
     return response.headers.get("X-Fix-Version");
   }
@@ -93,6 +92,7 @@ export function reviewFixes(panel, table) {
   // The keys work only within the workbench, so that they take nothing from a screen reader elsewhere.
   panel.closest(".workbench").addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input:not([type=checkbox]), select, textarea")) return;
+    if (!panel.checkVisibility() || event.target.closest("#editor")) return;
     const [key, form] = [event.key.toLowerCase(), shownFix()];
     // A key pressed while the next finding loads would decide on one that nobody has seen.
     if (busy || panel.getAttribute("aria-busy") || event.repeat) return;

@@ -1,8 +1,11 @@
 // Keeps the table, the map, the panel and the address in step. The server renders the table and the panel.
 import { boundsOf, createMap, textElement } from "../maps/map.js";
 import { boxText } from "../maps/views.js";
+import { editFeatures } from "./editor.js";
 import { showMarkers } from "./markers.js";
+import { saveNotes } from "./notes.js";
 import { addDiscrepancies, addSearch } from "./places.js";
+import { followProgress } from "./progress.js";
 import { reviewFixes } from "./review.js";
 import { selectionOn } from "./selection.js";
 
@@ -11,7 +14,10 @@ const { base, places, discrepancies } = workbench.dataset;
 const map = createMap(document.getElementById("map"));
 const drawSelection = selectionOn(map);
 const inView = form.elements.bbox;
+const rates = document.getElementById("fix-rates");
+const linkedEdit = new URLSearchParams(location.search).get("edit");
 const loading = new Map();
+let editor = null;
 let selected = panel.querySelector("[data-id]")?.dataset.id ?? null;
 
 const filters = () => new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
@@ -67,6 +73,7 @@ function drawPanel(move) {
 }
 
 async function select(id, move) {
+  if (editor && !editor.close()) return;
   selected = String(id);
   markRow();
   remember();
@@ -128,6 +135,18 @@ async function filter() {
   if ((await loadRows()) && !inView.checked) frameRows();
 }
 
+/** The edits have changed. If the chosen finding has left the list, the one that took its place is chosen. */
+async function showEdits() {
+  reloadMarkers();
+  const place = rowOf(selected)?.sectionRowIndex;
+  if (!(await loadRows({ page: bar().page })) || !selected || editor?.isOpen()) return;
+  const listed = [...rows.querySelectorAll("tr[data-finding]")];
+  const next = rowOf(selected) ?? (place === undefined ? null : listed[Math.min(place, listed.length - 1)]);
+  if (next && !panel.contains(document.activeElement)) next.querySelector("a").focus();
+  if (next || place === undefined) await select(next?.dataset.finding ?? selected, false);
+  else letGo();
+}
+
 frameRows();
 drawPanel(!inView.checked);
 markRow();
@@ -136,8 +155,12 @@ const reloadMarkers = showMarkers(map, () => {
   query.delete("bbox");
   return `${base}markers/?${query}`;
 }, (id) => select(id, false));
-reviewFixes(panel, { select: (id) => select(id, true), next: nextFix });
-if (!selected && document.getElementById("fix-rates")) selectFirst();
+const progress = followProgress(rates, map, showEdits, (query) => editor?.open(query));
+reviewFixes(panel, { select: (id) => select(id, true), next: nextFix, showRates: progress.show });
+saveNotes(panel, () => loadRows({ page: bar().page }));
+if ("editor" in workbench.dataset) editor = editFeatures(workbench, map, progress);
+if (editor && linkedEdit) editor.open(linkedEdit, { goThere: true });
+else if (!selected && "review" in rates.dataset) selectFirst();
 addSearch(map, places);
 addDiscrepancies(map, discrepancies);
 
@@ -171,7 +194,12 @@ workbench.addEventListener("click", (event) => {
   if (target.matches("[data-close]")) letGo();
 });
 rows.addEventListener("change", () => {
-  rows.querySelectorAll("[data-needs-chosen]").forEach((button) => (button.disabled = !rows.querySelector(":checked")));
+  const chosen = [...rows.querySelectorAll("input:checked")].map((box) => box.value).join(",");
+  rows.querySelectorAll("[data-needs-chosen]").forEach((button) => (button.disabled = !chosen));
+  const [edit, note] = ["[data-edit-listed]", "[data-note-listed]"].map((name) => rows.querySelector(name));
+  edit.textContent = chosen ? edit.dataset.checked : edit.dataset.all;
+  edit.dataset.chosen = chosen;
+  note.search = chosen ? `chosen=${chosen}` : edit.dataset.editListed;
 });
 workbench.addEventListener("keydown", (event) => {
   const [row, by] = [event.target.closest("tr[data-finding]"), { ArrowDown: 1, ArrowUp: -1 }[event.key]];
@@ -179,5 +207,6 @@ workbench.addEventListener("keydown", (event) => {
     event.preventDefault();
     step(row, by);
   }
-  if (event.key === "Escape" && selected) letGo();
+  if (event.key === "Escape" && editor?.isOpen()) editor.close();
+  else if (event.key === "Escape" && selected) letGo();
 });

@@ -15,7 +15,7 @@ WITH given AS (
     JOIN loaded AS l ON l.layer = {{ layer.key }}
 ), changed AS MATERIALIZED (
     SELECT n, {% if kind == "polygon" %}coalesce(operand, s.geom){% else %}unnest(ARRAY[operand, s.geom]){% endif %} AS geom
-    FROM given JOIN {{ table("shape", layer.key) }} AS s USING (object_id)
+    FROM given LEFT JOIN {{ table("shape", layer.key) }} AS s USING (object_id)
 ), piece AS MATERIALIZED (
     SELECT n, {% if kind == "polygon" %}ST_Subdivide(ST_MakeValid(geom), 32){% else %}geom{% endif %} AS geom FROM changed WHERE geom IS NOT NULL
 ), near AS MATERIALIZED (

@@ -14,7 +14,7 @@ from portal.api import signed_in
 from qc.fixes import Change
 from submissions.exports import services as exports
 from submissions.exports.api.views import ExportSerializer
-from submissions.fixes import review
+from submissions.fixes import benches, review
 from submissions.fixes.models import CHOSEN, DroppedFix, Fix, Proof, State
 from submissions.fixes.tally import Tally
 from submissions.pipeline import proving
@@ -28,12 +28,13 @@ class ProofSerializer(serializers.Serializer):
     error = serializers.CharField()
     dropped = serializers.IntegerField(help_text="The proposals that failed their proof. `fixes/dropped` lists them.")
     accuracy = serializers.DictField(
-        child=serializers.FloatField(), help_text="By layer, with the safe and the accepted fixes."
+        child=serializers.FloatField(), help_text="By layer, with the safe and the accepted fixes, and the edits."
     )
     passes = serializers.BooleanField(help_text="With those fixes.")
     checked = serializers.BooleanField(
         help_text="Those fixes make the very copy that the proof checked. Otherwise the accuracy is counted from them."
     )
+    recounting = serializers.BooleanField(help_text="Some edits are being tried again, so the accuracy may yet change.")
 
 
 class FixChangeSerializer(serializers.Serializer):
@@ -124,7 +125,7 @@ class DecidedSerializer(serializers.Serializer):
     decided = serializers.IntegerField()
 
 
-class _View(SubmissionView):
+class EditorView(SubmissionView):
     @property
     def editable(self) -> Upload:
         if not Upload.objects.editable_by(self.request.user).contains(self.upload):
@@ -132,7 +133,7 @@ class _View(SubmissionView):
         return self.upload
 
 
-class ProofView(_View):
+class ProofView(EditorView):
     serializer_class = ProofSerializer
 
     def get(self, request: Request, **_: Any) -> Response:
@@ -148,6 +149,7 @@ class ProofView(_View):
             "accuracy": {key: scores[key].accuracy for key in self.upload.summary["layers"]},
             "passes": all(each.passed for each in scores.values() if each.required),
             "checked": tally.was_checked(*CHOSEN),
+            "recounting": benches.is_recounting(self.upload),
         }
         return Response(ProofSerializer(facts | promised).data)
 
@@ -158,7 +160,7 @@ class ProofView(_View):
         return self.get(request)
 
 
-class FixList(mixins.ListModelMixin, _View):
+class FixList(mixins.ListModelMixin, EditorView):
     queryset = Fix.objects.none()  # type: ignore[assignment]
     serializer_class = FixSerializer
     filterset_class = FixFilter
@@ -171,7 +173,7 @@ class FixList(mixins.ListModelMixin, _View):
         return self.list(request)
 
 
-class DroppedFixList(mixins.ListModelMixin, _View):
+class DroppedFixList(mixins.ListModelMixin, EditorView):
     queryset = DroppedFix.objects.none()  # type: ignore[assignment]
     serializer_class = DroppedFixSerializer
     filterset_class = DroppedFixFilter
@@ -186,7 +188,7 @@ class DroppedFixList(mixins.ListModelMixin, _View):
         return self.list(request)
 
 
-class Decisions(_View):
+class Decisions(EditorView):
     serializer_class = FixDecisionSerializer
 
     @extend_schema(request=FixDecisionSerializer, responses=DecidedSerializer)
@@ -201,7 +203,7 @@ class Decisions(_View):
         )
 
 
-class CheckWithFixes(_View):
+class CheckWithFixes(EditorView):
     serializer_class = ExportSerializer
 
     @extend_schema(request=None, responses={202: ExportSerializer})

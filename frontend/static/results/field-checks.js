@@ -1,0 +1,3 @@
+import { saveNotes } from "./notes.js";
+
+saveNotes(document.body);

@@ -1,0 +1,2 @@
+-- The middle of the data, in degrees.
+SELECT ST_X(centre), ST_Y(centre) FROM {{ table("projection") }}
