@@ -83,6 +83,16 @@ class Visitor:
         headers = {"X-Requested-With": "fetch", "X-CSRFToken": self.session.cookies[settings.CSRF_COOKIE_NAME]}
         return self._timed(kind, "POST", path, data=form, headers=headers)
 
+    def call(self, kind: str, path: str, body: dict[str, Any]) -> dict[str, Any] | None:
+        """Posts to the API. A refusal gives None, and is not timed."""
+        started, headers = time.perf_counter(), {"Authorization": f"Token {self.token}"}
+        response = requests.post(self.url + path, json=body, headers=headers, timeout=600)
+        if response.status_code in (400, 409):
+            return None
+        self.seconds[kind].append(time.perf_counter() - started)
+        response.raise_for_status()
+        return dict(response.json())
+
     def _timed(self, kind: str, method: str, path: str, **options: Any) -> requests.Response:
         started = time.perf_counter()
         response = self.session.request(method, self.url + path, timeout=120, **options)

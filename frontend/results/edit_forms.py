@@ -23,7 +23,7 @@ WAIT_SECONDS = 3
 """For a bench that is not open. The page then says so, and asks again."""
 _SHAPE_EDITS = {
     "ssap": {"move": "Move", "delete": "Delete"},
-    "rcl": {"reverse": "Reverse", "split": "Split", "merge": "Merge", "move_end": "Move an end", "delete": "Delete"},
+    "rcl": {"reverse": "Reverse", "split": "Split", "merge": "Merge", "move_end": "Move end", "delete": "Delete"},
 }
 _FARTHEST_FEET = 1000
 
@@ -141,9 +141,7 @@ def _of_findings(upload: Upload, kind: str, query: QueryDict) -> Context:
     fields = own_edits.look_up(upload, WAIT_SECONDS, ask="fields", layer=layer)["fields"]
     kinds = {"values": "Set a field", "replace": "Replace a value"}
     if own.filter(layer=layer).exclude(suggestion="", fix=None).exists():
-        kinds = {"suggestion": "Take suggestions"} | kinds
-    if layer in _SHAPE_EDITS:
-        kinds["delete"] = "Delete"
+        kinds = {"suggestion": "Suggested"} | kinds
     return {
         "kind": kind,
         "layer": layer,

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from frontend.forms import SignedInRequest
-from frontend.results.pages import require_editor, with_findings
+from frontend.results.pages import ids_in, require_editor, with_findings
 from submissions.fixes import review
 from submissions.fixes.models import Edit, Fix, FixQuerySet, State
 from submissions.uploads.models import Upload
@@ -53,11 +53,7 @@ def state_in_words(fix: Fix) -> str:
 def decide(request: SignedInRequest, upload: Upload) -> HttpResponse:
     """The form names the edits, and the state that the page showed them in."""
     require_editor(request, upload)
-    ids = [
-        each
-        for each in request.POST.get("edits", "").split(",")
-        if each.isascii() and each.isdigit() and len(each) < 19
-    ]
+    ids = ids_in(request.POST.get("edits", ""))
     action, edits = request.POST.get("action", ""), Fix.objects.of(upload).edits().filter(pk__in=ids)
     try:
         if action not in review.ACTIONS:

@@ -13,7 +13,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from frontend.forms import SignedInRequest, refusal_on
-from frontend.results.pages import filters_in, require_editor, roles, with_findings
+from frontend.results.exceptions import chosen_ids
+from frontend.results.pages import filters_in, ids_in, require_editor, roles, with_findings
 from submissions.results import notes
 from submissions.results.filters import filtered_findings
 from submissions.results.models import Finding, FindingNote
@@ -26,7 +27,9 @@ class NoteForm(forms.Form):
     text = forms.CharField(
         label="Note", required=False, max_length=notes.MOST_TEXT, widget=forms.Textarea(attrs={"rows": 3})
     )
-    assignee: forms.ModelChoiceField = forms.ModelChoiceField(None, label="Assigned to", required=False, empty_label="Nobody")
+    assignee: forms.ModelChoiceField = forms.ModelChoiceField(
+        None, label="Assigned to", required=False, empty_label="Nobody"
+    )
     needs_field_check = forms.BooleanField(label="Needs a field check", required=False)
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
 
@@ -77,11 +80,11 @@ def of_finding(upload: Upload, finding: Finding) -> dict[str, Any]:
 @with_findings
 def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
     require_editor(request, upload)
-    if request.method == "POST" and (wanted := _ids(request.POST.get("finding", ""))):
+    if request.method == "POST" and (wanted := ids_in(request.POST.get("finding", ""))):
         return _save_one(request, upload, get_object_or_404(Finding.objects.of(upload), pk=wanted[0]))
     filters, findings = filters_in(request), filtered_findings(upload, filters_in(request))
-    if "chosen" in request.GET:
-        findings = findings.filter(pk__in=_ids(request.GET["chosen"]))
+    if chosen := chosen_ids(request):
+        findings = findings.filter(pk__in=chosen)
     workbench = f"{reverse('results:workbench', args=[upload.pk])}?{urlencode(filters, safe=',')}"
     form = ManyNotesForm(upload, request.POST if request.method == "POST" else None)
     if form.is_valid():
@@ -127,7 +130,3 @@ def _save_one(request: SignedInRequest, upload: Upload, finding: Finding) -> Htt
         typed["seen"] = context["note"].version if context["note"] else ""
         context |= {"note_form": NoteForm(upload, finding, None, typed), "note_refusal": _CHANGED}
     return render(request, "results/note.html", roles(request, upload) | context | {"finding": finding}, status=status)
-
-
-def _ids(text: str) -> list[int]:
-    return [int(each) for each in text.split(",") if each.isascii() and each.isdigit() and len(each) < 19]

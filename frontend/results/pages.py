@@ -90,6 +90,11 @@ def filters_in(request: SignedInRequest) -> dict[str, str]:
     return {name: request.GET[name] for name in FindingFilter.base_filters if request.GET.get(name)}
 
 
+def ids_in(text: str) -> list[int]:
+    """From a form's list with commas. What is no ID is left out."""
+    return [int(each) for each in text.split(",") if each.isascii() and each.isdigit() and len(each) < 19]
+
+
 def upload_map(upload: Upload) -> dict[str, str]:
     return map_options(reverse("results:base-map", args=[upload.pk]), versions_of(upload).values(), upload.region)
 

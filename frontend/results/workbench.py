@@ -119,7 +119,11 @@ def _rows(request: SignedInRequest, upload: Upload, selected: Finding | None) ->
         for finding, (fix, state) in Tally(upload).fixes_for(fixable).items()
     }
     edits, noted = effects(upload), notes_for(upload, listed.findings)
-    context: dict[str, Any] = {"listed": listed, "selected": selected, "query": urlencode(filters_in(request), safe=",")}
+    context: dict[str, Any] = {
+        "listed": listed,
+        "selected": selected,
+        "query": urlencode(filters_in(request), safe=","),
+    }
     context |= {"listed_query": urlencode(filters, safe=","), "effects": edits, "caused": edits.caused[:_MOST_CAUSED]}
     context["hides_cleared"] = filters.get("cleared") == "false" and len(edits.cleared) > 0
     if not listed.count and _is_review(filters):

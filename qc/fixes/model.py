@@ -55,6 +55,7 @@ class Change:
     own: dict[str, str | None] | None = None
     """In a person's edit, the new values by the file's field name. `new` is what the mapping makes of them."""
     own_was: dict[str, str | None] = field(default_factory=dict)
+    """What those replace. A piece has the values of its road here, and a feature that was drawn has none."""
     shape_was: str = ""
     """In a person's edit, the shape that it replaces, in the form of `operand`. An earlier fix may have made that."""
 

@@ -54,7 +54,7 @@ class Outcome:
     staying: set[Fault] = field(default_factory=set)
     replaced: list[Finding] = field(default_factory=list)
     replacing: list[Finding] = field(default_factory=list)
-    """Before and after, the findings of features that now fail the same check for another reason."""
+    """Before and after, the findings of features that now fail the same check for another reason, and read otherwise."""
 
 
 def read_findings(
@@ -90,13 +90,19 @@ def compare(before: Iterable[Finding], after: Iterable[Finding]) -> Outcome:
     # A feature that fails the same check for another reason is no better and no worse. A boundary's faults lie apart.
     gone, come = _unmatched(went, came, lambda each: each.fault if each.cells else each.fault[:-1])
     staying = {each.fault for each in before} - {each.fault for each in gone}
-    return Outcome(gone, come, staying, list(set(went) - set(gone)), list(set(came) - set(come)))
+    others = _unmatched(_without(went, gone), _without(came, come), lambda each: (each.fault[:-1], each.message))
+    return Outcome(gone, come, staying, *others)
 
 
 def failure(titles: Iterable[str]) -> Outcome:
     """A check that cannot be completed counts as an error that comes."""
     message = f"The step “{min(titles)}” could not be completed."
     return Outcome(come=[Finding("", "", "critical", "", None, "", message)])
+
+
+def _without(findings: Iterable[Finding], left_out: Iterable[Finding]) -> list[Finding]:
+    unwanted = set(left_out)
+    return [each for each in findings if each not in unwanted]
 
 
 def _unmatched(

@@ -80,7 +80,7 @@ class Writer:
             raise ByHand(f"{name} also supplies another field, so change it by hand.")
         rule = match.rules[keys[0]]
         if rule.derive == "street" and "name" in new:
-            spelled = any(streets.abbreviate(each).upper() != each.upper() for each in _last_words(source))
+            spelled = _spells_types_out(source)
             value = " ".join(filter(None, map(new.get, STREET_KEYS if spelled else LEGACY_KEYS)))
             return _fitting(source, value.upper() if _is_upper(source) else value if spelled else value.title())
         if rule.derive:
@@ -103,7 +103,7 @@ class Writer:
                     edit = self.written(change).edit
                     if why := edit_refusal(self._intake.match(change.layer).layer, edit, is_new=change.is_new):
                         raise ByHand(why)
-                    if change.operation not in ("delete", "place"):  # Otherwise the old shape is not written.
+                    if _rewrites_a_sent_shape(change):
                         by_feature[change.layer][change.object_id].append(fix)
             except ByHand as why:
                 fix.status, fix.note = "by_hand", str(why)
@@ -159,6 +159,12 @@ class Writer:
         return dict.fromkeys(names, f"{{{str(guid).upper()}}}")
 
 
+def _rewrites_a_sent_shape(change: Change) -> bool:
+    """GDAL writes a feature's shape again even to change a value. What a person adds has a shape of its own."""
+    is_drawn = change.is_new and change.own is not None
+    return change.operation != "delete" and change.object_id < ADDED_FROM and not is_drawn
+
+
 def _add_own_edit(edits: dict[int, Edit], change: Change, edit: Edit) -> None:
     """A person's edit is of the feature as the earlier fixes left it, which may be one that they added."""
     _, object_id = change.feature
@@ -173,8 +179,11 @@ def _add_own_edit(edits: dict[int, Edit], change: Change, edit: Edit) -> None:
         whole.deleted |= edit.deleted
 
 
-def _last_words(source: SourceField) -> list[str]:
-    return [each.split()[-1] for each in source.samples if len(each.split()) > 1]
+def _spells_types_out(source: SourceField) -> bool:
+    """Whether more of a field's streets end as MAIN STREET does than as MAIN ST does."""
+    last_words = [each.split()[-1].upper() for each in source.samples if len(each.split()) > 1]
+    spelled = sum(streets.abbreviate(each).upper() != each for each in last_words)
+    return spelled > sum(streets.expand(each).upper() != each for each in last_words)
 
 
 def _is_upper(source: SourceField) -> bool:

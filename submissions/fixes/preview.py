@@ -28,8 +28,8 @@ class ChangedFeature:
 
     @property
     def is_added(self) -> bool:
-        """By a person, so that it has no old values to show."""
-        return self.change.is_new and self.change.own is not None
+        """By a person, and not as a piece of a road, so that it has no old values to show."""
+        return self.change.is_new and self.change.own is not None and not self.change.own_was
 
 
 def preview(fix: Fix) -> list[ChangedFeature]:
@@ -42,12 +42,12 @@ def preview(fix: Fix) -> list[ChangedFeature]:
 
 
 def of_edit(change: Change) -> ChangedFeature:
-    """A person's edit is in the county's own fields already. A new feature's blanks are not listed."""
+    """A person's edit is in the county's own fields already. A piece lists what differs from its road."""
     shape = [Difference(*each) for each in change.differences() if each[0] == SHAPE]
     values = [Difference(name, change.own_was.get(name), new) for name, new in (change.own or {}).items()]
     if change.is_new:
         shape = [Difference(SHAPE, None, change.becomes)]
-        values = [each for each in values if (each.new or "").strip()]
+        values = [each for each in values if (each.new or "").strip() != (each.old or "").strip()]
     return ChangedFeature(change, [*shape, *values], [])
 
 

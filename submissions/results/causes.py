@@ -111,11 +111,12 @@ def _street(name: str, parts: list[Part], in_use: set[str]) -> Wording:
         return Wording(f"The ALI has {name} where your points have {parts[0].suggestion}", "Make the two agree.")
     if not likely:
         return Wording(f"No road is named {name}", "Draw the missing road with its ranges, or correct the name.")
-    if likely not in in_use:
+    # Points alone are no evidence against the road: they often come from one tax roll.
+    if likely not in in_use and any(part.layer != "ssap" for part in parts):
         return Wording(f"The road {likely} looks like a misspelling of {name}", f"Rename the road to {name}.")
     if on_points:
         return Wording(
-            f"Points have {name} where the road has {likely}", f"Rename the points to {likely}, or draw {name}."
+            f"Points have {name} where the road has {likely}", f"Rename the points to {likely}, or correct the road."
         )
     return Wording(
         f"The telephone records have {name} where your data has {likely}",

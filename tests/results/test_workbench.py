@@ -72,7 +72,7 @@ def test_from_a_failing_upload_through_fix_first_and_an_exception_to_a_pass(
     marker.click()
     expect(page.locator("tr.selected")).to_have_attribute("data-finding", chosen)
 
-    page.get_by_role("link", name="For all 2").click()
+    page.get_by_role("group", name="For all 2").get_by_role("link", name="Ask for an exception").click()
     page.get_by_label("Why is the data right").fill("They reverse with the <b>ferry</b>.")
     page.get_by_role("button", name="Send the request").click()
     expect(page.get_by_text("You asked for 2 exceptions")).to_be_visible()

@@ -80,6 +80,8 @@ export function editFeatures(workbench, map, progress) {
     if (TRIED_AT_ONCE.includes(dataset.kind) && isComplete()) tryEdit();
   }
 
+  const openListed = ({ chosen, listed }) => open(new URLSearchParams(chosen ? { chosen } : { findings: listed }));
+
   /** False if the person chose to stay. */
   function close() {
     if (!holder.firstChild) return true;
@@ -178,7 +180,7 @@ export function editFeatures(workbench, map, progress) {
   workbench.addEventListener("click", ({ target }) => {
     const button = target.closest("button")?.dataset ?? {};
     if (button.editWith) open(button.editWith);
-    else if ("editListed" in button) open(new URLSearchParams(button.chosen ? { chosen: button.chosen } : { findings: button.editListed }));
+    else if ("editListed" in button) openListed(target.closest("[data-listed]").dataset);
     else if (button.toKind) open(`${queryOf(WHAT_IS_EDITED)}&kind=${button.toKind}`);
     else if ("closeEditor" in button) close();
     else if ("useCenter" in button) setPlace("place", placing.center());

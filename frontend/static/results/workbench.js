@@ -143,7 +143,7 @@ async function showEdits() {
   const listed = [...rows.querySelectorAll("tr[data-finding]")];
   const next = rowOf(selected) ?? (place === undefined ? null : listed[Math.min(place, listed.length - 1)]);
   if (next && !panel.contains(document.activeElement)) next.querySelector("a").focus();
-  if (next || place === undefined) await select(next?.dataset.finding ?? selected, false);
+  if (next || place === undefined) await select(next?.dataset.finding ?? selected, Boolean(next) && next !== rowOf(selected));
   else letGo();
 }
 
@@ -196,10 +196,10 @@ workbench.addEventListener("click", (event) => {
 rows.addEventListener("change", () => {
   const chosen = [...rows.querySelectorAll("input:checked")].map((box) => box.value).join(",");
   rows.querySelectorAll("[data-needs-chosen]").forEach((button) => (button.disabled = !chosen));
-  const [edit, note] = ["[data-edit-listed]", "[data-note-listed]"].map((name) => rows.querySelector(name));
-  edit.textContent = chosen ? edit.dataset.checked : edit.dataset.all;
-  edit.dataset.chosen = chosen;
-  note.search = chosen ? `chosen=${chosen}` : edit.dataset.editListed;
+  const [label, actions] = ["#listed", "[data-listed]"].map((name) => rows.querySelector(name));
+  label.textContent = chosen ? "For those checked" : label.dataset.all;
+  actions.dataset.chosen = chosen;
+  for (const link of actions.querySelectorAll("a")) link.search = chosen ? `chosen=${chosen}` : actions.dataset.listed;
 });
 workbench.addEventListener("keydown", (event) => {
   const [row, by] = [event.target.closest("tr[data-finding]"), { ArrowDown: 1, ArrowUp: -1 }[event.key]];

@@ -48,7 +48,8 @@ def add_point(data: EditedData, asked: Asked, piece: int, seed: str) -> Drafted:
         note = f"Its street is that of {naming.street(street)}, {feet(road.meters)} away."
     else:
         note = f"No road near it is named {naming.street(street)}." if address else "No named road is near it."
-    return Drafted(f"Add {LABEL}", [draft], [note])
+    is_numbered = any(own.get(name) for name in fields.sources_of(["number"]))
+    return Drafted(f"Add {LABEL}", [draft], [note] if is_numbered else ["It has no house number yet.", note])
 
 
 def add_road(data: EditedData, asked: Asked, piece: int, seed: str) -> Drafted:

@@ -158,5 +158,7 @@ class _Carrier:
             if name not in row.own or ((field := layer.field(name)) and value_refusal(field, value)):
                 raise Refused("The layer's fields have changed.")
         shape = shapely.from_wkb(change.operand) if change.operand else None
-        is_deleted = change.operation == "delete"
-        return Draft(row, own, shape, change.was, change.becomes, is_deleted, piece if change.is_new else 0)
+        draft = Draft(row, own, shape, change.was, change.becomes, is_deleted=change.operation == "delete")
+        if change.is_new:
+            draft.piece, draft.blank = piece, {} if change.own_was else own
+        return draft

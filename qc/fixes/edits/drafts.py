@@ -132,6 +132,7 @@ def _change(data: EditedData, draft: Draft) -> Change:
         inherited = {name: value for name, value in fields.shown(row.own).items() if name not in _dates(data, row)}
         change.object_id, change.is_new, change.piece = row.sent_id, True, draft.piece
         change.own = inherited | draft.blank | draft.own
+        change.own_was = {} if draft.blank else inherited
     else:
         change.own_was = {name: value for name, value in fields.shown(row.own).items() if name in (change.own or ())}
     if draft.is_deleted:

@@ -8,15 +8,17 @@ import shapely
 from qc.fixes.edits import naming, roads, shapes
 from qc.fixes.edits.asked import Place, Refused
 from qc.fixes.edits.data import EditedData, Row, Values
+from qc.intake.rules import LEGACY_KEYS, NUMBER_KEYS, STREET_KEYS
 
 Shown = dict[str, Any]
 
 _ON_THE_MAP = ("from_l", "to_l", "from_r", "to_r", "number", "number_suffix")
+_ADDRESS_KEYS = frozenset({*NUMBER_KEYS, *STREET_KEYS, *LEGACY_KEYS, *_ON_THE_MAP, "parity_l", "parity_r", "unit"})
 _MOST_NEAR = 12
 
 
 def fields(data: EditedData, layer: str, own: Values | None = None) -> list[Shown]:
-    """Those that can be edited, with a feature's values if given. The ones that the mapping reads come first."""
+    """Those that can be edited, with a feature's values if given. The address comes first, and IDs and dates last."""
     its = data.fields(layer)
     values = its.shown(own) if own is not None else dict.fromkeys(its.editable)
     names = {each.key: each.name for each in its.match.spec.fields}
@@ -31,7 +33,7 @@ def fields(data: EditedData, layer: str, own: Values | None = None) -> list[Show
         for name in its.editable
         if name in values
     ]
-    return sorted(listed, key=lambda each: not each["supplies"])
+    return sorted(listed, key=lambda each: (_ADDRESS_KEYS.isdisjoint(each["keys"]), each["name"] not in its.telling))
 
 
 def feature(data: EditedData, layer: str, object_id: int) -> Shown:

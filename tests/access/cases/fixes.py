@@ -1,4 +1,5 @@
-from submissions.fixes import review
+from qc.fixes.edits import Asked
+from submissions.fixes import own_edits, review
 from submissions.fixes.models import Fix
 from submissions.pipeline import proving
 from tests.access.rules import COUNTY_EDITORS, COUNTY_READERS, Read, Write, in_world
@@ -16,9 +17,18 @@ def accepted_fix(world):
     return review.decide(world.upload, chosen, "accept", world.coordinator)
 
 
+@in_world
+def edit(world):
+    world.fixture("benches_here")
+    asked = Asked("values", "ssap", [1], {"UNIT": "B"})
+    return own_edits.save_edit(world.upload, world.coordinator, asked, 0, overwrite=True).saved
+
+
 def upload(world):
     return [world.upload.pk]
 
+
+ONE_POINT = {"layer": "ssap", "object_id": 2}
 
 CASES = [
     Read("results:fixes", COUNTY_READERS, args=upload),
@@ -32,4 +42,22 @@ CASES = [
     Read("api:fix-list", COUNTY_READERS, args=upload),
     Write("api:fix-decisions", COUNTY_EDITORS, args=upload, data=lambda w: {"action": "reject", "fixes": [w.fix.pk]}),
     Write("api:fix-check", COUNTY_EDITORS, args=upload),
+    Read("results:fix-rates", COUNTY_READERS, args=upload),
+    Read("results:editor", COUNTY_EDITORS, args=upload, query={"layer": "ssap", "object_id": 2}),
+    Write("results:editor", COUNTY_EDITORS, args=upload, data={"kind": "delete", **ONE_POINT}, stores=False),
+    Write("results:open-editor", COUNTY_EDITORS, args=upload),
+    Write(
+        "results:decide-edits",
+        COUNTY_EDITORS,
+        args=upload,
+        data=lambda w: {"action": "undo", "edits": w.edit.pk, "seen": "accepted"},
+    ),
+    Read("results:notes", COUNTY_EDITORS, args=upload),
+    Write("results:notes", COUNTY_EDITORS, args=upload, data={"field_check": "yes"}),
+    Read("results:field-checks", COUNTY_READERS, args=upload),
+    Read("api:edit-list", COUNTY_READERS, args=upload),
+    Write("api:edit-list", COUNTY_EDITORS, args=upload, data={"kind": "delete", "layer": "ssap", "object_ids": [2]}),
+    Read("api:edited-feature", COUNTY_EDITORS, args=lambda w: [w.upload.pk, "ssap", 2]),
+    Read("api:finding-notes", COUNTY_READERS, args=upload),
+    Write("api:finding-notes", COUNTY_EDITORS, args=upload, data={"filters": {"layer": "rcl"}, "text": "Ask the city"}),
 ]
