@@ -1,4 +1,4 @@
-"""Has checks give way to pages where they share a machine, so that ten uploads at once do not slow every click."""
+"""Has checks give way to pages and edits on the same machine, so that ten uploads at once do not slow every click."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -8,8 +8,13 @@ import psutil
 from django.db import Error, connection
 
 from portal import environment
+from portal.celery import EDITS_QUEUE
 
 NICENESS = 10
+ANSWER_AT_ONCE = ("web", EDITS_QUEUE)
+"""The processes that keep their priority, since a person waits for each of their answers."""
+AT_ONCE = "at_once"
+"""So does a database connection with this in its name."""
 
 
 class Priorities:
@@ -17,7 +22,7 @@ class Priorities:
         self._lowered: set[psutil.Process] = set()
 
     def lower(self, workers: Iterable[int]) -> None:
-        """Lowers these processes, those that they started, and the embedded database's that serve no page."""
+        """Lowers these processes, those that they started, and the embedded database's that nobody waits for."""
         found = set()
         for pid in [*_with_descendants(workers), *_database_processes()]:
             with suppress(psutil.Error):
@@ -56,7 +61,10 @@ def _database_processes() -> list[int]:
         return []
     try:
         with connection.cursor() as cursor:
-            cursor.execute("SELECT pid FROM pg_stat_activity WHERE application_name NOT IN ('', 'web')")
+            cursor.execute(
+                "SELECT pid FROM pg_stat_activity WHERE application_name <> ALL(%s) AND strpos(application_name, %s) = 0",
+                [["", *ANSWER_AT_ONCE], AT_ONCE],
+            )
             return [pid for (pid,) in cursor.fetchall()]
     except Error:
         connection.close()

@@ -15,7 +15,7 @@ from pathlib import Path
 import psutil
 
 from portal.embedded.service import LOG_BYTES, CannotStart, Service
-from portal.operations.priority import Priorities
+from portal.operations.priority import ANSWER_AT_ONCE, Priorities
 from portal.processes import ProcessRecord, end
 
 # A check that is cut off here starts again by itself, so stopping need not wait for it.
@@ -81,7 +81,8 @@ class Supervisor:
         priorities = Priorities()
         while True:
             if any(child.name == "web" for child in self.children):
-                priorities.lower(each.process.pid for each in self.children if each.process and each.name != "web")
+                patient = [each for each in self.children if each.name not in ANSWER_AT_ONCE]
+                priorities.lower(each.process.pid for each in patient if each.process)
             time.sleep(0.5)
             for service in self.services:
                 self._tend_service(service)

@@ -13,6 +13,7 @@ from django.db.models.functions import Now
 
 from portal.database import dsn
 from portal.jobs import CONNECTION_LOST, Superseded
+from portal.operations.priority import AT_ONCE
 from qc.engine import run_checks
 from qc.errors import CannotCheck
 from submissions.fixes import carried_edits
@@ -51,7 +52,7 @@ def opened(upload: Upload, folder: Path, schema: str) -> Iterator[Answerer]:
             except CannotCheck as error:
                 if not inputs.do_without(error):
                     raise
-        yield stack.enter_context(closing(Answerer(upload, run, inputs.own[-1], schema)))
+        yield stack.enter_context(closing(Answerer(upload, run, inputs.own[-1], f"{schema}{AT_ONCE}")))
 
 
 def sweep() -> None:

@@ -7,6 +7,7 @@ import psycopg
 import requests
 
 from portal.embedded import addresses
+from portal.operations.priority import AT_ONCE
 from portal.operations.trial import Installation, wait_until
 from portal.processes import end, is_alive
 
@@ -38,10 +39,15 @@ def test_a_portal_from_first_start_to_ctrl_c(tmp_path):
         assert "already running" in portal.run("serve", "--port=0").stderr
 
         web, url = portal.process("web"), addresses.database_url(home)
-        with psycopg.connect(url, application_name="web") as page, psycopg.connect(url, application_name="qc") as check:
+        with (
+            psycopg.connect(url, application_name="web") as page,
+            psycopg.connect(url, application_name=f"qc_run_bench_{AT_ONCE}_trial_1") as edit,
+            psycopg.connect(url, application_name="qc") as check,
+        ):
             lowered = [psutil.Process(check.info.backend_pid), portal.process("checks")]
             wait_until(lambda: all(each.nice() >= 10 for each in lowered), 30, "the checks to give way to pages")
             assert psutil.Process(page.info.backend_pid).nice() == web.nice() == portal.server.nice()
+            assert psutil.Process(edit.info.backend_pid).nice() == portal.process("edits").nice() == web.nice()
 
         end([web], signal.SIGKILL, seconds=5)
         wait_until(lambda: portal.process("web"), 30, "a new web server")
