@@ -44,9 +44,8 @@ def run(options: dict[str, Any]) -> None:
         editor = _Editor(upload, visitor)
         with measured() as opening:
             editor.step()
-        print(
-            f"The first edit opens the upload: {opening.seconds:.0f} s, {opening.seconds / checking.seconds:.2f} checks."
-        )
+        checks = opening.seconds / checking.seconds
+        print(f"The first edit opens the upload: {opening.seconds:.0f} s, or {checks:.2f} checks.")
         visitor.seconds.clear()
         for _ in range(options["edits"]):
             editor.step()

@@ -62,7 +62,8 @@ def _database_processes() -> list[int]:
     try:
         with connection.cursor() as cursor:
             cursor.execute(
-                "SELECT pid FROM pg_stat_activity WHERE application_name <> ALL(%s) AND strpos(application_name, %s) = 0",
+                "SELECT pid FROM pg_stat_activity "
+                "WHERE application_name <> ALL(%s) AND strpos(application_name, %s) = 0",
                 [["", *ANSWER_AT_ONCE], AT_ONCE],
             )
             return [pid for (pid,) in cursor.fetchall()]

@@ -54,7 +54,7 @@ class Outcome:
     staying: set[Fault] = field(default_factory=set)
     replaced: list[Finding] = field(default_factory=list)
     replacing: list[Finding] = field(default_factory=list)
-    """Before and after, the findings of features that now fail the same check for another reason, and read otherwise."""
+    """Before and after, the findings of features that now fail the same check for another reason."""
 
 
 def read_findings(

@@ -215,6 +215,27 @@ def test_a_check_that_runs_out_of_room_says_so_and_can_be_retried(portal, county
     checked_once(upload)
 
 
+def test_an_edit_is_answered_while_no_check_can_run_and_outlives_its_worker(portal, county):
+    upload = portal.upload(county)
+    portal.outcome(upload)
+    edit = {"layer": "ssap", "object_ids": [1], "values": {"Add_Number": "98765"}}
+    checkers = [process for name in CHECKERS for process in workers_pool(portal, name)]
+    for process in checkers:
+        process.suspend()
+    try:
+        saved = portal.api("POST", f"{upload}/edits/", json=edit)
+    finally:
+        for process in checkers:
+            process.resume()
+    assert (saved.status_code, saved.json()["causes"] > 0) == (201, True)
+
+    end(workers_pool(portal, "edits"), signal.SIGKILL, seconds=5)
+    assert "98765" in portal.api("GET", f"{upload}/features/ssap/1/").json()["label"]
+    portal.sql("UPDATE fixes_bench SET used_at = now() - interval '1 day'")
+    wait_for_no_scratch(portal)
+    assert portal.value("SELECT attempts FROM fixes_bench") == 2
+
+
 @pytest.fixture(scope="module")
 def accepted(portal, county_files):
     """Of another county, or it would be the baseline of the later tests' uploads."""

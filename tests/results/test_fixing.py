@@ -51,6 +51,28 @@ def test_the_top_fixes_reach_the_promised_rates(check_upload, cast, county_files
     assert mended.history.fixed >= sum(cause.findings for cause in plan.causes[:2])
 
 
+def test_fix_first_has_each_failing_layers_largest_cause_and_one_row_for_missing_layers(
+    check_upload, cast, county_files, monkeypatch
+):
+    county = county_files.new(points=400)
+    roads, points = county.layers["rcl"], county.layers["ssap"]
+    for key in ("psap", "fire", "ems"):
+        del county.layers[key]
+    for number, field in enumerate(("road_class", "one_way", "parity_l")):
+        for road in list(roads)[number * 4 : number * 4 + 3]:
+            road[field] = "X"
+    # Each of these points has two causes, so that mending only one gains nothing.
+    for point in list(points)[:40]:
+        point["placement"] = "Rooftop"
+    for point in list(points)[:39]:
+        point["place_type"] = "Castle"
+    upload = check_upload(cast.agency, county_files.write(county))
+    monkeypatch.setattr("submissions.results.fix_first.MOST_CAUSES", 3)
+    causes = fix_first(upload).causes
+    assert [{part.layer for part in each.parts} for each in causes] == [{"psap", "fire", "ems"}, {"rcl"}, {"ssap"}]
+    assert causes[2].findings == 40
+
+
 def test_the_corrected_copy_has_none_of_the_faults_that_had_a_safe_value(check_upload, cast, county_files, tmp_path):
     sent = county_files.get(points=400, mistakes=0.15)
     upload = check_upload(cast.agency, sent)
