@@ -134,7 +134,7 @@ def test_every_kind_of_edit(page, sign_in, cast, edits_worker, tmp_path, assert_
     bench.type("Note:", "Is there a gate?")
     page.get_by_label("Needs a field check").press("Space")
     bench.press("Save the note")
-    expect(page.get_by_role("row", name=re.compile("ZAREPAMIGA"))).to_contain_text("Field check")
+    expect(page.locator("tr.selected")).to_contain_text("Field check")
     page.get_by_label("Status").select_option("Needs a field check")
     page.get_by_role("link", name="Field check list").click()
     page.set_viewport_size({"width": 360, "height": 740})

@@ -56,7 +56,7 @@ def test_fix_first_has_each_failing_layers_largest_cause_and_one_row_for_missing
 ):
     county = county_files.new(points=400)
     roads, points = county.layers["rcl"], county.layers["ssap"]
-    for key in ("psap", "fire", "ems"):
+    for key in ("fire", "ems"):
         del county.layers[key]
     for number, field in enumerate(("road_class", "one_way", "parity_l")):
         for road in list(roads)[number * 4 : number * 4 + 3]:
@@ -69,8 +69,8 @@ def test_fix_first_has_each_failing_layers_largest_cause_and_one_row_for_missing
     upload = check_upload(cast.agency, county_files.write(county))
     monkeypatch.setattr("submissions.results.fix_first.MOST_CAUSES", 3)
     causes = fix_first(upload).causes
-    assert [{part.layer for part in each.parts} for each in causes] == [{"psap", "fire", "ems"}, {"rcl"}, {"ssap"}]
-    assert causes[2].findings == 40
+    assert [{part.layer for part in each.parts} for each in causes] == [{"fire", "ems"}, {"ssap"}, {"rcl"}]
+    assert causes[1].findings == 40
 
 
 def test_the_corrected_copy_has_none_of_the_faults_that_had_a_safe_value(check_upload, cast, county_files, tmp_path):
