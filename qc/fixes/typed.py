@@ -1,8 +1,8 @@
 """Whether the standard's field can hold a value that a person typed."""
 
 import re
-from datetime import datetime
 
+from qc.intake.storing import is_date
 from qc.profiles.model import Field, Profile
 
 NUMBERS = {"integer": "-?[0-9]{1,9}", "real": r"-?[0-9]+(\.[0-9]+)?"}
@@ -20,7 +20,7 @@ def fault(field: Field, value: str, profile: Profile) -> str:
             return f"cannot be {value}. The least that it takes is {field.minimum:,.10g}."
         if field.maximum is not None and float(value) > field.maximum:
             return f"cannot be {value}. The most that it takes is {field.maximum:,.10g}."
-    if field.type == "date" and not _is_date(value):
+    if field.type == "date" and not is_date(value):
         return f"takes only a date, such as 2025-04-30, and “{value}” is not one."
     if field.type == "text" and field.width and len(value) > field.width:
         return f"has room for {field.width} character{'s' * (field.width > 1)}."
@@ -29,11 +29,3 @@ def fault(field: Field, value: str, profile: Profile) -> str:
         listed = f" It takes {', '.join(domain.values)}." if len(domain.values) <= _MOST_LISTED else ""
         return f"cannot be “{value}”, which is not on the standard's list.{listed}"
     return ""
-
-
-def _is_date(value: str) -> bool:
-    try:
-        datetime.fromisoformat(value)
-    except ValueError:
-        return False
-    return True

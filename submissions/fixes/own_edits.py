@@ -157,7 +157,7 @@ def _conflicts(upload: Upload, user: User, answer: Answer) -> list[str]:
             if fix.is_edit
             else f"The accepted fix “{fix.title}”"
         )
-        sentences.append(f"{whose} has changed {answer['overwrites'][str(fix.key)]} in the same place.")
+        sentences.append(f"{whose} also changes {answer['overwrites'][str(fix.key)]}. Yours would replace that.")
     return sentences
 
 
