@@ -181,4 +181,6 @@ def rates(upload: Upload) -> dict[str, Any]:
         else [],
         "caused": [vars(each) for each in placed[:_MOST_MARKED]],
     }
-    return {"gains": gains, "undecided": tally.count(State.UNDECIDED), "effects": tally.edits, "marked": marked}
+    is_proven = Proof.objects.filter(upload=upload, status=Proof.Status.READY).exists()
+    undecided = tally.count(State.UNDECIDED)
+    return {"gains": gains, "is_proven": is_proven, "undecided": undecided, "effects": tally.edits, "marked": marked}

@@ -27,6 +27,9 @@ from submissions.uploads.models import Upload
 logger = logging.getLogger(__name__)
 
 _CHECK_SECONDS = 1
+_ALERT_SECONDS = 20
+"""For so long after a question, the next is looked for often."""
+_IDLE_LOOK_SECONDS = 0.25
 _CROWDED_IDLE_SECONDS = 30
 """A bench that has not been used for so long closes, if another is waiting for a slot."""
 _FREE_SLOT_TAKES = timedelta(seconds=2)
@@ -79,16 +82,17 @@ def _hold(attempt: Attempt) -> None:
 def _serve(attempt: Attempt, answerer: Answerer, until: float) -> None:
     """Questions go first, and edits are tried again between them. It ends before the worker's time limit does."""
     waiting = Question.objects.filter(bench=attempt.job, answer__isnull=True).order_by("id")
-    next_check = 0.0
+    next_check = last_asked = 0.0
     while True:
         if question := waiting.first():
             waiting.filter(pk=question.pk).update(answer=_answer(answerer, question))
+            last_asked = time.monotonic()
         elif not _recount_one(attempt, answerer):
             if time.monotonic() > next_check:
                 if time.monotonic() > until or _should_close(attempt):
                     return
                 next_check = time.monotonic() + _CHECK_SECONDS
-            time.sleep(LOOK_SECONDS * 2)
+            time.sleep(_IDLE_LOOK_SECONDS if time.monotonic() - last_asked > _ALERT_SECONDS else LOOK_SECONDS * 2)
 
 
 def _answer(answerer: Answerer, question: Question) -> dict[str, object]:
