@@ -190,6 +190,11 @@ def _is_upper(source: SourceField) -> bool:
     return all(each == each.upper() for each in source.samples)
 
 
+def _holds_codes(source: SourceField, rule: Rule) -> bool:
+    """Whether the mapping replaces most of the field's values. Otherwise those that it replaces are the mistakes."""
+    return sum(each.strip() in rule.replace for each in source.samples) > len(source.samples) / 2
+
+
 def _candidates(source: SourceField, rule: Rule, values: list[str | None]) -> Iterator[str | None]:
     """What the county's field might hold, in its own habits first."""
     for value in filter(None, values):
@@ -203,12 +208,15 @@ def _candidates(source: SourceField, rule: Rule, values: list[str | None]) -> It
             elif any(map(is_nguid, source.samples)):
                 yield value
             continue
+        codes = [old for old, replaced in rule.replace.items() if replaced == value]
+        if _holds_codes(source, rule):
+            yield from codes
         is_short = rule.transform == "expand" and any(
             streets.expand(each).upper() != each.upper() for each in source.samples
         )
         for form in [streets.abbreviate(value).title()] * (is_short or rule.part == "route_name") + [value]:
             yield from [form.upper()] * _is_upper(source) + [form]
-        yield from (old for old, replaced in rule.replace.items() if replaced == value)
+        yield from codes
         yield value.lstrip("0")
     yield None
 

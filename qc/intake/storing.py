@@ -38,7 +38,7 @@ def value_refusal(field: SourceField, value: str | None) -> str:
         too_long = field.width and len(value) > field.width
         return f"{field.name} holds only {field.width} characters." if too_long else ""
     if field.type == "date":
-        return "" if is_date(value) else f"{field.name} holds only dates."
+        return "" if is_date(value) else f"{field.name} holds only dates, written as 2025-04-30."
     if field.type == "integer":
         fits = bool(re.fullmatch(r"0|-?[1-9][0-9]{0,18}", value)) and int(value) in _INTEGERS[field.storage]
     else:

@@ -7,6 +7,8 @@ from django.db import transaction
 from django.db.models import Q
 from django.db.models.functions import Now
 
+from qc import fixes
+from qc.fixes.clashes import overlaps
 from qc.fixes.edits import carrying
 from qc.fixes.edits.tracing import Trace
 from submissions.fixes import benches, own_edits, review
@@ -35,12 +37,16 @@ def carry_to(answerer: Answerer) -> None:
     with transaction.atomic():
         review.lock(upload)
         keys = {each.key: uuid.uuid5(upload.pk, str(each.key)) for each in pending}
+        offers: dict[uuid.UUID, fixes.Fix] = {}
         for fix, outcome in zip(pending, carried, strict=True):
             # Another upload's bench may have come to it first.
             is_ours = _pending(upload).filter(pk=fix.pk).exists()
             if is_ours:
                 Edit.objects.filter(pk=fix.pk).update(fate=outcome.fate, followed_in=upload)
             if is_ours and outcome.planned:
+                # An edit of a copy with fixes was made on top of the edits that are in that copy.
+                beneath = [key for key, each in offers.items() if overlaps(each, outcome.planned.fix)]
+                offers[keys[fix.key]] = outcome.planned.fix
                 own_edits.store(
                     upload,
                     str(keys[fix.key]),
@@ -49,7 +55,7 @@ def carry_to(answerer: Answerer) -> None:
                     cures=[],
                     made_by_id=fix.edit.made_by_id,
                     made_at=fix.edit.made_at,
-                    builds_on=[keys.get(each, each) for each in fix.edit.builds_on],
+                    builds_on=sorted({*beneath, *(keys.get(each, each) for each in fix.edit.builds_on)}),
                     traces=[each.as_json() for each in outcome.traces],
                     is_carried=True,
                 )
@@ -67,5 +73,5 @@ def _pending(upload: Upload) -> FixQuerySet:
         upload__agency=upload.agency_id, upload__received_at__lt=upload.received_at, fate__in=("", Edit.Fate.CHANGED)
     )
     wanted = Q(state=State.ACCEPTED) | Q(state=State.UNDECIDED, edit__is_carried=True)
-    fixes = Fix.objects.filter(pk__in=unsettled.values("pk")).with_state(upload.agency_id)
-    return fixes.filter(wanted).order_by("upload__received_at", "id")
+    edits = Fix.objects.filter(pk__in=unsettled.values("pk")).with_state(upload.agency_id)
+    return edits.filter(wanted).order_by("upload__received_at", "id")

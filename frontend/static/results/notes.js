@@ -1,7 +1,15 @@
 // Saves a finding's note where it stands, in the workbench's panel and in the field check list.
 import { textElement } from "../maps/map.js";
 
+function hasUnsavedNote(container) {
+  const isChanged = (input) => (input.type === "checkbox" ? input.checked !== input.defaultChecked : input.value !== input.defaultValue);
+  return [...container.querySelectorAll("[data-note] :is(textarea, [type=checkbox])")].some(isChanged);
+}
+
+export const mayLeaveNote = (container) => !hasUnsavedNote(container) || window.confirm("Drop the note that you typed? It is not saved.");
+
 export function saveNotes(container, onSaved = () => {}) {
+  window.addEventListener("beforeunload", (event) => hasUnsavedNote(container) && event.preventDefault());
   container.addEventListener("submit", async (event) => {
     const note = event.target.closest("[data-note]");
     if (!note) return;

@@ -3,7 +3,7 @@ import { boundsOf, createMap, textElement } from "../maps/map.js";
 import { boxText } from "../maps/views.js";
 import { editFeatures } from "./editor.js";
 import { showMarkers } from "./markers.js";
-import { saveNotes } from "./notes.js";
+import { mayLeaveNote, saveNotes } from "./notes.js";
 import { addDiscrepancies, addSearch } from "./places.js";
 import { followProgress } from "./progress.js";
 import { reviewFixes } from "./review.js";
@@ -73,7 +73,7 @@ function drawPanel(move) {
 }
 
 async function select(id, move) {
-  if (editor && !editor.close()) return;
+  if (!mayLeaveNote(panel) || (editor && !editor.close())) return;
   selected = String(id);
   markRow();
   remember();
@@ -83,6 +83,7 @@ async function select(id, move) {
 }
 
 function letGo() {
+  if (!mayLeaveNote(panel)) return;
   loading.get(panel)?.abort();
   rowOf(selected)?.querySelector("a").focus();
   selected = null;

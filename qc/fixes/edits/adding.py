@@ -11,7 +11,8 @@ from qc.fixes.edits import naming, ranges, shapes
 from qc.fixes.edits.asked import Asked, Refused
 from qc.fixes.edits.data import EditedData, Near, Row, Values
 from qc.fixes.edits.drafts import LABEL, Draft, Drafted
-from qc.fixes.edits.fields import OwnFields
+from qc.fixes.edits.fields import WHOLE_NUMBER, OwnFields
+from qc.fixes.edits.following import in_case_of
 from qc.fixes.edits.naming import feet
 from qc.fixes.edits.values import on_street
 from qc.fixes.model import FIRST_OWN_PIECE
@@ -40,16 +41,20 @@ def add_point(data: EditedData, asked: Asked, piece: int, seed: str) -> Drafted:
     street = road.row.values if road else address
     model = _model(data.nearest("ssap", place), street)
     own = shapes.differing(data, model, (_side_values(road, place) if road else {}) | data.zones_at(place))
+    typed = dict(asked.values)
+    if _is_number_alone(typed.get(whole := _field_of_whole_address(fields)) or ""):
+        address |= split_address(f"{typed.pop(whole)} {naming.street(street)}", {})
     own |= _street_and_number(data, model, street, address)
     shape = shapes.like(data, "ssap", data.in_file("ssap", place))
-    own |= fresh_ids(fields, model, piece, seed) | asked.values
+    own |= fresh_ids(fields, model, piece, seed) | typed
     draft = Draft(model, own, shape, becomes="at the place", piece=piece, blank=_blank(fields))
     if road:
         note = f"Its street is that of {naming.street(street)}, {feet(road.meters)} away."
     else:
         note = f"No road near it is named {naming.street(street)}." if address else "No named road is near it."
-    is_numbered = any(own.get(name) for name in fields.sources_of(["number"]))
-    return Drafted(f"Add {LABEL}", [draft], [note] if is_numbered else ["It has no house number yet.", note])
+    is_numbered = any(re.search("^[0-9]", own.get(name) or "") for name in fields.sources_of(["number"]))
+    notes = [note] if is_numbered else ["It has no house number yet.", note]
+    return Drafted(f"Add {LABEL}", [draft], notes + _about_height(shape))
 
 
 def add_road(data: EditedData, asked: Asked, piece: int, seed: str) -> Drafted:
@@ -68,7 +73,7 @@ def add_road(data: EditedData, asked: Asked, piece: int, seed: str) -> Drafted:
     shape = shapes.like(data, "rcl", data.in_file("rcl", line))
     draft = Draft(model, own, shape, becomes=f"{feet(line.length)} long", piece=piece, blank=_blank(fields))
     notes = [f"Its {name} end is snapped to {each.to}." for name, each in (("FROM", start), ("TO", end)) if each.to]
-    return Drafted(f"Draw {LABEL}", [draft], notes or ["Neither end meets another road."])
+    return Drafted(f"Draw {LABEL}", [draft], (notes or ["Neither end meets another road."]) + _about_height(shape))
 
 
 def fresh_ids(fields: OwnFields, model: Row, piece: int, seed: str) -> Values:
@@ -87,10 +92,10 @@ def fresh_ids(fields: OwnFields, model: Row, piece: int, seed: str) -> Values:
 
 
 def _fresh_id(fields: OwnFields, field: SourceField, example: str, piece: int, guid: str) -> str:
-    if field.type in ("integer", "real"):
+    example = example or next(iter(field.samples), "")
+    if field.type in ("integer", "real") or re.fullmatch(WHOLE_NUMBER, example):
         # A proposed split numbers its piece from the highest ID on, by its road's OBJECTID.
         return str(fields.highest_number(field.name) + fields.match.layer.features + 2 + piece - FIRST_OWN_PIECE)
-    example = example or next(iter(field.samples), "")
     if field.storage or is_guid(example):
         return guid if is_guid(example) and not example.startswith("{") else f"{{{guid}}}"
     own_part = r"(?<=:)[^:]+(?=:[^:]+$)" if example.lower().startswith("urn:") else r"^[^@]+"
@@ -119,12 +124,28 @@ def _on_both_sides(road: Row) -> Values:
     return {key + side: road.values[f"{key}_l"] or road.values.get(f"{key}_r") for key in keys for side in ("_l", "_r")}
 
 
+def _about_height(shape: shapely.Geometry) -> list[str]:
+    return ["Its Z values are 0, since the portal knows no heights."] if shape.has_z else []
+
+
+def _field_of_whole_address(fields: OwnFields) -> str:
+    """The one that holds both the number and the street, if there is such a field."""
+    of_street = fields.sources_of((*STREET_KEYS, *LEGACY_KEYS))
+    return next((name for name in fields.sources_of(NUMBER_KEYS) if name in of_street), "")
+
+
+def _is_number_alone(typed: str) -> bool:
+    return bool(re.fullmatch(r"[0-9]+ ?([A-Za-z]|[0-9]/[0-9])?", typed))
+
+
 def _street_and_number(data: EditedData, model: Row, street: Values, address: Values) -> Values:
     fields = data.fields("ssap")
     of_street, of_number = fields.sources_of((*STREET_KEYS, *LEGACY_KEYS)), fields.sources_of(NUMBER_KEYS)
     number = {key: address.get(key) or None for key in NUMBER_KEYS}
-    if set(of_street) & set(of_number):  # One field holds the whole address.
-        return {of_number[0]: f"{naming.joined(number, NUMBER_KEYS)} {naming.street(street)}".strip() or None}
+    if whole := _field_of_whole_address(fields):
+        return {
+            whole: in_case_of(model.own[whole], f"{naming.joined(number, NUMBER_KEYS)} {naming.street(street)}".strip())
+        }
     own: Values = {}
     if naming.is_same_street(model.values, street):
         own = {name: model.own[name] for name in of_street}

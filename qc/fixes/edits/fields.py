@@ -26,6 +26,7 @@ from qc.text import trimmed
 
 Values = Mapping[str, str | None]
 
+WHOLE_NUMBER = "[0-9]{1,18}"
 _KEPT_BY_ARCGIS = re.compile(rf"objectid\d*|fid|globalid.*|{plain(SOURCE_ID)}|shape(st)?(length|leng|len|area)")
 
 
@@ -97,9 +98,13 @@ class OwnFields:
         return self._choices[name]
 
     def highest_number(self, name: str) -> int:
-        """In a field of whole numbers."""
+        """Of the whole numbers in a field, which may hold them as text."""
+        highest = 0
         with closing(self._intake.file(self._key).spool.batches(self.match.layer.name)) as batches:
-            return max(int(pc.max(batch[name]).as_py() or 0) for batch in batches)
+            for texts in (column_text(batch, name) for batch in batches):
+                numbers = pc.filter(texts, pc.match_substring_regex(texts, f"^{WHOLE_NUMBER}$")).cast(pa.int64())
+                highest = max(highest, pc.max(numbers).as_py() or 0)
+        return highest
 
     def as_typed(self, values: Values) -> dict[str, str | None]:
         """Under the names that the file has, and without stray spaces. Raises Refused."""

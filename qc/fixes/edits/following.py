@@ -11,6 +11,7 @@ from qc.fixes.edits.fields import OwnFields
 from qc.intake.deriving import derived_values
 from qc.intake.placing import COORDINATE_PLACES
 from qc.intake.rules import LEGACY_KEYS, NUMBER_KEYS, STREET_KEYS
+from qc.street_names import mixed_case
 from qc.text import tidy, trimmed
 
 
@@ -45,7 +46,7 @@ def _derived(data: EditedData, before: Sequence[Row], after: Sequence[Row], *, a
                 is_set = new.values[key] and new.values[key] != old.values[key]
                 if not (is_set or (was_apart and not are_new)):
                     field = spec.field(key)
-                    its[key] = _in_case_of(old.values[key], now[key], upper=bool(field and field.upper))
+                    its[key] = in_case_of(old.values[key], now[key], upper=bool(field and field.upper))
     return found
 
 
@@ -68,7 +69,7 @@ def _restated(fields: OwnFields, before: Row, after: Row, derived: Values, *, is
             rest = "([ ,].*)?" if may_go_on else "()"  # A unit or a town may follow an address.
             if old and (found := re.fullmatch(f"(?i){re.escape(old)}{rest}", value)):
                 if new != old or is_new:
-                    restated[name] = _in_case_of(value, new if is_new else new + (found[1] or ""))
+                    restated[name] = in_case_of(value, new if is_new else new + (found[1] or ""))
                 break
     return restated
 
@@ -87,5 +88,7 @@ def _wordings(fields: OwnFields, row: Row, derived: Values) -> Iterator[tuple[st
     yield from ((street, False) for street in streets)
 
 
-def _in_case_of(old: str | None, new: str | None, *, upper: bool = False) -> str | None:
-    return new.upper() if new and (upper or (old and old.isupper())) else new or None
+def in_case_of(old: str | None, new: str | None, *, upper: bool = False) -> str | None:
+    if new and (upper or (old and old.isupper())):
+        return new.upper()
+    return mixed_case(new) if new and new.isupper() and old and old != old.upper() else new or None

@@ -42,7 +42,8 @@ def feature(data: EditedData, layer: str, object_id: int) -> Shown:
         raise Refused(
             "This feature is not in the data any more. A fix or an edit may have deleted it: look under Fixes."
         )
-    return _named(row) | {"fields": fields(data, layer, row.own), "shape": drawn(data, [row])[0]["shape"]}
+    shape = drawn(data, [row])[0]["shape"]
+    return _named(row) | {"fields": fields(data, layer, row.own), "shape": shape, "numbers_fall": _numbers_fall(row)}
 
 
 def adjoining(data: EditedData, object_id: int) -> list[Shown]:
@@ -75,6 +76,12 @@ def drawn(data: EditedData, rows: Sequence[Row]) -> list[Shown]:
         }
         for row, shape in zip(rows, in_degrees, strict=True)
     ]
+
+
+def _numbers_fall(row: Row) -> bool:
+    """Whether a road has a range that runs from high to low."""
+    sides = [(row.values.get(f"from_{side}") or "", row.values.get(f"to_{side}") or "") for side in "lr"]
+    return any(start.isdecimal() and end.isdecimal() and int(start) > int(end) > 0 for start, end in sides)
 
 
 def _named(row: Row) -> Shown:

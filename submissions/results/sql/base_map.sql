@@ -76,7 +76,7 @@ SELECT json_build_object(
     'points', (
         SELECT coalesce(json_agg(json_build_array(
             round(ST_X(geom)::numeric, 6), round(ST_Y(geom)::numeric, 6),
-            CASE WHEN {{ numbered }} THEN concat(number, attributes->>'number_suffix') ELSE '' END
+            CASE WHEN {{ numbered }} THEN concat(number, regexp_replace(attributes->>'number_suffix', '^(?=[0-9])', ' ')) ELSE '' END
         )), '[]')
         FROM points
     ),
