@@ -69,7 +69,8 @@ def what_is_stored(portal, upload):
 
 def wait_for_no_scratch(portal):
     folder = portal.installation.home / "scratch"
-    wait_until(lambda: not portal.scratch_schemas() and not any(folder.iterdir()), 60, "the scratch to go")
+    wait_until(lambda: not portal.scratch_schemas(), 60, "the scratch schemas to go")
+    wait_until(lambda: not any(folder.iterdir()), 60, "the scratch folders to go")
 
 
 def assert_nothing_shows(portal, upload):

@@ -120,4 +120,3 @@ def test_rockport_reaches_the_standard(page, sign_in, cast, shared_data, check_u
     home = applied_with_gdal(original, changes, tmp_path)
     at_home = run_engine(dsn, [Source(home, home.name, mapping=mapping)], load_profile("nena-v2"))
     assert without_object_ids(at_home.findings) == without_object_ids(checked.findings.all())
-    print("FIGURES", reached, coordinator.decisions)
