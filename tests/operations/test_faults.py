@@ -232,6 +232,8 @@ def test_an_edit_is_answered_while_no_check_can_run_and_outlives_its_worker(port
 
     end(workers_pool(portal, "edits"), signal.SIGKILL, seconds=5)
     assert "98765" in portal.api("GET", f"{upload}/features/ssap/1/").json()["label"]
+    # Otherwise each later upload would be opened, to offer the edit again.
+    assert portal.api("POST", f"{upload}/fixes/decisions/", json={"action": "undo", "fixes": [saved.json()["id"]]}).ok
     portal.sql("UPDATE fixes_bench SET used_at = now() - interval '1 day'")
     wait_for_no_scratch(portal)
     assert portal.value("SELECT attempts FROM fixes_bench") == 2
