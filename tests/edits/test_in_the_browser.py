@@ -95,7 +95,6 @@ def test_every_kind_of_edit(page, sign_in, cast, edits_worker, tmp_path, assert_
         if place:
             bench.type_place(*place)
         bench.save(told)
-    expect(page.locator(".caused")).to_contain_text("stands across the road")
 
     page.goto(f"/uploads/{upload.pk}/findings/?check=address-out-of-range")
     bench.press("Edit")
@@ -118,6 +117,7 @@ def test_every_kind_of_edit(page, sign_in, cast, edits_worker, tmp_path, assert_
     expect(page.get_by_label("St_Name", exact=True)).to_be_focused()
     page.keyboard.type("Ash")
     bench.save("Draw ASH")
+    expect(page.locator(".caused")).to_contain_text("ASH")
 
     pin = {"spot": Spot(*at(140, 120)), "agency": cast.agency, "address": "121 Elm Rd"}
     report = filing.file(cast.call_taker, "missing-address", **pin)
