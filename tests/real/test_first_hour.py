@@ -43,6 +43,7 @@ def test_cambridge(page, sign_in, cast, shared_data, check, assert_accessible, t
     assert first.summary["layers"]["rcl"]["accuracy"] >= 85
     assert first.summary["layers"]["ssap"]["accuracy"] >= 90
     expect(page.get_by_role("region", name="What the schema lacks")).to_contain_text("IncMuni_L and IncMuni_R")
+    expect(page.get_by_role("region", name="Fix first")).to_contain_text("Address outside every range")
 
     page.goto(f"/uploads/{first.pk}/findings/?check=address-no-street")
     page.get_by_role("row", name=re.compile("35 more on NEWTOWNE CT")).get_by_role("link", name="Show all 36").click()
