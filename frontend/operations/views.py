@@ -18,7 +18,10 @@ def healthz(request: HttpRequest) -> JsonResponse:
     """Anyone may ask, so it says which part is down and never why."""
     parts = {verdict.part: verdict.ok for verdict in health.verdicts()}
     ready = all(parts.values())
-    return JsonResponse({"status": "ok" if ready else "unavailable", "parts": parts}, status=200 if ready else 503)
+    response = JsonResponse({"status": "ok" if ready else "unavailable", "parts": parts}, status=200 if ready else 503)
+    # Django logs every 503 as an error. This one is the right answer, and every start gives it for a moment.
+    response._has_been_logged = True  # type: ignore[attr-defined]
+    return response
 
 
 @require_safe
