@@ -11,7 +11,8 @@ NOUNS = {"rcl": "road", "ssap": "point", "ali": "ALI record", "msag": "MSAG reco
 FLOOD_SHARE, FLOOD_FEATURES = 0.25, 20
 """A check that reports so much of a mapped layer says more about the mapping than about the data."""
 FLOODS = {
-    "nguid-format": "Give the NGUID domain, and the NGUIDs are made from your own IDs.",
+    "nguid-format": "In the mapping, have whole NGUIDs rewritten in the standard's form. To have them made "
+    "from your own IDs, the mapping needs the NGUID domain.",
     "nguid-duplicate": "The field that is read as the ID may be another feature's.",
     "address-duplicate": "A unit, a directional or a community may not be mapped.",
     "road-range-overlap": "A directional or a community may not be mapped.",

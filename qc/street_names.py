@@ -33,7 +33,7 @@ _ROUTES = (
         "US HWY": "United States Highway",
     }
 )
-_ROUTE_NAME = re.compile(rf"({'|'.join(_ROUTES)})[ -]?(\d+[A-Z]?)")
+_ROUTE_NAME = re.compile(rf"({'|'.join(_ROUTES)})[ -]?#?(\d+[A-Z]?)")
 _LETTERED_AVENUE = re.compile(r"AVE(?:NUE)? ([A-Z])")
 _AVENUE_OF = re.compile(r"(AVENUE|BOULEVARD) (OF THE|OF) (.+)")
 # Short forms such as ST (Saint or Street) and CRK. Those with a vowel are too often words: Bot, Cent, Via.

@@ -2,14 +2,15 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
-from qc.spellings import DESIGNATORS, DIRECTIONALS, LISTS, PLAIN_TYPES, ROUTES, TYPES, street_key
+from qc.addresses import take_unit
+from qc.spellings import DIRECTIONALS, LISTS, PLAIN_TYPES, ROUTES, TYPES, street_key
 from qc.streets import ROUTE_TYPES, expand
 
 _ANY_ROUTE = frozenset(["HWY", "RTE"])
 _SHORT_WORDS = frozenset(["I", "CO", "CNTY", "CTY", "PVT"])
 _PRE_TYPES = ROUTES | {"AVE"}
-_WITH_UNIT = re.compile(rf"(?P<street>.+?),? (?P<unit>#.+|(?:{'|'.join(DESIGNATORS)})\b\.?(?: ?#? ?[\w/-]+)?)")
 
 
 def other_street(street: str, name: str, legacy_name: str, legacy_type: str | None) -> str | None:
@@ -27,6 +28,7 @@ def other_street(street: str, name: str, legacy_name: str, legacy_type: str | No
             extra.remove(short)
         elif not (word in ROUTES and _routes_agree([word], legacy)) and word not in DIRECTIONALS:
             return "name"
+    extra = [word for word in extra if not _stands_for_several(word, whole)]
     harmless = {*DIRECTIONALS, *LISTS["minor_words"], "NB", "SB", "EB", "WB"}
     if not legacy_type:
         harmless |= TYPES.intersection(legacy[-2:] if legacy[-1] in harmless else legacy[-1:])
@@ -54,6 +56,14 @@ def _stands_for(short: str, word: str, *, among_others: bool) -> bool:
     return len(short) > 1 and not re.search("[AEIOU]", short[1:]) and bool(re.match(".*".join(short), word))
 
 
+def _stands_for_several(short: str, words: list[str]) -> bool:
+    """As SVRD does for SERVICE RD."""
+    return any(
+        _stands_for(short, first + second, among_others=False) and second[0] in short[1:] and short[-1] == second[-1]
+        for first, second in pairwise(words)
+    )
+
+
 def stray_part(
     name: str, pre_dir: str | None, pre_type: str | None, post_type: str | None, post_dir: str | None
 ) -> str | None:
@@ -78,8 +88,8 @@ def stray_part(
 
 def unit_in_street(street: str) -> str | None:
     """ "ELM ST APT 4" gives the key of Elm Street, a bar, and "APT 4"."""
-    found = _WITH_UNIT.fullmatch(street)
-    return f"{street_key(found['street'])}|{found['unit']}" if found else None
+    found = take_unit(street)
+    return f"{street_key(found.street)}|{found.unit}" if found.unit and not found.rest else None
 
 
 def spelled_out(pre_type: str) -> str | None:

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from qc.addresses.vocabulary import is_directional, is_street_type
 from qc.intake.guesser import identity, places, ranges, streets
-from qc.intake.values import is_directional, is_street_type
 
 STREET_KEYS = {
     "name": ("name", "legacy_name"),

@@ -6,12 +6,13 @@ from typing import Any
 
 from django import forms
 
+from frontend.mapping.selection import SelectionForm
 from qc.intake import records
-from qc.intake.constants import nguid_template
+from qc.intake.constants import nguid_template, own_template
 from qc.intake.drafting import polygon_rule
 from qc.intake.headers import names_subscriber
 from qc.intake.matching import Match, match_fields
-from qc.intake.rules import DERIVED_KEYS, ORIGINS, SPLITS, Rule
+from qc.intake.rules import DERIVED_KEYS, FROM_FIELDS, ORIGINS, SPLITS, Rule
 from qc.intake.values import rewrite
 from qc.profiles.model import Field
 from submissions.mappings.worksheet import Worksheet
@@ -38,6 +39,7 @@ PARTS = {
     f"{DERIVE}street": "Its part of a whole street",
     f"{DERIVE}address": "Its part of a whole address",
     f"{DERIVE}number": "Its part of a house number",
+    f"{DERIVE}even_odd": "This field on an even side, and the next on an odd side",
 }
 TRANSFORMS = {
     "": "Leave as it is",
@@ -47,12 +49,15 @@ TRANSFORMS = {
     "abbreviate": "Abbreviate (Street to ST)",
     "mixed": "Mixed case (MCKEE to McKee)",
     "date": "Read as a date",
+    "nguid": "Rewrite a whole NGUID in the standard's form",
 }
 
 
 def in_words(rule: Rule) -> str:
     """What a rule does beyond taking a field."""
     steps = [f"followed by {name}" for name in rule.sources[1:]]
+    if rule.derive == "even_odd":
+        steps = [f"on an even side, and {rule.sources[1]} on an odd side"]
     steps += [PARTS[DERIVE + rule.derive]] if rule.derive in SPLITS else []
     steps += [PARTS[rule.part]] if rule.part else []
     swaps = [f"{old or 'blank'} → {new or 'blank'}" for old, new in rule.replace.items()]
@@ -99,7 +104,7 @@ class RuleForm(forms.Form):
             "source": self._source(),
             "value": self.rule.value,
             "default": self.rule.default,
-            "part": DERIVE + self.rule.derive if self.rule.derive in SPLITS else self.rule.part,
+            "part": DERIVE + self.rule.derive if self.rule.derive in FROM_FIELDS else self.rule.part,
             "replace": "\n".join(f"{old} = {new}" for old, new in self.rule.replace.items()),
             "transform": self.rule.transform,
         }
@@ -121,6 +126,9 @@ class RuleForm(forms.Form):
             (name, label)
             for name, label in PARTS.items()
             if field.key in DERIVED_KEYS.get(name.removeprefix(DERIVE) if ":" in name else "", [field.key])
+        ]
+        self.fields["transform"].choices = [  # type: ignore[attr-defined]
+            (name, label) for name, label in TRANSFORMS.items() if name != "nguid" or field.key == "nguid"
         ]
         self.fields["source"].widget.attrs["aria-label"] = f"Source of {field.name}"
         self.fields["value"].widget.attrs |= {"aria-label": f"Constant for {field.name}", "placeholder": "The value"}
@@ -181,7 +189,8 @@ class RuleForm(forms.Form):
     @property
     def is_derived(self) -> bool:
         """The mapping works it out, and there is little in it to look over."""
-        return self.rule.value is not None or (bool(self.rule.derive) and self.spec.key not in ("name", "number"))
+        is_plain = self.rule.derive not in ("", "even_odd") and self.spec.key not in ("name", "number", "unit")
+        return self.rule.value is not None or is_plain
 
     @property
     def needed(self) -> bool:
@@ -248,6 +257,10 @@ class RuleForm(forms.Form):
             chosen = [data["source"], *(name for key, name in data.items() if key.startswith("join") and name)]
             sources = tuple(name.removeprefix(FIELD) for name in chosen)
             part, derive = ("", data["part"].removeprefix(DERIVE)) if ":" in data["part"] else (data["part"], "")
+            if derive == "even_odd" and len(sources) != 2:
+                return self.add_error("join0", "Choose the field for the odd side here.")
+            if data["transform"] == "nguid" and not self._template():
+                return self.add_error("transform", "Give the NGUID domain under Layers first.")
             self.rule = Rule(sources, None, data["replace"], data["transform"], part, derive)
             kept = {
                 "digits": self.before.digits,
@@ -260,7 +273,8 @@ class RuleForm(forms.Form):
     def _template(self) -> str:
         if self.spec.key != "nguid" or not self.sheet or self.before.template:
             return self.before.template
-        return nguid_template(self.sheet.profile, self.match.spec, self.sheet.mapping.answers.nguid_domain)
+        template = nguid_template(self.sheet.profile, self.match.spec, self.sheet.mapping.answers.nguid_domain)
+        return own_template(self.sheet.key_of(self.match), self.match.layer, template)
 
 
 class FieldsForm:
@@ -268,7 +282,9 @@ class FieldsForm:
 
     def __init__(self, sheet: Worksheet, match: Match, names: Sequence[str] | None, data: Any = None) -> None:
         self.sheet, self.match = sheet, match
-        self._all = names is None
+        self._all, self._key = names is None, sheet.key_of(match)
+        has_selection = self._all and match.spec.geometry != "table"
+        self.selection = SelectionForm(sheet, self._key, match.layer, data) if has_selection else None
         self.rows = [
             RuleForm(match, each, data, sheet) for each in match.spec.fields if names is None or each.name in names
         ]
@@ -289,7 +305,7 @@ class FieldsForm:
         return [row for row in self.rows if self._all and row.is_derived and not (row.doubt or row.errors)]
 
     def is_valid(self) -> bool:
-        return not [row for row in self.rows if not row.is_valid()]
+        return not [row for row in self.rows if not row.is_valid()] and not (self.selection and self.selection.errors)
 
     def rules(self) -> dict[str, Rule]:
         """By the profile's field name. A row that was not sent is left as it is, not taken for "Not supplied"."""
@@ -307,8 +323,10 @@ class FieldsForm:
         return rules
 
     def as_edited(self) -> Match:
-        given = self.sheet.mapping.layers[self.match.spec.key].fields | self.rules()
+        given = self.sheet.mapping.layers[self._key].fields | self.rules()
         return replace(match_fields(self.match.spec, self.match.layer, given), blank_as_null=self.match.blank_as_null)
 
     def apply(self) -> None:
-        self.sheet.set_rules(self.match.spec.key, self.rules())
+        self.sheet.set_rules(self._key, self.rules())
+        if self.selection:
+            self.selection.apply()

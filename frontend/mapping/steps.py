@@ -11,10 +11,21 @@ from django.shortcuts import redirect, render
 
 from frontend.mapping.forms import LayersForm, contents, lacking
 from frontend.mapping.rules import FieldsForm
+from qc.intake.close_calls import Option
+from qc.intake.parts import layer_key
+from qc.intake.rules import Rule
 from qc.intake.unused import unused_fields
+from qc.profiles.model import Field
 from submissions.mappings.worksheet import Worksheet
 
 LAYERS = "layers"
+
+
+def _sources(option: Option, fields: list[Field]) -> list[str]:
+    """Where the fields come from, each source once."""
+    rules = [option.rules[each.name] for each in fields]
+    said = [rule.origin if rule.derive == "even_odd" else " and ".join(rule.sources) for rule in rules if rule.sources]
+    return [each[0].upper() + each[1:] if " " in each else each for each in dict.fromkeys(said)] or ["Not supplied"]
 
 
 @dataclass
@@ -22,7 +33,7 @@ class Steps:
     request: HttpRequest
     sheet: Worksheet
     keep: Callable[[], object]
-    """Stores the worksheet after a step."""
+    """Remembers the worksheet after a step. Only `finish` saves it."""
     finish: Callable[[], HttpResponse]
 
     def respond(self, context: dict[str, Any]) -> HttpResponse:
@@ -36,6 +47,7 @@ class Steps:
                 return self._preview(form)
             if form.is_valid():
                 form.apply()
+                self._take_option(step)
                 try:
                     self.keep()
                     if "finish" in request.POST:
@@ -44,7 +56,7 @@ class Steps:
                 except ValidationError as error:
                     problem = " ".join(error.messages)
             else:
-                problem = "Nothing was saved yet: correct the marked entries."
+                problem = "Correct the marked entries to go on."
         shown, folded = form.groups()
         match = None if step == LAYERS else self.sheet.match(step)
         last = step == steps[-1] and (step != LAYERS or self._only_changes)
@@ -60,9 +72,34 @@ class Steps:
             "contents": contents(match.layer) if match else "",
             "only_changes": self._only_changes,
             "problem": problem,
+            "close_calls": [] if self._only_changes else self._close_calls(step),
+            "selection": form.selection if isinstance(form, FieldsForm) else None,
             **(self._as_read(form) if isinstance(form, FieldsForm) else {"about": form.about}),
         }
         return render(request, "mapping/edit.html", context | page)
+
+    def _close_calls(self, step: str) -> list[dict[str, Any]]:
+        match = self.sheet.match(step)
+        rules = {each.name: match.rules.get(each.key, Rule()) for each in match.spec.fields} if match else {}
+        calls = []
+        for number, question in enumerate(self.sheet.questions(step), 1):
+            options = [
+                {
+                    "title": "; ".join(_sources(option, question.fields)),
+                    "rows": list(zip(*(option.samples[each.name] for each in question.fields), strict=True)),
+                    "is_in_use": all(rules[each.name] == option.rules[each.name] for each in question.fields),
+                    "value": f"{number} {name}",
+                }
+                for name, option in (("drafted", question.drafted), ("other", question.other))
+            ]
+            calls.append({"number": number, "fields": question.fields, "options": options})
+        return calls
+
+    def _take_option(self, step: str) -> None:
+        for number, question in enumerate(self.sheet.questions(step) if "option" in self.request.POST else (), 1):
+            options = {f"{number} drafted": question.drafted, f"{number} other": question.other}
+            if option := options.get(str(self.request.POST["option"])):
+                self.sheet.set_rules(step, option.rules)
 
     @property
     def _only_changes(self) -> bool:
@@ -74,7 +111,8 @@ class Steps:
         return names if self._only_changes and "" not in names else None
 
     def _layer_keys(self) -> list[str]:
-        keys = [key for key in self.sheet.asked if self._changed(key) is None]
+        whole = {layer_key(change.layer) for change in self.sheet.changes if not change.field}
+        keys = [key for key in self.sheet.asked if key in whole or not self._only_changes]
         # With one table and one thing that it can be, there is nothing to choose.
         return (
             []
@@ -83,13 +121,15 @@ class Steps:
         )
 
     def _steps(self) -> list[str]:
-        mapped = [key for key in self.sheet.asked if self.sheet.match(key) and self.sheet.profile.layers[key].fields]
+        mapped = [
+            part for key in self.sheet.asked if self.sheet.profile.layers[key].fields for part in self.sheet.parts(key)
+        ]
         steps = [key for key in mapped if self._changed(key) != []]
         return [LAYERS, *steps] if self._layer_keys() or not steps else steps
 
     def _destination(self, step: str) -> str:
         steps = self._steps()
-        wanted = self.request.POST.get("go", "")
+        wanted = step if "option" in self.request.POST else self.request.POST.get("go", "")
         return wanted if wanted in steps else steps[min(steps.index(step) + 1 if step in steps else 0, len(steps) - 1)]
 
     def _form(self, step: str, data: Any) -> LayersForm | FieldsForm:

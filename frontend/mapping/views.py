@@ -8,12 +8,16 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from frontend.mapping.forms import DatasetForm
 from frontend.mapping.rules import in_words
+from frontend.mapping.selection import selection_in_words
 from frontend.mapping.steps import Steps
+from frontend.mapping.unsaved import Unsaved
 from portal.accounts.models import User
 from portal.tenancy.models import Agency
+from qc.intake.parts import layer_key
 from submissions.exports import converted
 from submissions.mappings import services
 from submissions.mappings.models import Question, SavedMapping
+from submissions.mappings.worksheet import Worksheet
 from submissions.uploads.models import Upload
 from submissions.uploads.services import Refused
 
@@ -28,14 +32,25 @@ def edit(request: HttpRequest, pk: UUID) -> HttpResponse:
         return redirect(upload)
     if question.datasets:
         return _choose_dataset(request, question)
-    sheet = services.worksheet(question)
+    unsaved = Unsaved(request, str(upload.pk), question.draft)
+    if "cancel" in request.POST:
+        return _cancel(request, unsaved, upload.get_absolute_url())
+    sheet = services.worksheet(question, unsaved.text)
 
     def finish() -> HttpResponse:
         services.answer(question, sheet.text, user)
+        unsaved.discard()
         return redirect(upload)
 
-    steps = Steps(request, sheet, lambda: services.keep_draft(question, sheet), finish)
-    return steps.respond({"agency": upload.agency, "upload": upload, "question": question})
+    context: dict[str, object] = {"agency": upload.agency, "upload": upload, "question": question}
+    context["is_changed"] = sheet.text != services.worksheet(question).text
+    return Steps(request, sheet, lambda: unsaved.keep(sheet.text), finish).respond(context)
+
+
+def _cancel(request: HttpRequest, unsaved: Unsaved, url: str) -> HttpResponse:
+    unsaved.discard()
+    messages.info(request, "Nothing was saved.")
+    return redirect(url)
 
 
 def _choose_dataset(request: HttpRequest, question: Question) -> HttpResponse:
@@ -74,7 +89,12 @@ def saved(request: HttpRequest, agency: str) -> HttpResponse:
     if mapping and services.is_current(mapping):
         sheet = services.saved_worksheet(mapping)
         layers = [
-            (sheet.profile.layers[key], entry, [(name, rule, in_words(rule)) for name, rule in entry.fields.items()])
+            {
+                "spec": sheet.profile.layers[layer_key(key)],
+                "entry": entry,
+                "selection": selection_in_words(entry),
+                "rules": [(name, rule, in_words(rule)) for name, rule in entry.fields.items()],
+            }
             for key, entry in sheet.mapping.layers.items()
             if entry.layer != ""
         ]
@@ -86,20 +106,31 @@ def saved(request: HttpRequest, agency: str) -> HttpResponse:
 def change(request: HttpRequest, agency: str) -> HttpResponse:
     mapping = _saved(request, agency)
     user = _editor(request, mapping.agency)
-    sheet = services.saved_worksheet(mapping)
-    if not sheet.layers or not services.is_current(mapping):
+    stored = services.saved_worksheet(mapping)
+    if not stored.layers or not services.is_current(mapping):
         return redirect(mapping)
-    before = sheet.text
-
-    def keep() -> None:
-        if sheet.text != before:
-            services.save(mapping.agency, sheet.text, user)
+    unsaved = Unsaved(request, f"agency {mapping.agency_id}", mapping.text)
+    if "cancel" in request.POST:
+        return _cancel(request, unsaved, mapping.get_absolute_url())
+    sheet = Worksheet.of(unsaved.text, stored.profile, stored.layers, stored.asked, ())
+    if request.method != "POST":
+        unsaved.begin()
 
     def finish() -> HttpResponse:
+        if unsaved.is_outdated:
+            unsaved.go_on_from_stored()
+            raise Refused(
+                f"{mapping.saved_by or 'Someone'} saved this mapping while you were changing it, so yours was not "
+                "saved. Save again to replace theirs, or cancel to keep it."
+            )
+        if sheet.text != stored.text:
+            services.save(mapping.agency, sheet.text, user)
+        unsaved.discard()
         messages.success(request, "The mapping is saved, and your next upload is read this way.")
         return redirect(mapping)
 
-    return Steps(request, sheet, keep, finish).respond({"agency": mapping.agency})
+    context = {"agency": mapping.agency, "is_changed": sheet.text != stored.text}
+    return Steps(request, sheet, lambda: unsaved.keep(sheet.text), finish).respond(context)
 
 
 @require_safe

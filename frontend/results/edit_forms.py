@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Count
+from django.db.models import Count, Min
 from django.http import QueryDict
 
 from frontend.results.edit_links import editable_layers
@@ -138,7 +138,10 @@ def _of_findings(upload: Upload, kind: str, query: QueryDict) -> Context:
     layer = str(query["layer"]) if query.get("layer") in counts else max(counts, key=counts.__getitem__)
     first = own.filter(layer=layer).order_by("id").first()
     assert first
-    fields = own_edits.look_up(upload, WAIT_SECONDS, ask="fields", layer=layer)["fields"]
+    lowest = own.filter(layer=layer).aggregate(lowest=Min("object_id"))[
+        "lowest"
+    ]  # Its source is the one that is edited.
+    fields = own_edits.look_up(upload, WAIT_SECONDS, ask="fields", layer=layer, object_id=lowest)["fields"]
     kinds = {"values": "Set a field", "replace": "Replace a value"}
     if own.filter(layer=layer).exclude(suggestion="", fix=None).exists():
         kinds = {"suggestion": "Suggested"} | kinds

@@ -24,7 +24,11 @@ class EditLink:
 def editable_layers(upload: Upload) -> list[str]:
     """The keys of the map layers that came in the upload's own file."""
     layers = (upload.summary or {})["layers"].items()
-    own = (key for key, layer in layers if layer["features"] and not {"carried_from", "region_boundaries"} & set(layer))
+    own = (
+        key
+        for key, layer in layers
+        if layer["features"] and not {"carried_from", "region_boundaries", "dissolved_by"} & set(layer)
+    )
     return [key for key in own if key not in RECORD_LAYERS]
 
 

@@ -131,7 +131,7 @@ def _deletion(fix: Fix) -> Deletion | None:
             different.append((name, deleted, staying))
         elif staying:
             same.append((name, staying))
-    return Deletion(ids, staying_id, different, same, fix.own_layers.withheld(layer))
+    return Deletion(ids, staying_id, different, same, fix.own_layers.withheld(fix.own_layers.part_with(layer, ids[0])))
 
 
 def _staying(fix: Fix, deleted: list[Change]) -> int | None:

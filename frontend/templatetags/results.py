@@ -7,6 +7,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from frontend.results.edit_links import link_for_mismatch
 from qc.fixes.model import SHAPE
+from qc.intake.parts import in_source
 from qc.rows import counted
 from submissions.results import tallies
 from submissions.results.standings import LayerScore
@@ -18,6 +19,13 @@ register.filter(counted)
 register.simple_tag(link_for_mismatch, name="mismatch_link")
 register.filter("layer_label", lambda layer, upload: tallies.layer_label(upload, layer))
 register.filter("rate", lambda percent: f"{percent:.2f}%")
+
+
+@register.simple_tag(takes_context=True)
+def feature_id(context: template.Context, layer: str, object_id: int) -> str:
+    """Its OBJECTID, with the name of its source where the layer has several. The page must have `upload`."""
+    source, own_id = in_source(context["upload"].summary, layer, object_id)
+    return f"{own_id} of {source}" if source else str(own_id)
 
 
 @register.filter

@@ -34,7 +34,7 @@ class Excerpt:
         self._whole, self._reloaded = whole, reloaded
         self._intake: Intake | None = None
         self._records: Mapping[str, Collection[int]] = {}
-        request = replace(whole.plan.request, previous={}, keep=None)
+        request = replace(whole.plan.request, previous={}, earlier={}, keep=None)
         self.plan = Plan(request, whole.alignment.layers, schema, self._load)
         self.plan.is_small = is_small
         self.scheduler = Scheduler(whole.dsn, schema, on_progress or (lambda progress: None), whole.seconds_allowed)

@@ -2,6 +2,8 @@
 
 from qc.checks import CATALOGUE
 from qc.engine.plan import Plan
+from qc.intake.edits import ADDED_FROM
+from qc.intake.parts import ID_STEP
 
 
 def add_steps(plan: Plan) -> None:
@@ -15,7 +17,8 @@ def add_steps(plan: Plan) -> None:
     findings = plan.add("finding", "finding.sql", "scoring", "Writing findings", checks=CATALOGUE.values())
     findings.needs |= {"merge", *(f"named {layer.key}" for layer in present)}
     findings.vital = True
-    for layer in (each for each in present if each.own_names):
-        step = plan.add(f"own names {layer.key}", "own_names.sql", "scoring", "Naming fields", layer=layer)
+    for layer in (each for each in present if each.own_names or each.parts):
+        ids = {"ADDED_FROM": ADDED_FROM, "ID_STEP": ID_STEP}
+        step = plan.add(f"own names {layer.key}", "own_names.sql", "scoring", "Naming fields", layer=layer, **ids)
         step.needs.add("merge")
         findings.needs.add(f"own names {layer.key}")

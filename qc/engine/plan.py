@@ -59,6 +59,8 @@ class Plan:
         self.has_replicas = True
         """Until the server has said that it cannot have any."""
         self.schema = schema
+        self.amended_by: dict[str, str] = {}
+        """By layer key, the step that changes the loaded features. What is planned from then on waits for it."""
         self._borrowed: dict[str, Markup] = {}
         # The largest layer heads the longest chain of steps, so it loads first.
         for key in sorted(found, key=lambda key: -found[key].features):
@@ -104,6 +106,7 @@ class Plan:
             tolerance=self.request.profile.tolerances,
             schema=self.schema,
             layers=self.layers,
+            is_planned=self.steps.__contains__,
             drawn=lambda key: key in self.layers and self.layers[key].drawn,
             table=partial(self.table, needs),
             table_if_any=partial(self._table_if_any, needs),
@@ -158,6 +161,8 @@ class Plan:
             else:
                 self.add(name, f"tables/{kind}.sql", "preparing", title, this=this, layer=layer)
         needs.add(name)
+        if kind == "raw" and key in self.amended_by:
+            needs.add(self.amended_by[key])
         return this
 
     def _table_if_any(self, needs: set[str], kind: str, key: str = "") -> Markup | None:

@@ -78,6 +78,9 @@ class Request:
     """Is given each layer by its key while the checks run, with a connection that works in the run's schema."""
     query_seconds: float = scratch.USUAL_SECONDS
     """How long one query may take on a little data. It gets longer on more."""
+    earlier: Mapping[str, StoredLayer] | None = None
+    """Where a feature whose ID has changed is looked for, if not in `previous`: the county's recent features, with a
+    further column `age` that is 0 for the newest."""
 
     @property
     def day(self) -> date:

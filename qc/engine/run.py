@@ -12,7 +12,7 @@ from typing import Any
 
 import psycopg
 
-from qc.engine import findings, gate, lasting, templates
+from qc.engine import findings, gate, lasting, lineage, templates
 from qc.engine.alignment import Alignment
 from qc.engine.database import SCHEMA_PREFIX, connect
 from qc.engine.plan import Plan
@@ -87,6 +87,7 @@ def run_checks(
     """Checks the request's files. Raises `CannotCheck` if they cannot be read; leaves no schema or file behind."""
     started = time.perf_counter()
     with _workspace(request, dsn, schema, scratch, on_progress) as (run, plan, intake, perform):
+        lineage.add_steps(plan)
         lasting.add_keeping(plan)
         lasting.add_previous(plan)
         gate.add_step(plan)
@@ -142,7 +143,6 @@ def _workspace(
         alignment = Alignment(intake.layers)
         plan = Plan(replace(request, reference=frozenset(supplied)), alignment.layers, schema, load)
         alignment.add_step(plan)
-        _plan_number_letters(plan)
         seconds = seconds_allowed(plan.features, request.query_seconds)
         stack.callback(clean_up, dsn, schema)
         scheduler = stack.enter_context(closing(Scheduler(dsn, schema, report, seconds)))
@@ -152,17 +152,6 @@ def _workspace(
         run.plan, run.intake, run.perform = plan, intake, partial(scheduler.run, plan.steps, intake.close)
         run.seconds_allowed, run.scheduler = seconds, scheduler
         yield run, plan, intake, run.perform
-
-
-def _plan_number_letters(plan: Plan) -> None:
-    """Has an ALI table of whole addresses load after the roads, by which its house numbers' letters are told."""
-    ali = plan.layers.get("ali")
-    if not (ali and ali.found and ali.has("number_suffix") and {"raw_ali", "raw_rcl"} <= plan.steps.keys()):
-        return
-    if ali.has("street") and ali.found.fields["street"].part == "street":
-        step = plan.steps["raw_ali"]
-        load, statement = step.action, plan.render("number_letters.sql", step.needs)
-        step.action = lambda connection: (load(connection), connection.execute(statement.encode()))
 
 
 def _plan_features(plan: Plan, run: Run) -> None:

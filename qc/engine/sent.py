@@ -9,6 +9,7 @@ from rapidfuzz.distance import Indel
 
 from qc.engine.templates import ADDRESSED, SHARED_KEYS
 from qc.intake.model import FoundLayer
+from qc.intake.rules import UNIT_KEYS
 from qc.profiles.model import Field, Layer, Profile
 from qc.sql import identifier
 
@@ -78,6 +79,18 @@ class SentLayer:
         """Whether the mapping works the field out in one of these ways. It is then no evidence against its source."""
         return self.found is not None and self.has(key) and self.found.fields[key].derive in hows
 
+    @property
+    def units_in_street(self) -> list[Field]:
+        """The fields for a unit that some source has in its street's field."""
+        found = [part.found.fields for part in self.parts or [self] if part.found]
+        keys = {key for fields in found for key in UNIT_KEYS if key in fields and fields[key].derive == "street"}
+        return [self.fields[key] for key in sorted(keys)]
+
+    @cached_property
+    def parts(self) -> list["SentLayer"]:
+        """Each of its sources alone, if it has several."""
+        return [SentLayer(self.spec, each) for each in (self.found.parts if self.found else ())]
+
     def follows(self, key: str) -> bool:
         """It is empty only where what it is derived from is, and that has a finding of its own."""
         sources = ("number", "name") if key == "full_address" else ("name",)
@@ -90,6 +103,8 @@ class SentLayer:
     @cached_property
     def own_names(self) -> dict[str, str]:
         """The county's name for each field that a mapping reads from one of its own, by the profile's name."""
+        if self.parts:
+            return self.parts[0].own_names
         found = self.found.fields if self.found and self.key not in TELEPHONE_TABLES else {}
         return {
             field.name: found[key].source_name
@@ -102,6 +117,15 @@ class SentLayer:
     def id_key(self) -> str:
         """The field by which a feature is known again: its local ID, where the state fills in the NGUID."""
         return "local_id" if self.requires("local_id") else "nguid"
+
+    @property
+    def derives_nguid(self) -> bool:
+        """The mapping makes the NGUID by which its features are known. Its loaded table then has `id_form`."""
+        return (
+            self.found is not None
+            and self.id_key == "nguid"
+            and any(each.id_form for each in self.found.fields.values())
+        )
 
     def col(self, key: str) -> Markup:
         """A field's column in the loaded table `r`, or NULL, so that one query serves every profile."""

@@ -8,6 +8,7 @@ import psycopg
 from qc.engine import gate
 from qc.engine.plan import Job, Plan
 from qc.engine.sent import SentLayer
+from qc.intake.model import FoundLayer
 
 FORMAT_VERSION = 1
 
@@ -57,10 +58,21 @@ def describe(
             if any(each.matched_by == "mapping" for each in found.values()):
                 derived = {field.name: found[key].derived for key, field in layer.fields.items() if found[key].derived}
                 summary["layers"][key] |= {"own_names": layer.own_names, "derived": derived}
+            summary["layers"][key] |= _sources(layer.found) if layer.found else {}
             if layer.spec.geometry != "table":
                 unplaced = {"crs": layer.found.crs if layer.found else "", "transformation": ""}
                 summary["layers"][key] |= (systems or {}).get(key, unplaced)
     return summary
+
+
+def _sources(found: FoundLayer) -> dict[str, Any]:
+    """What a mapping of version 3 says of where a layer's features come from."""
+    sources = [
+        {"name": each.source_name, "id_offset": each.id_offset, "features": each.features, "left_out": each.left_out}
+        for each in found.parts
+    ]
+    facts = {"left_out": found.left_out, "dissolved_by": found.dissolved_by, "sources": sources}
+    return {name: value for name, value in facts.items() if value}
 
 
 def _lacks(layer: SentLayer, jobs: Sequence[Job]) -> list[str]:

@@ -16,6 +16,7 @@ from qc.fixes.model import Fix
 from qc.intake import OBJECT_ID, Intake, Source, SourceLayer, open_sources
 from qc.intake.edits import ADDED_FROM, SOURCE_ID, Edit
 from qc.intake.names import plain
+from qc.intake.parts import id_offset
 from qc.intake.patching import patched
 from qc.intake.storing import StoredNames, write_like
 from qc.profiles.model import Profile
@@ -73,7 +74,8 @@ def write_changed_features(
         edits, log = prepared(intake, fixes, stamp)
         if not edits:
             raise CannotCheck("There is no safe or accepted fix, so no feature changes; accept some fixes first.")
-        by_key = {key: edits[each.source_name] for key, each in intake.layers.items() if each.source_name in edits}
+        names = {part: intake.match(part).layer.name for part in intake.written_parts}
+        by_key = {part: edits[name] for part, name in names.items() if name in edits}
         lasting = lasting_fields(intake, by_key, earlier, profile, folder)
         written = [
             each for key, its in by_key.items() for each in _write(intake, key, its, lasting.get(key, ""), geodatabase)
@@ -97,7 +99,7 @@ def _write(intake: Intake, key: str, edits: Mapping[int, Edit], lasting: str, pa
     deleted = {each.object_id for each in edits.values() if each.deleted}
     appended = _matchable(intake, key, edits, id_field) if id_field else set()
     if appended:
-        names = _write_rows(path, layer.name, layer, after, appended)
+        names = _write_rows(path, layer.name, layer, after, appended, id_offset(key))
         added = sum(edits[object_id].copy_of is not None for object_id in appended)
         advice = _advice(id_field, names.fields[id_field], len(appended) - added, added, seen_to_last=bool(lasting))
         yield "", f"{names.layer}: {len(appended):,} changed or added. {advice}"
@@ -106,7 +108,7 @@ def _write(intake: Intake, key: str, edits: Mapping[int, Edit], lasting: str, pa
         ("_by_hand", after, edits.keys() - appended - deleted, "to edit by hand."),
     ):
         if wanted:
-            names = _write_rows(path, layer.name + ending, layer, rows, wanted)
+            names = _write_rows(path, layer.name + ending, layer, rows, wanted, id_offset(key))
             yield ending, f"{names.layer}: {len(wanted):,} {what}"
 
 
@@ -142,7 +144,7 @@ def _advice(id_field: str, stored_as: str, changed: int, added: int, *, seen_to_
 
 
 def _write_rows(
-    path: Path, name: str, layer: SourceLayer, batches: list[pa.RecordBatch], wanted: Collection[int]
+    path: Path, name: str, layer: SourceLayer, batches: list[pa.RecordBatch], wanted: Collection[int], offset: int
 ) -> StoredNames:
     fields = [each for each in batches[0].schema if each.name != OBJECT_ID and plain(each.name) not in _MANAGED]
     schema = pa.schema([*fields, pa.field(SOURCE_ID, pa.int64())])
@@ -151,7 +153,9 @@ def _write_rows(
     def rows() -> Iterator[pa.RecordBatch]:
         for batch in batches:
             own = batch.filter(pc.is_in(batch.column(OBJECT_ID), ids))
-            sent = pc.if_else(pc.less(own.column(OBJECT_ID), ADDED_FROM), own.column(OBJECT_ID), None)
+            sent = pc.if_else(
+                pc.less(own.column(OBJECT_ID), ADDED_FROM), pc.subtract(own.column(OBJECT_ID), offset), None
+            )
             yield pa.RecordBatch.from_arrays([*(own.column(each.name) for each in fields), sent], schema=schema)
 
     return write_like(layer, path, name, schema, rows())

@@ -20,6 +20,7 @@ from qc.fixes.writing import ByHand, Writer
 from qc.intake import GEOMETRY, OBJECT_ID, Intake, Source, SourceField, SourceFile, SourceLayer, open_sources
 from qc.intake.edits import ADDED_FROM, Edit, Edits
 from qc.intake.model import TABLE_FORMATS
+from qc.intake.parts import id_offset, layer_key
 from qc.intake.patching import reshaped
 from qc.intake.storing import edit_refusal
 from qc.intake.values import column_text
@@ -84,8 +85,10 @@ def write_geodatabase(
             raise CannotCheck(f"{source.name} holds no layers to correct.")
         edits, lines, by_hand = _prepare(intake, fixes, stamp)
         sent_ids = _apply(intake.file(next(iter(intake.layers))), edits, lines, geodatabase.resolve())
-        by_key = {key: sent_ids.get(layer.source_name, {}) for key, layer in intake.layers.items()}
-    return WrittenCopy(_log(edits, lines, by_hand), by_key)
+        by_key: dict[str, dict[int, int]] = {key: {} for key in intake.layers}
+        for part in (part for key in intake.layers for part in intake.parts(key)):
+            by_key[layer_key(part)] |= sent_ids.get(intake.match(part).layer.name, {})
+        return WrittenCopy(_log(intake, edits, lines, by_hand), by_key)
 
 
 def write_log(path: Path, log: Iterable[LogLine]) -> None:
@@ -96,7 +99,7 @@ def write_log(path: Path, log: Iterable[LogLine]) -> None:
 def prepared(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, list[LogLine]]:
     """The edits that the proven fixes come to, and the log of them and of the fixes that must be made by hand."""
     edits, lines, by_hand = _prepare(intake, fixes, stamp)
-    return edits, _log(edits, lines, by_hand)
+    return edits, _log(intake, edits, lines, by_hand)
 
 
 def _prepare(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, _Lines, list[LogLine]]:
@@ -110,7 +113,8 @@ def _prepare(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, _
             written = [writer.written(change) for change in fix.changes] if fix.status == "proven" else []
             # A reviewer may have typed other values since the proof.
             for change, own in zip(fix.changes, written, strict=False):
-                if refusal := edit_refusal(intake.match(change.layer).layer, own.edit, is_new=change.is_new):
+                layer = intake.match(intake.part_with(change.layer, change.object_id)).layer
+                if refusal := edit_refusal(layer, own.edit, is_new=change.is_new):
                     raise ByHand(refusal)
         except ByHand as why:
             by_hand += _by_hand(intake, fix, str(why))
@@ -126,13 +130,13 @@ def _prepare(intake: Intake, fixes: Sequence[Fix], stamp: str) -> tuple[Edits, _
                     own.layer, object_id, change.nguid, change.label, name, was, now, fix.check_id
                 )
     edits = writer.edits(made)
-    for key in intake.layers:
-        if (name := intake.match(key).layer.name) in edits:
-            _complete(intake, key, edits[name], lines, stamp)
+    for part in intake.written_parts:
+        if (name := intake.match(part).layer.name) in edits:
+            _complete(intake, part, edits[name], lines, stamp)
     return edits, lines, by_hand
 
 
-def _log(edits: Edits, lines: _Lines, by_hand: list[LogLine]) -> list[LogLine]:
+def _log(intake: Intake, edits: Edits, lines: _Lines, by_hand: list[LogLine]) -> list[LogLine]:
     """A piece that a proposed fix adds is listed under the OBJECTID of the feature that it is made from."""
     log = list(by_hand)
     for (layer, object_id, name), line in lines.items():
@@ -147,14 +151,16 @@ def _log(edits: Edits, lines: _Lines, by_hand: list[LogLine]) -> list[LogLine]:
             log.append(replace(line, object_id=edit.copy_of, label=f"{which}, made from {line.label}"))
         elif name == SHAPE or not edit.deleted:
             log.append(line)
+    offsets = {intake.match(part).layer.name: id_offset(part) for part in intake.written_parts}
+    log = [replace(each, object_id=each.object_id and each.object_id - offsets.get(each.layer, 0)) for each in log]
     return sorted(log, key=lambda each: (each.layer, each.object_id or 0, each.label, each.field))
 
 
 def _by_hand(intake: Intake, fix: Fix, why: str) -> Iterable[LogLine]:
     for change in fix.changes:
-        found = intake.layers.get(change.layer)
+        part = intake.part_with(change.layer, change.object_id)
+        layer = intake.match(part).layer.name if change.layer in intake.layers else change.layer
         for name, old, new in change.differences():
-            layer = found.source_name if found else change.layer
             yield LogLine(layer, change.object_id, change.nguid, change.label, name, old, new, fix.check_id, why)
 
 
@@ -230,17 +236,18 @@ def _apply(file: SourceFile, edits: Edits, lines: _Lines, geodatabase: Path) -> 
             for each in reshaping:
                 shape = sent[each.sent_id][GEOMETRY]
                 changes.append((each.object_id, "", reshaped(shape, each.operations, each.grid).hex()))  # type: ignore[arg-type]
+        offset = file.id_offsets.get(name, 0)
         request: dict[str, object] = {
-            "changes": changes,
-            "added": [(each.object_id, each.copy_of) for each in kept if each.copy_of is not None],
-            "deleted": [each.object_id for each in edits.get(name, {}).values() if each.deleted],
+            "changes": [(object_id - offset, field, value) for object_id, field, value in changes],
+            "added": [(each.object_id - offset, each.copy_of - offset) for each in kept if each.copy_of is not None],
+            "deleted": [each.object_id - offset for each in edits.get(name, {}).values() if each.deleted],
         }
         answer = file.edit(name, request if in_place else request | _copying(file.layers[name], geodatabase))
         for index, why in answer["refused"]:
             object_id, field, _ = changes[index]
             if line := lines.get((name, object_id, field or SHAPE)):
                 line.refusal = why
-        sent_ids[name] = {written_id: sent_id for sent_id, written_id in answer["renumbered"]}
+        sent_ids[name] = {written_id + offset: sent_id + offset for sent_id, written_id in answer["renumbered"]}
     if in_place:
         file.edit(own[0], {"finish": True})
         file.path_of(own[0]).rename(geodatabase)

@@ -45,7 +45,7 @@ def lasting_fields(
     """By layer key, where there is one. It goes by the first of `earlier` that is not the same data sent again."""
     for source in earlier:
         with suppress(CannotCheck), closing(open_sources([source], profile, folder)) as before:
-            both = [key for key in intake.layers if key in before.layers]
+            both = [part for part in intake.written_parts if part in before.written_parts]
             if any(_differs(intake, before, key) for key in both):
                 return {key: name for key in both if key in keys and (name := _lasting_field(intake, before, key))}
     return {}
@@ -62,7 +62,7 @@ def read_ids(intake: Intake, key: str, names: list[str]) -> pa.Table:
     """OBJECT_ID, GEOMETRY and those fields as text."""
     schema = pa.schema({OBJECT_ID: pa.int64(), GEOMETRY: pa.binary(), **dict.fromkeys(names, pa.string())})
     read = []
-    with closing(intake.file(key).batches(intake.layers[key].source_name, names)) as batches:
+    with closing(intake.file(key).batches(intake.match(key).layer.name, names)) as batches:
         for batch in batches:
             shapes = batch[GEOMETRY] if GEOMETRY in batch.schema.names else pa.nulls(batch.num_rows, pa.binary())
             values = [blank_to_null(column_text(batch, name)) for name in names]
@@ -71,12 +71,14 @@ def read_ids(intake: Intake, key: str, names: list[str]) -> pa.Table:
 
 
 def _differs(now: Intake, before: Intake, key: str) -> bool:
-    return now.layers[key].features != before.layers[key].features or _digest(now, key) != _digest(before, key)
+    return now.match(key).layer.features != before.match(key).layer.features or _digest(now, key) != _digest(
+        before, key
+    )
 
 
 def _digest(intake: Intake, key: str) -> bytes:
     digest = hashlib.sha256()
-    with closing(intake.file(key).batches(intake.layers[key].source_name)) as batches:
+    with closing(intake.file(key).batches(intake.match(key).layer.name)) as batches:
         for batch in batches:
             for name in batch.schema.names:
                 texts = column_text(batch, name).fill_null("")

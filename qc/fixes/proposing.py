@@ -21,6 +21,7 @@ def propose(run: Run, editable: Collection[str]) -> list[Fix]:
     """Unproven fixes for these layers. A rule that fails is logged, and the others still run."""
     plan = run.plan
     assert plan
+    editable = [key for key in editable if key in run.layers and not run.layers[key].dissolved_by]
     layers = [
         each for key, each in plan.layers.items() if key in editable and each.present and key not in RECORD_LAYERS
     ]

@@ -14,6 +14,7 @@ from qc.fixes.neighborhoods import Neighborhoods
 from qc.fixes.outcome import Finding, Outcome, compare, failure, read_findings
 from qc.fixes.writing import Writer
 from qc.intake import Source
+from qc.intake.parts import layer_key
 
 _PARTED = (*ADDRESSED, *TELEPHONE_TABLES)
 """The layers of which only a part is checked. Boundaries are always there in full."""
@@ -42,6 +43,10 @@ class Trials:
         tries_a_boundary = any(change.layer not in only for fix in fixes for change in fix.changes)
         earlier = [fix for fix in on_top_of if self._bears_on(fix, only, any_boundary=tries_a_boundary)]
         changed = {change.layer for fix in (*earlier, *fixes) for change in fix.changes}
+        sources = {self._run.layers[key].source_name for key in changed}
+        changed |= {
+            key for key, layer in self._run.layers.items() if layer.dissolved_by and layer.source_name in sources
+        }
         excerpt = self._excerpt(frozenset({*only, *changed}), is_small=sum(map(len, only.values())) < scratch.SMALL)
         findings = []
         for made in (earlier, [*earlier, *fixes]):
@@ -80,7 +85,8 @@ class Trials:
         return excerpt
 
     def _check(self, excerpt: Excerpt, only: Mapping[str, Collection[int]], fixes: Sequence[Fix]) -> list[str]:
-        keys = {self._intake.match(key).layer.name: key for key in self._run.layers if self._is_own(key)}
+        parts = (part for part in self._intake.written_parts if self._is_own(layer_key(part)))
+        keys = {self._intake.match(part).layer.name: layer_key(part) for part in parts}
         edits = {
             name: {key: edit for key, edit in its.items() if _is_among(keys[name], edit.sent_id, only)}
             for name, its in self._writer.edits(fixes).items()

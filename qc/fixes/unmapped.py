@@ -41,7 +41,7 @@ def _fill(intake: Intake, twins: dict[str, str], connection: psycopg.Connection)
     connection.execute("CREATE UNLOGGED TABLE unmapped (layer text, object_id bigint, hash text)")
     for key, select in twins.items():
         if ids := [object_id for (object_id,) in connection.execute(select.encode())]:
-            hashes = list(_hashes(intake, key, ids))
+            hashes = [each for part in intake.parts(key) for each in _hashes(intake, part, ids)]
             with connection.cursor().copy("COPY unmapped FROM STDIN") as copy:
                 for object_id, digest in hashes:
                     copy.write_row((key, object_id, digest))
@@ -49,12 +49,13 @@ def _fill(intake: Intake, twins: dict[str, str], connection: psycopg.Connection)
 
 
 def _hashes(intake: Intake, key: str, ids: list[int]) -> Iterator[tuple[int, str]]:
+    """Two features of different sources are never copies, since each source's keeper would have to agree."""
     layer, spool = intake.match(key).layer, intake.file(key).spool
     names = telling_fields(intake, key)
     for batch in spool.batches(layer.name, ids):
         columns = [blank_to_null(column_text(batch, name)).to_pylist() for name in names]
         for object_id, *values in zip(batch.column(OBJECT_ID).to_pylist(), *columns, strict=True):
-            yield object_id, hashlib.sha256(repr(values).encode()).hexdigest()
+            yield object_id, hashlib.sha256(repr([layer.name, values]).encode()).hexdigest()
 
 
 def telling_fields(intake: Intake, key: str) -> list[str]:

@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 from qc import streets
+from qc.addresses.streets import legacy_parts
 from qc.fixes.model import EDIT, Change, Fix
 from qc.intake import Intake, SourceField
 from qc.intake.edits import ADDED_FROM, Edit, Edits, Operation
 from qc.intake.guesser.identity import is_guid, is_nguid
 from qc.intake.matching import Match
 from qc.intake.names import plain
-from qc.intake.rules import LEGACY_KEYS, STREET_KEYS, Rule
+from qc.intake.parts import id_offset
+from qc.intake.rules import LEGACY_KEYS, STREET_KEYS, UNIT_KEYS, Rule
 from qc.intake.storing import edit_refusal, value_refusal
 from qc.intake.values import rewrite
 
@@ -46,7 +48,11 @@ class Writer:
         """Raises ByHand."""
         if change.layer not in self._intake.layers:
             raise ByHand("The layer is not in this file.")
-        match = self._intake.match(change.layer)
+        match = self._match(change)
+        if match.dissolve:
+            raise ByHand(f"This boundary is dissolved from {match.layer.name}, so change it there.")
+        if match.project_to and change.operation not in ("", "delete"):
+            raise ByHand(f"{match.layer.name} has a coordinate system of its own, so change its shapes by hand.")
         values, sources = self._in_own_fields(match, change) if change.own is None else (dict(change.own), {})
         edit = Edit(change.object_id, values, deleted=change.operation == "delete", grid=match.layer.grid)
         if change.operation and not edit.deleted:
@@ -54,6 +60,9 @@ class Writer:
         if not (values or change.operation):
             raise ByHand(WORKED_OUT)
         return Written(match.layer.name, edit, sources)
+
+    def _match(self, change: Change) -> Match:
+        return self._intake.match(self._intake.part_with(change.layer, change.object_id))
 
     def _in_own_fields(self, match: Match, change: Change) -> tuple[dict[str, str | None], dict[str, str]]:
         """The new values by the file's field name, and `Written.sources`."""
@@ -76,20 +85,24 @@ class Writer:
         assert source
         street = (*STREET_KEYS, *LEGACY_KEYS)
         others = [key for key, rule in match.rules.items() if name in rule.sources and key not in keys]
-        if any(key not in street or keys[0] not in street for key in others):
+        units = [
+            key for key in UNIT_KEYS if key in (*keys, *others) and key in new and match.rules[key].derive == "street"
+        ]
+        if any(key not in (*street, *units) or keys[0] not in (*street, *units) for key in others):
             raise ByHand(f"{name} also supplies another field, so change it by hand.")
         rule = match.rules[keys[0]]
         if rule.derive == "street" and "name" in new:
             spelled = _spells_types_out(source)
-            value = " ".join(filter(None, map(new.get, STREET_KEYS if spelled else LEGACY_KEYS)))
-            return _fitting(source, value.upper() if _is_upper(source) else value if spelled else value.title())
+            value = " ".join(filter(None, map(new.get, STREET_KEYS) if spelled else _short_parts(new)))
+            value = value.upper() if _is_upper(source) else value if spelled else value.title()
+            return _fitting(source, " ".join(filter(None, [value, *map(new.get, units[:1])])))
         if rule.derive:
             raise ByHand(WORKED_OUT)
         if rule.is_plain and len(keys) == 1:
             return _fitting(source, new[keys[0]])
         wanted = tuple((key, new[key]) for key in keys)
         whole = " ".join(filter(None, (new.get("pre_type"), new.get("name")))) if rule.part else None
-        if (known := (match.spec.key, wanted, whole)) not in self._inverses:
+        if (known := (match.spec.key, match.layer.name, wanted, whole)) not in self._inverses:
             candidates = _candidates(source, rule, [new[keys[0]], whole])
             self._inverses[known] = _first_giving(candidates, [(match.rules[key], value) for key, value in wanted])
         return _fitting(source, self._inverses[known])
@@ -101,17 +114,19 @@ class Writer:
             try:
                 for change in fix.changes:
                     edit = self.written(change).edit
-                    if why := edit_refusal(self._intake.match(change.layer).layer, edit, is_new=change.is_new):
+                    if why := edit_refusal(self._match(change).layer, edit, is_new=change.is_new):
                         raise ByHand(why)
                     if _rewrites_a_sent_shape(change):
-                        by_feature[change.layer][change.object_id].append(fix)
+                        part = self._intake.part_with(change.layer, change.object_id)
+                        by_feature[part][change.object_id].append(fix)
             except ByHand as why:
                 fix.status, fix.note = "by_hand", str(why)
-        for key, features in by_feature.items():
-            layer = self._intake.match(key).layer
+        for part, features in by_feature.items():
+            layer, offset = self._intake.match(part).layer, id_offset(part)
             if layer.format == "geodatabase" and layer.geometry in ("line", "polygon"):
-                for object_id in self._intake.file(key).edit(layer.name, {"curved": list(features)}):
-                    for fix in features[object_id]:
+                asked = {"curved": [each - offset for each in features]}
+                for object_id in self._intake.file(part).edit(layer.name, asked):
+                    for fix in features[object_id + offset]:
                         fix.status, fix.note = "by_hand", CURVED
 
     def edits(self, fixes: Iterable[Fix]) -> Edits:
@@ -153,7 +168,7 @@ class Writer:
         return dict(edits)
 
     def _own_guids(self, change: Change, fix: Fix) -> dict[str, str | None]:
-        fields = self._intake.match(change.layer).layer.fields
+        fields = self._match(change).layer.fields
         names = (each.name for each in fields if plain(each.name).startswith("globalid"))
         guid = uuid.UUID(int=uuid.UUID(fix.key).int ^ (change.piece - 1))
         return dict.fromkeys(names, f"{{{str(guid).upper()}}}")
@@ -177,6 +192,12 @@ def _add_own_edit(edits: dict[int, Edit], change: Change, edit: Edit) -> None:
         whole.values |= edit.values
         whole.operations = edit.operations or whole.operations  # It gives the whole shape.
         whole.deleted |= edit.deleted
+
+
+def _short_parts(new: Mapping[str, str | None]) -> Iterable[str | None]:
+    """The street's legacy parts. They are made from NENA's where the mapping reads none."""
+    parts = new if new.get("legacy_name") else legacy_parts({key: new.get(key) or "" for key in STREET_KEYS})
+    return map(parts.get, LEGACY_KEYS)
 
 
 def _spells_types_out(source: SourceField) -> bool:

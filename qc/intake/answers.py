@@ -2,18 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
 
+from qc.addresses.vocabulary import states
 from qc.errors import CannotCheck
-from qc.profiles import load_profile
 from qc.text import trimmed
 
 DOMAIN_NAME = r"(?:[A-Za-z0-9](?:[A-Za-z0-9-]*[A-Za-z0-9])?\.)+[A-Za-z][A-Za-z0-9-]+"
-
-
-@cache
-def states() -> frozenset[str]:
-    return frozenset(load_profile("nena-v2").domains["state"].values)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from qc.intake.answers import Answers
 from qc.intake.mapping import LayerMapping
 from qc.intake.matching import match_fields
 from qc.intake.model import SourceField, SourceLayer
+from qc.intake.names import plain
+from qc.intake.parts import layer_key
 from qc.intake.rules import Rule, base_key
 from qc.profiles.model import Field, Layer, Profile
 from qc.text import compared
@@ -17,7 +19,7 @@ def apply_answers(
     profile: Profile, key: str, layer: SourceLayer, entry: LayerMapping, old: Answers, new: Answers
 ) -> None:
     """Fills in what follows from the answers. What the earlier ones gave is replaced, and what a person set is kept."""
-    spec = profile.layers[key]
+    spec = profile.layers[layer_key(key)]
     match = match_fields(spec, layer, entry.fields)
     in_schema = match_fields(spec, layer).is_standard
     for field in spec.fields:
@@ -27,6 +29,7 @@ def apply_answers(
         before, after = (_answer(profile, spec, field, each) for each in (old, new))
         source = layer.field(rule.sources[0]) if rule.sources else None
         if field.key == "nguid":
+            before, after = (own_template(key, layer, each) for each in (before, after))
             changed = replace(rule, template=after) if rule and rule.template == before else rule
         elif not rule or rule == Rule(value=before) or (source and field.domain and _says_only(source, field, after)):
             changed = (
@@ -48,6 +51,11 @@ def _says_only(source: SourceField, field: Field, answer: str) -> bool:
     return answer.upper() not in map(str.upper, source.samples) and {
         compared(key, each) for each in source.samples
     } == {compared(key, answer)}
+
+
+def own_template(part: str, layer: SourceLayer, template: str) -> str:
+    """A city's ID 7 is not the county's, so a further source's name goes before its IDs."""
+    return template if part == layer_key(part) else template.replace("{}", f"{plain(layer.name)}-{{}}")
 
 
 def nguid_template(profile: Profile, spec: Layer, domain: str) -> str:

@@ -27,6 +27,7 @@ TABLES: dict[str, Format] = {
 OTHER_ARCHIVES = {b"7z\xbc\xaf": "a 7-Zip archive", b"Rar!": "a RAR archive", b"\x1f\x8b": "a gzip archive"}
 SEND_GEODATABASE = "zip the whole .gdb folder and send that"
 SEND_TABLE = "send it as CSV or Excel"
+_SQLITE = b"SQLite format 3"
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,9 @@ def _list(source: Source, archive: Archive, cure: str) -> list[Member]:
         members = archive.list_zip(path)
         workbook = {"xl/workbook.xml": ".xlsx", "xl/workbook.bin": ".xlsb", "content.xml": ".ods"}
         return next((single(workbook[str(each.path)]) for each in members if str(each.path) in workbook), members)
-    if head.startswith(b"SQLite format 3"):
+    if head.startswith(_SQLITE):
+        if _is_mobile_geodatabase(path, head):
+            raise CannotCheck(_not_a_file_geodatabase(name, "is a mobile geodatabase"))
         return single(".gpkg")
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         return single(".xls")
@@ -120,6 +123,18 @@ def _list(source: Source, archive: Archive, cure: str) -> list[Member]:
     if zipfile.is_zipfile(path):
         return archive.list_zip(path)
     raise CannotCheck(f"{name} is not a {'table' if cure == SEND_TABLE else 'zip file or a GeoPackage'}; {cure}.")
+
+
+def _is_mobile_geodatabase(path: Path, head: bytes) -> bool:
+    """It is SQLite as a GeoPackage is, but has no GeoPackage's mark, and Esri's catalog is among its first tables."""
+    if head[68:70] == b"GP":
+        return False
+    with path.open("rb") as file:
+        return b"gdb_items" in file.read(2**22).lower()
+
+
+def _not_a_file_geodatabase(name: str, what: str) -> str:
+    return f"{name} {what}, not a file geodatabase; copy the layers into a file geodatabase, then {SEND_GEODATABASE}."
 
 
 def _geodatabases(members: list[Member]) -> dict[str, list[Member]]:
@@ -191,9 +206,6 @@ def _nothing_found(name: str, members: list[Member], wants_table: bool) -> str:
     if wants_table:
         return f"{name} holds no table; {SEND_TABLE}."
     if any(member.suffix in (".mdb", ".accdb", ".geodatabase", ".sde") for member in members):
-        return (
-            f"{name} holds a personal, mobile or enterprise geodatabase, not a file geodatabase; "
-            f"copy the layers into a file geodatabase, then {SEND_GEODATABASE}."
-        )
+        return _not_a_file_geodatabase(name, "holds a personal, mobile or enterprise geodatabase")
     only = f", only {listed((member.path.name for member in members), 3)}" if members else ""
     return f"{name} holds no geodatabase, GeoPackage or shapefile{only}; {SEND_GEODATABASE}."

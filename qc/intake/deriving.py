@@ -8,12 +8,14 @@ from functools import cached_property, partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qc.intake import splitting
+from qc.addresses import Known
+from qc.addresses.known import NOTHING
+from qc.addresses.streets import Parts, legacy_parts
 from qc.intake.matching import Match
 from qc.intake.model import OBJECT_ID, SourceLayer
 from qc.intake.rules import LEGACY_KEYS, NUMBER_KEYS, SPLITS, STREET_KEYS, Rule
-from qc.intake.splitting import Parts
-from qc.intake.values import NULL, apply_rule, blank_to_null, by_distinct_value, join, rewritten
+from qc.intake.splits import Splitter
+from qc.intake.values import APART, NULL, apply_rule, blank_to_null, by_distinct_row, join, rewritten, together
 from qc.profiles.model import Layer, Profile
 from qc.text import tidy, trimmed
 
@@ -24,8 +26,6 @@ _DERIVED_FROM_VALUES = {
     "legacy": LEGACY_KEYS,
     "full": ("full_name", "full_address"),
 }
-APART = "\x1f"
-"""Between the values of one row, while the distinct rows are found."""
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,22 @@ class Setting:
     roads: Mapping[str, Parts] = field(default_factory=dict)
     """Each road's parts, by the ways in which its name is written."""
     from_shapes: Callable[[str, Rule, pa.RecordBatch], pa.Array] | None = None
+    known: Known = NOTHING
 
 
 def mapped_columns(match: Match, batch: pa.RecordBatch, setting: Setting) -> dict[str, pa.Array]:
     """A text column for each canonical key that the layer supplies."""
     row = _Batch(match, batch, setting)
     return {key: row.column(key) for key in match.rules}
+
+
+def read_examples(match: Match, examples: Sequence[Values], profile: Profile) -> dict[str, pa.Array]:
+    """The same for a few rows that a survey kept, by the file's field names."""
+    columns = {
+        each.name: pa.array([row.get(each.name) for row in examples], pa.string()) for each in match.layer.fields
+    }
+    batch = pa.record_batch({OBJECT_ID: pa.arange(1, len(examples) + 1), **columns})
+    return mapped_columns(match, batch, Setting(profile))
 
 
 def derived_values(spec: Layer, profile: Profile, rows: Sequence[Values], how: str) -> list[dict[str, str | None]]:
@@ -61,10 +71,10 @@ def road_spellings(columns: Mapping[str, pa.Array]) -> dict[str, Parts]:
     """For `Setting.roads`, from some roads' columns."""
     keys = [key for key in (*STREET_KEYS, *LEGACY_KEYS, "full_name") if key in columns]
     spellings: dict[str, Parts] = {}
-    for values in pc.unique(_together([columns[key] for key in keys])).to_pylist() if keys else ():
+    for values in pc.unique(together([columns[key] for key in keys])).to_pylist() if keys else ():
         parts = dict(zip(keys, map(trimmed, values.split(APART)), strict=False))
         if not parts.get("legacy_name"):
-            parts |= splitting.legacy_parts(parts)
+            parts |= legacy_parts(parts)
         for spelling in (STREET_KEYS, LEGACY_KEYS, ("full_name",)):
             if (written := tidy(" ".join(parts.get(key, "") for key in spelling))) and parts["legacy_name"]:
                 spellings.setdefault(written, parts)
@@ -94,21 +104,36 @@ class _Batch:
         if rule.derive == "object_id":
             return pc.subtract(self.batch.column(OBJECT_ID), self.match.layer.id_shift).cast(pa.string())
         if rule.derive == "range":
-            return _by_distinct_row([self.column(end + key[-2:]) for end in ("from", "to")], _parity)("parity")
+            return self._parity(key[-2:])
+        if rule.derive == "even_odd":
+            return self._of_its_parity(key, rule)
         if rule.derive == "parts":
             return self._legacy(key) if key in LEGACY_KEYS else self._full(key)
         from_shapes = self.setting.from_shapes
         return from_shapes(key, rule, self.batch) if from_shapes else pa.nulls(self.batch.num_rows, pa.string())
 
+    def _parity(self, side: str) -> pa.Array:
+        return by_distinct_row([self.column(end + side) for end in ("from", "to")], _parity)("parity")
+
+    def _of_its_parity(self, key: str, rule: Rule) -> pa.Array:
+        """A side whose range does not say is what the other is not. If neither says, the left is odd."""
+        even, odd = (apply_rule(Rule((name,)), self.batch) for name in rule.sources)
+        own, other = (self._parity(side) for side in (("_l", "_r") if key.endswith("_l") else ("_r", "_l")))
+        says = partial(pc.is_in, value_set=pa.array(["E", "O"]))
+        by_other = pc.if_else(says(other), pc.equal(other, "O"), key.endswith("_r"))
+        return pc.if_else(pc.if_else(says(own), pc.equal(own, "E"), by_other), even, odd)
+
     def _split(self, rule: Rule) -> Callable[[str], pa.Array]:
         if (rule.derive, rule.sources) not in self._splits:
-            splits: dict[str, Callable[[str], Parts]] = {
-                "number": splitting.split_number,
-                "street": partial(splitting.split_street, roads=self.setting.roads),
-                "address": partial(splitting.split_address, roads=self.setting.roads),
-            }
-            whole = by_distinct_value(apply_rule(Rule(rule.sources), self.batch), lambda text: trimmed(text or ""))
-            self._splits[rule.derive, rule.sources] = _by_distinct_row([whole], splits[rule.derive])
+            wanted = [
+                key
+                for key, each in self.match.rules.items()
+                if (each.derive, each.sources) == (rule.derive, rule.sources)
+            ]
+            splitter = Splitter(self.setting.roads, self.setting.known, wanted)
+            split = {"number": splitter.number, "street": splitter.street, "address": splitter.address}[rule.derive]
+            whole = apply_rule(Rule(rule.sources), self.batch)
+            self._splits[rule.derive, rule.sources] = by_distinct_row([whole], split)
         return self._splits[rule.derive, rule.sources]
 
     @cached_property
@@ -118,11 +143,11 @@ class _Batch:
         unnamed = self.setting.profile.unnamed_road if self.setting.profile else {}
 
         def parts(*values: str) -> Parts:
-            legacy = splitting.legacy_parts(dict(zip(keys, values, strict=False)))
+            legacy = legacy_parts(dict(zip(keys, values, strict=False)))
             is_unnamed = "name" in unnamed and legacy["legacy_name"] == unnamed["name"].upper()
             return {**legacy, **unnamed} if is_unnamed else legacy
 
-        return _by_distinct_row([self._as_written(key) for key in keys], parts)
+        return by_distinct_row([self._as_written(key) for key in keys], parts)
 
     def _as_written(self, key: str) -> pa.Array:
         rule = self.match.rules.get(key)
@@ -147,15 +172,3 @@ def _parity(first: str, last: str) -> Parts:
     ends = (re.fullmatch(r"\s*([0-9]{1,18})(?:\.0*)?\s*", end) for end in (first, last))
     remainders = {int(end[1]) % 2 for end in ends if end and int(end[1])}
     return {"parity": "B" if len(remainders) == 2 else "EO"[remainders.pop()] if remainders else "Z"}
-
-
-def _together(columns: Sequence[pa.Array]) -> pa.Array:
-    safe = (pc.replace_substring(each, APART, " ") for each in columns)
-    return pc.binary_join_element_wise(*safe, APART, null_handling="replace")
-
-
-def _by_distinct_row(columns: Sequence[pa.Array], parts: Callable[..., Parts]) -> Callable[[str], pa.Array]:
-    """Calls `parts` once for each distinct row, and returns what gives the column of one part."""
-    encoded = pc.dictionary_encode(_together(columns))
-    found = [parts(*values.split(APART)) for values in encoded.dictionary.to_pylist()]
-    return lambda key: pa.array([each.get(key) or None for each in found], pa.string()).take(encoded.indices)

@@ -1,18 +1,22 @@
 """Drafts a layer's mapping: the guesses in the profile's form, and all that follows from them and from the answers."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from qc import streets
 from qc.intake import records
 from qc.intake.answers import Answers
-from qc.intake.constants import apply_answers
+from qc.intake.constants import apply_answers, nguid_template
 from qc.intake.guesser import read_layer
+from qc.intake.guesser.identity import is_nguid
 from qc.intake.guesser.places import UNINCORPORATED
 from qc.intake.mapping import LayerMapping
-from qc.intake.matching import match_fields
+from qc.intake.matching import Match, match_fields
 from qc.intake.model import Guess, SourceField, SourceLayer
-from qc.intake.rules import LEGACY_KEYS, PLACE_KEYS, UNKNOWN_DATE, Rule, base_key
+from qc.intake.parts import layer_key
+from qc.intake.restoring import cut_alike, restored_names
+from qc.intake.rules import LEGACY_KEYS, PLACE_KEYS, SPLITS, UNKNOWN_DATE, Rule, base_key
 from qc.profiles.model import Field, Layer, Profile
 from qc.text import compared
 
@@ -21,8 +25,8 @@ SERVICE_URNS = {
     **{key: f"urn:emergency:service:responder.{key}" for key in ("police", "fire", "ems")},
 }
 ONLY_OBJECT_ID = (
-    "No field holds a lasting, unique ID, so the OBJECTID stands in. It may change with each export, and a feature "
-    "then loses its history and its exceptions. Add GlobalIDs to the layer."
+    "No field holds a lasting, unique ID, so the OBJECTID stands in. An export may change it, and the portal then "
+    "knows a feature by its place and its values. Choose a lasting ID if you have one."
 )
 COUNTY_AS_CITY = (
     "Some values are the county's own name. Unless a city has that name too, replace it with Unincorporated."
@@ -32,6 +36,8 @@ POLYGON_LAYERS = {"municipality": "municipal", "esn": "esz", "community": "esz"}
 _SPELLED_OUT = ("pre_dir", "pre_type", "post_type", "post_dir")
 _NAMES = ("name", "pre_mod", "post_mod", "county", "municipality", "unincorporated", "neighborhood")
 _AS_LEGACY = dict(zip(LEGACY_KEYS, ("pre_dir", "name", "post_type", "post_dir"), strict=True))
+_ANSWERED = ("country", "state", "county", "source_agency")
+"""The answers fill these in where the county's own field is empty."""
 _OWN_PLACE = {"municipal": "municipality", "county": "county", "esz": "esn"}
 
 
@@ -63,7 +69,7 @@ def _in_form(field: Field, guess: Guess) -> Rule:
         base_key(field.key),
         replace(guess.rule, default=guess.rule.default.upper()) if field.upper else guess.rule,
     )
-    if rule.transform or rule.derive or rule.part == "route_type" or key in ("parity", "one_way"):
+    if rule.transform or rule.derive in SPLITS or rule.part == "route_type" or key in ("parity", "one_way"):
         return rule
     if key in _SPELLED_OUT and not field.upper:
         wanted = "expand"
@@ -75,16 +81,24 @@ def _in_form(field: Field, guess: Guess) -> Rule:
 
 
 def draft_layer(profile: Profile, key: str, layer: SourceLayer, answers: Answers) -> LayerMapping:
-    spec = profile.layers[key]
-    by_name = match_fields(spec, layer)
+    """`key` may be that of a further source."""
+    spec = profile.layers[layer_key(key)]
+    by_name = _by_name(spec, layer)
     if key in records.RECORD_LAYERS:
         return LayerMapping(
             layer.name, {each.name: by_name.rules[each.key] for each in spec.fields if each.key in by_name.rules}
         )
     foreign = not by_name.is_standard
-    guesses = {key: each for key, each in guessed_rules(spec, layer).items() if foreign or key not in by_name.rules}
+    guesses = guessed_rules(spec, layer)
     if not foreign:
-        guesses = {key: each for key, each in guesses.items() if set(each.rule.sources) <= set(by_name.unused)}
+        # In the standard's own schema, only a field that is missing or empty is looked for among the other fields.
+        filled = {key for key, rule in by_name.rules.items() if _is_filled(layer, rule)}
+        guesses = {
+            key: each
+            for key, each in guesses.items()
+            if key not in filled and set(each.rule.sources) <= set(by_name.unused)
+            if key not in by_name.rules or _is_filled(layer, each.rule)
+        }
     draft = LayerMapping(layer.name, blank_as_null=foreign and bool(spec.fields))
     rules = {key: each.rule for key, each in guesses.items()}
     taken = {name for rule in rules.values() for name in rule.sources}
@@ -93,9 +107,12 @@ def draft_layer(profile: Profile, key: str, layer: SourceLayer, answers: Answers
             rules[each.key] = (
                 named if not foreign or _holds(profile, each, layer.field(named.sources[0]), taken) else Rule()
             )
-    as_sent = set() if foreign else set(by_name.rules)
+    as_sent = set() if foreign else by_name.rules.keys() - guesses.keys()
+    unaided = match_fields(spec, layer).rules
     for each in spec.fields:
-        if each.key not in as_sent and each.required != "empty" and not each.populated:
+        if each.key in as_sent and rules[each.key] != unaided.get(each.key):
+            draft.fields[each.name] = rules[each.key]
+        elif each.key not in as_sent and each.required != "empty" and not each.populated:
             if foreign or each.required == "yes":
                 rules[each.key] = _completed(profile, spec, each, rules, layer)
             if each.key in guesses and guesses[each.key].doubt:
@@ -109,7 +126,65 @@ def draft_layer(profile: Profile, key: str, layer: SourceLayer, answers: Answers
         elif foreign and each.key in by_name.rules:
             draft.fields[each.name] = Rule()
     apply_answers(profile, key, layer, draft, Answers(), answers)
+    _renew_nguids(profile, spec, layer, draft)
     return draft
+
+
+def _by_name(spec: Layer, layer: SourceLayer) -> Match:
+    """Also by the names that the fields had before a join or a shapefile changed them."""
+    match = match_fields(spec, layer)
+    if spec.key in records.RECORD_LAYERS:
+        return match
+    restored = {name.casefold(): own for own, name in restored_names(layer, spec).items() if name != own}
+    given = {
+        each.name: Rule((restored[each.name.casefold()],)) for each in spec.fields if each.name.casefold() in restored
+    }
+    given = {name: rule for name, rule in given.items() if not layer.field(name)}
+    # The first of several fields that were cut to one name may be any of them, so its values must say which.
+    alike = cut_alike([each.name for each in layer.fields])
+    unsure = (each for each in spec.fields if each.key in match.rules and match.rules[each.key].sources[0] in alike)
+    return match_fields(spec, layer, {each.name: Rule() for each in unsure if not layer.field(each.name)} | given)
+
+
+def _is_filled(layer: SourceLayer, rule: Rule) -> bool:
+    """Before a survey, every field counts as filled."""
+    return any(source.filled != 0 for source in map(layer.field, rule.sources) if source)
+
+
+def _renew_nguids(profile: Profile, spec: Layer, layer: SourceLayer, draft: LayerMapping) -> None:
+    """Whole NGUIDs in NENA's other form are written in the standard's."""
+    field, rule = spec.field("nguid"), match_fields(spec, layer, draft.fields).rules.get("nguid")
+    source = layer.field(rule.sources[0]) if rule and rule.sources else None
+    whole = [each for each in (source.samples if source else ()) if is_nguid(each)]
+    other_form = [each for each in whole if each.lower().startswith("urn:") != (profile.nguid_form == "urn")]
+    if field and rule and other_form and profile.nguid_form != "any":
+        template = rule.template or nguid_template(profile, spec, re.split("[@:]", other_form[0])[-1])
+        draft.fields[field.name] = replace(rule, transform="nguid", template=template)
+
+
+def dissolvable(profile: Profile, layers: Sequence[SourceLayer]) -> Iterator[tuple[str, SourceLayer, str]]:
+    """Each service's key, with some zones and their field that names its responder."""
+    for layer in (each for each in layers if each.geometry == "polygon" and each.features):
+        guesses = read_layer(layer).guesses.values() if layer.guesses is None else layer.guesses
+        for guess in (each for each in guesses if each.key in ("police", "fire", "ems") and each.key in profile.layers):
+            if _is_filled(layer, guess.rule):
+                yield guess.key, layer, guess.rule.sources[0]
+
+
+def draft_dissolved(profile: Profile, key: str, zones: SourceLayer, name: str, answers: Answers) -> LayerMapping:
+    """The responder's name is its ID too. A zone's URI and its other values are the zone's, so none is taken."""
+    spec, responder = profile.layers[key], Rule((name,))
+    of_zones = read_layer(zones).guesses.values() if zones.guesses is None else zones.guesses
+    guesses = [each for each in of_zones if each.key in ("updated", "state", "country", "county")]
+    guesses += [Guess("display_name", responder), Guess("nguid", responder)]
+    kept = {source for guess in guesses for source in guess.rule.sources}
+    bare = replace(zones, fields=tuple(each for each in zones.fields if each.name in kept), guesses=tuple(guesses))
+    draft = draft_layer(profile, key, bare, answers)
+    by_name = match_fields(spec, zones).rules
+    unwanted = {
+        each.name: Rule() for each in spec.fields if each.key in by_name and by_name[each.key].sources[0] not in kept
+    }
+    return replace(draft, fields=unwanted | draft.fields, dissolve=name)
 
 
 def _names_the_county(layer: SourceLayer, rule: Rule | None, answers: Answers) -> bool:
@@ -152,11 +227,12 @@ def _completed(profile: Profile, spec: Layer, field: Field, rules: Mapping[str, 
             if key == "full_name" and rule and not named.derive and _is_as_built(profile, layer, rule)
             else Rule(derive="parts")
         )
-    if rule:
+    if rule and (_is_filled(layer, rule) or not (needed or key in LEGACY_KEYS) or key in _ANSWERED):
         return rule
+    rule = Rule()  # An empty field would be reported on every feature, and a missing one only once.
     if key == "parity" and all(rules.get(end + field.key[-2:]) for end in ("from", "to")):
         return Rule(derive="range")
-    if key in LEGACY_KEYS and rules.get("name") and not rules.get("legacy_name", Rule()).sources:
+    if key in LEGACY_KEYS and rules.get("name") and not _is_filled(layer, rules.get("legacy_name", Rule())):
         return Rule(derive="parts")
     if key in ("longitude", "latitude") and needed:
         return Rule(derive="shape")
@@ -189,8 +265,8 @@ def take_from_polygons(
 
     `layers` are those that stand for the profile's. Zones may be among the `others`, since not every standard has them.
     """
-    for key in (each for each in ("rcl", "ssap") if each in layers):
-        spec = profile.layers[key]
+    for key in (each for each in layers if layer_key(each) in ("rcl", "ssap")):
+        spec = profile.layers[layer_key(key)]
         supplied = match_fields(spec, layers[key], drafts[key].fields).rules
         for field in (each for each in spec.fields if base_key(each.key) in PLACE_KEYS and each.key not in supplied):
             place = base_key(field.key)

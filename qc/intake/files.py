@@ -7,10 +7,12 @@ import tempfile
 from collections import Counter
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from qc.errors import CannotCheck
 from qc.intake.datasets import Dataset, unpack
@@ -18,11 +20,12 @@ from qc.intake.edits import Edits
 from qc.intake.encoding import as_utf8
 from qc.intake.headers import TELEPHONE_NUMBER, TELEPHONE_ROLES, find_roles, is_personal
 from qc.intake.limits import LIMITS, Limits
-from qc.intake.model import Source, SourceField, SourceLayer
+from qc.intake.model import GEOMETRY, OBJECT_ID, Source, SourceField, SourceLayer
+from qc.intake.parts import ID_STEP
 from qc.intake.patching import patched
 from qc.intake.reader import Reader, Unreadable
 from qc.intake.spool import Spool
-from qc.intake.survey import survey
+from qc.intake.survey import survey_together
 
 FIRST_ROWS = 200
 MANY_ROWS = 25_000
@@ -35,7 +38,10 @@ class SourceFile:
         """By name, in the file's order."""
         self.missing: dict[str, str] = {}
         """The tables in a geodatabase's catalog that lack a file, with that file's name."""
+        self.id_offsets: dict[str, int] = {}
+        """By name, how much higher than its OBJECTIDs a layer's IDs are read: see `qc.intake.parts`."""
         self._reader = reader
+        self._straight_shapes = cache(self._read_straight_shapes)
         self._stored: dict[str, int] = {}
         self._requests: dict[str, dict[str, Any]] = {}
         self.spool = Spool(folder / "spool", lambda name: self._as_stored(name, None))
@@ -46,11 +52,9 @@ class SourceFile:
     def sample_widely(self) -> None:
         """Surveys each map layer whole, and samples tables from far more rows, for a person who is to map them."""
         self._list_layers(MANY_ROWS)
-        for name, layer in self.layers.items():
-            if layer.geometry != "table" and layer.features and layer.fields:
-                # A layer that cannot be read is refused when it is loaded, if it is wanted at all.
-                with contextlib.suppress(CannotCheck), contextlib.closing(self.batches(name)) as batches:
-                    self.layers[name] = _without_private_values(survey(layer, batches))
+        drawn = [each for each in self.layers.values() if each.geometry != "table" and each.features and each.fields]
+        for layer in survey_together(drawn, self.batches):
+            self.layers[layer.name] = _without_private_values(layer)
         self.notes[:] = dict.fromkeys(self.notes)
 
     def _list_layers(self, rows: int) -> None:
@@ -84,7 +88,20 @@ class SourceFile:
             excerpt.layers[name] = replace(self.layers[name], features=features + _growth(edits, name))
         return excerpt
 
-    def _as_stored(self, name: str, columns: Sequence[str] | None) -> Generator[pa.RecordBatch, None, None]:
+    def straightened(self, name: str, batch: pa.RecordBatch) -> pa.RecordBatch:
+        """A batch of the layer with short straight pieces in place of its true curves, which GEOS cannot read."""
+        if GEOMETRY not in batch.schema.names or not pc.any(curved := _is_curved(batch[GEOMETRY])).as_py():
+            return batch
+        straight = self._straight_shapes(name)
+        shapes = straight[GEOMETRY].take(pc.index_in(batch[OBJECT_ID], straight[OBJECT_ID]))
+        return batch.set_column(batch.num_columns - 1, GEOMETRY, pc.if_else(curved, shapes, batch[GEOMETRY]))
+
+    def _read_straight_shapes(self, name: str) -> pa.RecordBatch:
+        return pa.concat_batches(list(self._as_stored(name, [], straight=True)))
+
+    def _as_stored(
+        self, name: str, columns: Sequence[str] | None, *, straight: bool = False
+    ) -> Generator[pa.RecordBatch, None, None]:
         layer, limits = replace(self.layers[name], features=self._stored[name]), self._reader.limits
         subject = f"{name} in {self.source.name}"
         for what, count, most in (
@@ -96,6 +113,7 @@ class SourceFile:
                     f"{subject} has {count:,} {what}, over the limit of {most:,}; send only this county's 9-1-1 data."
                 )
         request = {"action": "read", "columns": None if columns is None else list(columns), **self._requests[name]}
+        request["how"] = request["how"] | {"straight": straight}
         rows, damaged = 0, False
         try:
             with contextlib.closing(self._reader.stream(request, subject)) as stream:
@@ -103,7 +121,7 @@ class SourceFile:
                     rows += batch.num_rows
                     if rows > layer.features:
                         break
-                    yield self._decoded(name, batch)
+                    yield self._numbered(name, self._decoded(name, batch))
         except Unreadable:
             damaged = True
         if damaged or rows != layer.features:
@@ -123,6 +141,13 @@ class SourceFile:
 
     def path_of(self, name: str) -> Path:
         return Path(self._requests[name]["path"])
+
+    def _numbered(self, name: str, batch: pa.RecordBatch) -> pa.RecordBatch:
+        if name not in self.id_offsets:
+            return batch
+        if not 0 <= (pc.min(batch[OBJECT_ID]).as_py() or 0) <= (pc.max(batch[OBJECT_ID]).as_py() or 0) < ID_STEP:
+            raise CannotCheck(f"The OBJECTIDs of {name} are too large for one of several sources; export it again.")
+        return batch.set_column(0, batch.schema.field(0), pc.add(batch[OBJECT_ID], self.id_offsets[name]))
 
     def _decoded(self, name: str, batch: pa.RecordBatch) -> pa.RecordBatch:
         columns = [as_utf8(column) for column in batch.columns]
@@ -177,6 +202,13 @@ def scratch_folder(parent: Path | None) -> Path:
     return Path(tempfile.mkdtemp(prefix="intake-", dir=parent)).resolve()
 
 
+def _is_curved(wkbs: pa.Array) -> pa.Array:
+    """By the type that follows the byte order, which has 1000 added for Z values and 2000 for M values."""
+    heads = pc.binary_slice(wkbs, 1, 5)
+    types = [(kind + more).to_bytes(4, "little") for kind in range(8, 13) for more in range(0, 4000, 1000)]
+    return pc.is_in(heads, pa.array(types, heads.type))
+
+
 def _growth(edits: Edits, name: str) -> int:
     return sum((each.copy_of is not None) - each.deleted for each in edits.get(name, {}).values())
 
@@ -206,11 +238,15 @@ def _layer(name: str, dataset: Dataset, described: dict[str, Any]) -> SourceLaye
 def _without_private_values(layer: SourceLayer) -> SourceLayer:
     fields = _without_subscribers(list(layer.fields), False)
     shown = {each.name for each in fields if each.samples}
-    examples = (
-        {name: value for name, value in row.items() if name in shown and not TELEPHONE_NUMBER.search(value)}
-        for row in layer.examples
-    )
-    return replace(layer, fields=fields, examples=tuple(examples))
+
+    def public(rows: Sequence[dict[str, str]]) -> tuple[dict[str, str], ...]:
+        return tuple(
+            {name: value for name, value in row.items() if name in shown and not TELEPHONE_NUMBER.search(value)}
+            for row in rows
+        )
+
+    close_calls = tuple(replace(each, examples=public(each.examples)) for each in layer.close_calls)
+    return replace(layer, fields=fields, examples=public(layer.examples), close_calls=close_calls)
 
 
 def _without_subscribers(fields: list[SourceField], is_table: bool) -> tuple[SourceField, ...]:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from qc.addresses.vocabulary import is_directional, is_street_type
 from qc.intake.names import plain, words
-from qc.intake.values import is_directional, is_street_type
 
 DBASE_NAME_LENGTH = 10
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from qc.intake import records
-from qc.intake.mapping import Rule
-from qc.intake.model import FoundField, SourceLayer
+from qc.intake.mapping import LayerMapping, Rule
+from qc.intake.model import Area, FoundField, SourceField, SourceLayer
 from qc.intake.names import plain, words
 from qc.profiles.model import Layer, Profile
 
@@ -31,6 +31,19 @@ class Match:
     unclear: list[str] = field(default_factory=list)
     """The profile's fields whose names a shapefile cut to the same ten characters."""
     blank_as_null: bool = False
+    leave_out: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """By the file's field name, the values whose features are not taken."""
+    area: Area | None = None
+    """Only the features in it are taken."""
+    ceded: Sequence[Area] = ()
+    """The areas of the layer's other sources. With none of its own, it supplies the rest."""
+    dissolve: str = ""
+    project_to: str = ""
+    """The coordinate system of the layer's first source, where this one has another."""
+
+    @property
+    def takes_all(self) -> bool:
+        return not (self.leave_out or self.area or self.ceded)
 
     def add(self, key: str, rule: Rule, by: Literal["name", "alias", "mapping"], cut: bool = False) -> None:
         source = self.layer.field(rule.sources[0]) if rule.sources else None
@@ -40,6 +53,8 @@ class Match:
             position, codes = self.layer.fields.index(source), source.codes if rule.is_plain else ()
             found = FoundField(source.name, by, source.type, source.width, position, cut, codes, rule.part)
         self.fields[key] = replace(found, derive=rule.derive, derived=rule.origin, default=rule.value or rule.default)
+        if key == "nguid" and by == "mapping":
+            self.fields[key] = replace(self.fields[key], id_form=_id_form(rule, source))
 
     @property
     def coverage(self) -> float:
@@ -54,7 +69,7 @@ class Match:
 
     @property
     def unused(self) -> list[str]:
-        used = {name for rule in self.rules.values() for name in rule.sources}
+        used = {*self.leave_out, *(name for rule in self.rules.values() for name in rule.sources)}
         return [
             each.name for each in self.layer.fields if each.name not in used and plain(each.name) not in BOOKKEEPING
         ]
@@ -65,6 +80,11 @@ class Match:
         if self.spec.key in records.RECORD_LAYERS:
             return all(key in self.rules for key in records.ESSENTIAL[self.spec.key])
         return self.coverage >= 0.5 or len(self.rules) >= len(self.unused)
+
+
+def _id_form(rule: Rule, source: SourceField | None) -> str:
+    is_global_id = source is not None and (source.storage == "global_id" or plain(source.name).startswith("globalid"))
+    return rule.template or ("{}" if is_global_id or rule.derive == "object_id" else "")
 
 
 def match_fields(spec: Layer, layer: SourceLayer, given: Mapping[str, Rule] | None = None) -> Match:
@@ -98,6 +118,21 @@ def match_fields(spec: Layer, layer: SourceLayer, given: Mapping[str, Rule] | No
         if within in match.rules and spec.field(key):
             match.fields.setdefault(key, match.fields[within])
     return match
+
+
+def as_mapped(spec: Layer, layer: SourceLayer, entry: LayerMapping) -> Match:
+    """With all that a mapping says of the layer."""
+
+    def own(name: str) -> str:
+        return found.name if name and (found := layer.field(name)) else name
+
+    return replace(
+        match_fields(spec, layer, entry.fields),
+        blank_as_null=entry.blank_as_null,
+        leave_out={own(name): values for name, values in entry.leave_out.items()},
+        area=entry.area,
+        dissolve=own(entry.dissolve),
+    )
 
 
 def _match_cut_names(match: Match, given: Mapping[str, Rule]) -> None:

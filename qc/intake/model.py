@@ -82,6 +82,28 @@ class Guess:
 
 
 @dataclass(frozen=True)
+class CloseCall:
+    """Another reading that fits about as well as the guesses for some keys do."""
+
+    keys: tuple[str, ...]
+    other: tuple[Guess, ...]
+    examples: tuple[dict[str, str], ...]
+    """A few rows that the two read differently, in the form of `SourceLayer.examples`."""
+
+
+@dataclass(frozen=True)
+class Area:
+    """The polygons of one of the file's layers: all of them, or those with one value in a field."""
+
+    layer: str
+    field: str = ""
+    value: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.value} in {self.layer}" if self.field else self.layer
+
+
+@dataclass(frozen=True)
 class SourceLayer:
     """A layer, table or sheet as the file has it."""
 
@@ -109,6 +131,7 @@ class SourceLayer:
     """It is our copy of a shapefile, which may have cut its field names."""
     id_shift: int = 0
     """In our copy of a layer, how much higher the OBJECTIDs are than the original's. A shapefile counts from 0."""
+    close_calls: tuple[CloseCall, ...] = field(default=(), compare=False)
 
     def field(self, name: str) -> SourceField | None:
         """The field of that name, in any case if none has it exactly."""
@@ -138,6 +161,8 @@ class FoundField:
     derived: str = ""
     """The same in words, or those for a constant, a default or a completed NGUID. Empty for a value as sent."""
     default: str = ""
+    id_form: str = ""
+    """Of an NGUID that the mapping derives, its template. `{}` alone is a GlobalID as it is."""
 
 
 @dataclass(frozen=True)
@@ -161,3 +186,11 @@ class FoundLayer:
     """The coordinate system as `crs.identify` takes it, where the geometry can be used."""
     movable: bool = False
     """Its datum may differ from that of the run's other layers, so the engine may shift it to fit them."""
+    left_out: int = 0
+    """How many of the source's features the mapping does not take. `features` does not count them."""
+    dissolved_by: str = ""
+    """The field by which its polygons are made from the source's. Such a layer changes only with its source."""
+    parts: tuple["FoundLayer", ...] = ()
+    """Where it has several sources, each of them alone. It then has the name of the first, and the fields of all."""
+    id_offset: int = 0
+    """Of a part: see `qc.intake.parts`."""

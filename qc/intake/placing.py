@@ -5,12 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
-import pyproj
 import shapely
 
-from qc.intake import crs
+from qc.intake.degrees import in_degrees, only, only_lines
 from qc.intake.files import SourceFile
-from qc.intake.model import GEOMETRY, SourceLayer
+from qc.intake.model import SourceLayer
 from qc.intake.rules import Rule
 from qc.intake.values import as_text, blank_to_null, column_text
 
@@ -28,7 +27,7 @@ class Placer:
         self._polygons = lru_cache(self._read_polygons)
 
     def values(self, key: str, rule: Rule, batch: pa.RecordBatch) -> pa.Array:
-        shapes = _in_degrees(batch, self._layer)
+        shapes = in_degrees(self._file.straightened(self._layer.name, batch), self._layer)
         if rule.derive == "shape":
             along = (shapely.get_x if key == "longitude" else shapely.get_y)(_first_point(shapes))
             return as_text(pa.array(along.round(COORDINATE_PLACES), mask=~np.isfinite(along)))
@@ -42,25 +41,11 @@ class Placer:
 
     def _read_polygons(self, name: str, field: str) -> tuple[np.ndarray, pa.Array]:
         with contextlib.closing(self._file.batches(name, [field])) as batches:
-            read = [(_in_degrees(each, self._file.layers[name]), column_text(each, field)) for each in batches]
+            straight = (self._file.straightened(name, each) for each in batches)
+            read = [(in_degrees(each, self._file.layers[name]), column_text(each, field)) for each in straight]
         shapes = np.concatenate([np.empty(0, object), *(shapes for shapes, _ in read)])
         values = pa.concat_arrays([pa.array([], pa.string()), *(values for _, values in read)])
         return shapely.make_valid(shapes), blank_to_null(values)
-
-
-def _in_degrees(batch: pa.RecordBatch, layer: SourceLayer) -> np.ndarray:
-    """None for a shape that cannot be read or placed, which has a finding of its own."""
-    system = crs.identify(layer.crs)
-    if system is None or GEOMETRY not in batch.schema.names:
-        return np.full(batch.num_rows, None, object)
-    shapes = shapely.from_wkb(batch.column(GEOMETRY).to_numpy(zero_copy_only=False), on_invalid="ignore")
-    to_degrees: pyproj.Transformer = system.to_degrees
-    shapes = shapely.transform(shapes, to_degrees.transform, interleaved=False)
-    return _only(np.isfinite(shapely.bounds(shapes)).all(axis=1), shapes)
-
-
-def _only(kept: np.ndarray, shapes: np.ndarray) -> np.ndarray:
-    return np.where(kept, shapes, np.array(None))
 
 
 def _first_point(shapes: np.ndarray) -> np.ndarray:
@@ -68,7 +53,7 @@ def _first_point(shapes: np.ndarray) -> np.ndarray:
 
 
 def _beside(roads: np.ndarray, *, left: bool) -> np.ndarray:
-    lines = _only(np.isin(shapely.get_type_id(roads), (1, 5)), roads)  # Lines, of one part or several.
+    lines = only_lines(roads)
     ends = [shapely.line_interpolate_point(lines, share, normalized=True) for share in (0.49, 0.51)]
     (x0, x1), (y0, y1) = map(shapely.get_x, ends), map(shapely.get_y, ends)
     shrink = np.cos(np.radians(y0))
@@ -76,4 +61,4 @@ def _beside(roads: np.ndarray, *, left: bool) -> np.ndarray:
         east, north = (x1 - x0) * shrink, y1 - y0
         step = (1 if left else -1) * BESIDE_METERS / METERS_IN_A_DEGREE / np.hypot(east, north)
         x, y = (x0 + x1) / 2 - north * step / shrink, (y0 + y1) / 2 + east * step
-    return _only(np.isfinite(x + y), shapely.points(np.nan_to_num(x), np.nan_to_num(y)))
+    return only(np.isfinite(x + y), shapely.points(np.nan_to_num(x), np.nan_to_num(y)))

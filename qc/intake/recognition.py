@@ -6,16 +6,18 @@ from dataclasses import replace
 
 from qc.errors import CannotCheck
 from qc.intake import crs, records
-from qc.intake.drafting import draft_layer, take_from_polygons
+from qc.intake.close_calls import add_samples, questions
+from qc.intake.drafting import dissolvable, draft_dissolved, draft_layer, take_from_polygons
 from qc.intake.edits import SOURCE_ID
 from qc.intake.errors import Change, NeedsMapping, listed
 from qc.intake.guesser.naming import known_profiles
 from qc.intake.guessing import CORE_KEYS, guess_fields, guess_layers
 from qc.intake.headers import ROLES, names_subscriber
 from qc.intake.mapping import LayerMapping, Mapping, Rule, parse_mapping, write_mapping
-from qc.intake.matching import REGION_LAYERS, Match, find_layers, fits_geometry, match_fields
+from qc.intake.matching import REGION_LAYERS, Match, as_mapped, find_layers, fits_geometry, match_fields
 from qc.intake.model import Source, SourceField, SourceLayer
 from qc.intake.names import plain
+from qc.intake.parts import layer_key, part_key, parts_among
 from qc.intake.unused import remarks
 from qc.profiles.model import Profile
 
@@ -37,7 +39,7 @@ def recognise(source: Source, layers: Sequence[SourceLayer], profile: Profile) -
         # A county that has moved to the standard's schema has outgrown its mapping.
         unaided = Reading(replace(source, mapping=""), layers, profile)
         # Of some layers only the shape is needed, so they have no fields to tell by.
-        changed = {change.layer for change in reading.changes if profile.layers[change.layer].fields}
+        changed = {change.layer for change in reading.changes if profile.layers[layer_key(change.layer)].fields}
         standard = {key for key, match in unaided.matches.items() if match.is_standard}
         if changed and changed <= standard and not unaided.doubt():
             reading = unaided
@@ -71,9 +73,12 @@ class Reading:
         self._choose_layers()
         for key, match in self.matches.items():
             if key in self._given:
-                self.matches[key] = match_fields(match.spec, match.layer, self._given[key].fields)
-                self.matches[key].blank_as_null = self._given[key].blank_as_null
-                self._notice_changed_fields(self.matches[key], self._given[key])
+                self.matches[key] = as_mapped(match.spec, match.layer, self._given[key])
+                self._notice_changed_fields(key, self.matches[key], self._given[key])
+                self._notice_changed_selection(key, self.matches[key])
+        for key, match in self.matches.items():
+            areas = (self.matches[part].area for part in parts_among(layer_key(key), self.matches))
+            match.ceded = () if match.area else [each for each in areas if each]
         self._notice_new_layers()
 
     def doubt(self) -> str:
@@ -117,29 +122,52 @@ class Reading:
             return f"convert it, check it with --profile {other.key}, or map its fields with {mapping}"
         return f"say which is which in the portal or with {mapping}"
 
-    def suggestion(self, *, from_polygons: bool = False) -> Mapping:
-        """The given mapping where it still fits, and a draft for the rest."""
+    def suggestion(self, *, from_polygons: bool = False, also: Sequence[tuple[str, SourceLayer]] = ()) -> Mapping:
+        """The given mapping where it still fits, and a draft for the rest. `also` has further sources for some keys."""
         chosen = {key: match.layer for key, match in self.matches.items()}
         chosen |= self._guess_layers(self.keys)
+        for key, layer in also:
+            if layer not in chosen.values():
+                chosen[part_key(key, len(parts_among(key, chosen)) + 1)] = layer
         suggested = Mapping(seen=dict(self.mapping.seen), answers=self.mapping.answers or self.source.answers)
-        for key in self.profile.layers:
+        for key in (
+            part for each in self.profile.layers for part in parts_among(each, {*chosen, *self.mapping.layers})
+        ):
             given = self.mapping.layers.get(key)
             if key in chosen:
                 draft = draft_layer(self.profile, key, chosen[key], suggested.answers)
+                add_samples(draft, questions(self.profile, key, chosen[key], suggested.answers))
                 suggested.layers[key] = self._amended(key, chosen[key], given, draft) if given else draft
             elif given and not any(change.layer == key for change in self.changes):
                 suggested.layers[key] = given
         if from_polygons:
             take_from_polygons(self.profile, suggested.layers, chosen, self.layers)
+        suggested.remarks = self._further_sources(chosen)
+        for key, zones, name in dissolvable(self.profile, self.layers):
+            if key in self.keys and key not in suggested.layers and from_polygons:
+                suggested.layers[key] = draft_dissolved(self.profile, key, zones, name, suggested.answers)
+            elif key in self.keys and key not in suggested.layers:
+                label = self.profile.layers[key].label
+                suggested.remarks.append(
+                    f"{label} could be dissolved from {zones.name} by {name}: add --from-polygons."
+                )
         for key, layer in chosen.items():
             entry = suggested.layers[key]
-            entry.remarks = remarks(match_fields(self.profile.layers[key], layer, entry.fields))
+            entry.remarks = remarks(as_mapped(self.profile.layers[layer_key(key)], layer, entry))
         unused = [layer.name for layer in self.layers if layer.features and layer not in chosen.values()]
-        suggested.remarks = [f"Not taken for any of the standard's layers: {listed(unused, 30)}."] if unused else []
+        suggested.remarks += [f"Not taken for any of the standard's layers: {listed(unused, 30)}."] if unused else []
         return suggested
 
+    def _further_sources(self, chosen: dict[str, SourceLayer]) -> list[str]:
+        others = [each for each in self.layers if each not in chosen.values()]
+        return [
+            f"{layer.name} could be a further source of the {_label(self.profile, key)}: add --also {key}={layer.name}."
+            for layer in others
+            for key in guess_layers(self.profile, [each for each in MAIN_LAYERS if each in chosen], [layer])
+        ]
+
     def _amended(self, key: str, layer: SourceLayer, given: LayerMapping, draft: LayerMapping) -> LayerMapping:
-        spec, rules = self.profile.layers[key], {}
+        spec, rules = self.profile.layers[layer_key(key)], {}
         kept = match_fields(spec, layer, given.fields).rules
         changed = {change.field for change in self.changes if change.layer == key}
         for each in spec.fields:
@@ -152,7 +180,11 @@ class Reading:
                 rules[each.name] = kept[each.key]
             elif each.name in draft.fields and (key not in self._given or "" in changed):
                 rules[each.name] = draft.fields[each.name]
-        return LayerMapping(layer.name, rules, given.blank_as_null)
+        amended = replace(given, layer=layer.name, fields=rules, doubts={})
+        amended.leave_out = {name: values for name, values in given.leave_out.items() if layer.field(name)}
+        amended.area = given.area if given.area and self._has_polygons(given.area.layer, given.area.field) else None
+        amended.dissolve = given.dissolve if layer.field(given.dissolve) else ""
+        return amended
 
     def notes(self) -> list[str]:
         notes = []
@@ -167,14 +199,15 @@ class Reading:
         numbered = [
             match.layer.name
             for key, match in self.matches.items()
-            if key in MAIN_LAYERS and any(rule.derive == "object_id" for rule in match.rules.values())
+            if layer_key(key) in MAIN_LAYERS and any(rule.derive == "object_id" for rule in match.rules.values())
         ]
         if numbered:
             notes.append(
-                f"The IDs of {listed(numbered)} are made from OBJECTIDs. If an export changes those, the features lose "
-                "their history and their exceptions; add GlobalIDs, and map the NGUID from them."
+                f"The IDs of {listed(numbered)} are made from OBJECTIDs, which an export may change. The portal then "
+                "knows a feature by its place and its values. A lasting ID is safer: map the NGUID from one."
             )
-        passed_over = [layer.name for layer in self._unclaimed() if layer.features]
+        used = {name for match in self.matches.values() for name in (match.layer.name, match.area and match.area.layer)}
+        passed_over = [layer.name for layer in self.layers if layer.features and layer.name not in used]
         if passed_over and (self.source.layers is None or self._only_records) and self.source.layers != frozenset():
             what = "holds other sheets" if self._only_records else "holds other layers"
             if not self._only_records or all(layer.format == "excel" for layer in self.layers):
@@ -193,21 +226,23 @@ class Reading:
     def _applies(self, key: str, entry: LayerMapping) -> bool:
         """One mapping serves the geodatabase and the tables sent with it, so a table need not be in this file."""
         if key not in records.RECORD_LAYERS or self._only_records or not entry.layer:
-            return key in self.keys
+            return layer_key(key) in self.keys
         return key in self.keys and self._named(entry.layer) is not None
 
     def _named(self, name: str) -> SourceLayer | None:
         return next((layer for layer in self.layers if layer.name.casefold() == name.casefold()), None)
 
     def _unclaimed(self) -> list[SourceLayer]:
-        claimed = {match.layer.name for match in self.matches.values()}
+        """Zones that a layer is dissolved from may be a layer of the standard themselves."""
+        own = (key for key in self.matches if not (key in self._given and self._given[key].dissolve))
+        claimed = {self.matches[key].layer.name for key in own}
         return [layer for layer in self.layers if layer.name not in claimed]
 
     def _choose_layers(self) -> None:
         absent = {}
         for key, entry in self._given.items():
             if entry.layer and (layer := self._named(entry.layer)):
-                self.matches[key] = match_fields(self.profile.layers[key], layer)
+                self.matches[key] = match_fields(self.profile.layers[layer_key(key)], layer)
             elif entry.layer:
                 absent[key] = entry.layer
         by_name = [key for key in self.keys if key not in self._given or self._given[key].layer is None]
@@ -220,11 +255,15 @@ class Reading:
         for key, name in absent.items():
             # Boundaries are sent only when they change, and a table's name is its file's, which changes monthly.
             left_out = bool(self.mapping.seen) and key not in MAIN_LAYERS and not self._guess_layers([key], True)
+            left_out &= key == layer_key(key) or layer_key(key) in absent  # Half of a layer is no layer.
+            left_out &= not parts_among(key, self.matches)
             if key not in self.matches and not left_out and (self.source.layers is None or self.mapping.seen):
                 self.changes.append(Change(key, "", f"The layer {name} is not in the file"))
         for key, entry in self._given.items():
             if key not in self.matches and entry.layer is None and entry.fields and key in MAIN_LAYERS:
                 self.changes.append(Change(key, "", f'[{key}] needs layer = "..." to say which layer is meant'))
+            if key in self.matches and layer_key(key) not in self.matches and layer_key(key) not in absent:
+                self.changes.append(Change(key, "", f"[{key}] is a further source, and the layer has no first one"))
 
     def _take_lone_table(self) -> None:
         for key in self.keys:
@@ -267,8 +306,18 @@ class Reading:
                 guessed[key] = same[0]
         return guessed
 
-    def _notice_changed_fields(self, match: Match, entry: LayerMapping) -> None:
-        layer, key = match.layer, match.spec.key
+    def _notice_changed_selection(self, key: str, match: Match) -> None:
+        uses = [(name, "chose the features to leave out") for name in match.leave_out]
+        for name, use in uses + [(match.dissolve, "it was dissolved by")] * bool(match.dissolve):
+            if not match.layer.field(name):
+                self.changes.append(Change(key, "", f"{match.layer.name} has no field {name}, which {use}"))
+        if match.area and not self._has_polygons(match.area.layer, match.area.field):
+            self.changes.append(
+                Change(key, "", f"The file has no polygons for {match.layer.name}'s area, {match.area}")
+            )
+
+    def _notice_changed_fields(self, key: str, match: Match, entry: LayerMapping) -> None:
+        layer = match.layer
         before = self.mapping.seen.get(entry.layer or layer.name)
         for name, rule in entry.fields.items():
             if gone := [source for source in rule.sources if not layer.field(source)]:
@@ -297,9 +346,8 @@ class Reading:
 
     def _has_polygons(self, name: str, field: str) -> bool:
         layer = next((each for each in self.layers if each.name == name and each.geometry == "polygon"), None)
-        return (
-            layer is not None and field in (each.name for each in layer.fields) and crs.identify(layer.crs) is not None
-        )
+        has_field = layer is not None and field in ("", *(each.name for each in layer.fields))
+        return layer is not None and has_field and crs.identify(layer.crs) is not None
 
     def _notice_new_layers(self) -> None:
         if not self._confirmed or self._only_records:
@@ -358,5 +406,5 @@ def _is_foreign(match: Match) -> bool:
 
 
 def _label(profile: Profile, key: str) -> str:
-    label = profile.layers[key].label
+    label = profile.layers[layer_key(key)].label
     return label if label[:2].isupper() else label[0].lower() + label[1:]

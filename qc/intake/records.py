@@ -6,12 +6,16 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qc.intake import addresses
+from qc.addresses import Known, address_parser, parse_number
+from qc.addresses.known import NOTHING
+from qc.addresses.streets import Parts
+from qc.intake import telephones
 from qc.intake.headers import find_roles
 from qc.intake.mapping import Rule
 from qc.intake.model import SourceLayer
 from qc.intake.names import plain
-from qc.intake.values import NULL, apply_rule, blank_to_null, column_text, join, rewritten
+from qc.intake.rules import NUMBER_KEYS
+from qc.intake.values import NULL, apply_rule, blank_to_null, by_distinct_row, column_text, join, rewritten
 from qc.profiles.model import Layer
 
 RECORD_LAYERS = ("ali", "msag")
@@ -21,7 +25,6 @@ STREET_ROLES = ("pre_mod", "pre_dir", "pre_type", "pre_sep", "street", "type", "
 ADDRESS_PARTS = ("number", "number_suffix", "street")
 WITHIN_NUMBER = {"ali": {"number_prefix": "number", "number_suffix": "number"}, "msag": {"number_prefix": "low"}}
 """The fields that a number such as "123A" or "N95W18020" supplies, and the field that holds that number."""
-NUMBER_AND_SUFFIX = r"^(?P<number>\d+)(?:[ -]*(?P<letters>[A-Za-z½¼¾].*)|[ -]+(?P<fraction>\d/\d))$"
 
 
 def recognise(layer: SourceLayer) -> dict[str, Rule]:
@@ -45,24 +48,26 @@ def kind_of_table(layer: SourceLayer) -> str:
     return "msag" if {"low", "high"} & set(recognise(layer)) or "msag" in plain(layer.name) else "ali"
 
 
-def record_columns(batch: pa.RecordBatch, rules: Mapping[str, Rule], spec: Layer) -> dict[str, pa.Array]:
+def record_columns(
+    batch: pa.RecordBatch, rules: Mapping[str, Rule], spec: Layer, known: Known = NOTHING
+) -> dict[str, pa.Array]:
     """What is loaded of a batch, by canonical key."""
     source = unmangled(batch, rules)
     if spec.key == "ali":
         for name in {name for key, rule in rules.items() if key != "tn" for name in rule.sources}:
-            values = addresses.without_telephone_numbers(source.column(name))
+            values = telephones.without_telephone_numbers(source.column(name))
             source = source.set_column(source.schema.get_field_index(name), name, values)
     whole = {rule.sources for rule in rules.values() if rule.sources and rule.part in ADDRESS_PARTS}
-    parts = {sources: addresses.address_parts(apply_rule(Rule(sources), source)) for sources in whole}
+    parts = {sources: _address_parts(apply_rule(Rule(sources), source), known) for sources in whole}
     columns = {
         key: rewritten(replace(rule, part=""), parts[rule.sources][rule.part])
         if rule.sources in parts and rule.part in ADDRESS_PARTS
         else apply_rule(rule, source)
         for key, rule in rules.items()
     }
-    columns = tidied(_with_prefix(columns) if spec.field("number_prefix") else columns)
+    columns = tidied(columns, known, with_prefix=bool(spec.field("number_prefix")))
     if spec.key == "ali" and {"number", "street"} <= columns.keys():
-        columns["street"] = addresses.without_line_number(
+        columns["street"] = telephones.without_line_number(
             columns["street"], join([columns[key] for key in ADDRESS_PARTS[:2]])
         )
     return columns
@@ -74,7 +79,8 @@ def unmangled(batch: pa.RecordBatch, rules: Mapping[str, Rule]) -> pa.RecordBatc
     for name in {name for rule in rules.values() for name in rule.sources}:
         values = pc.utf8_trim(column_text(batch, name), " \t\r\n\xa0\x00")
         null = "<null>" if name in street_names else "<null>|null"
-        values = pc.replace_substring_regex(values, rf"""^="(.*)"$|^'(\d+)$|^(?i:{null})$|^#N/A$|\x00""", r"\1\2")
+        null += "" if name in rules.get("tn", Rule()).sources else "|#N/A"
+        values = pc.replace_substring_regex(values, rf"""^="(.*)"$|^'(\d+)$|^(?i:{null})$|\x00""", r"\1\2")
         # 1,234 and 1 234 and 1.234: these columns hold no fractions.
         grouped = pc.match_substring_regex(values, r"^[1-9]\d{0,2}([,. '\x{a0}\x{202f}]\d{3})+([.,]00?)?$")
         values = pc.replace_substring_regex(values, r"^([\d,. '\x{a0}\x{202f}]*\d)[.,]00?$", r"\1")
@@ -91,26 +97,62 @@ def _name_columns(street: Rule) -> set[str]:
     return set(street.sources) - {name for role, name in roles.items() if role in STREET_ROLES}
 
 
-def _with_prefix(columns: dict[str, pa.Array]) -> dict[str, pa.Array]:
-    if "number" in columns:
-        prefix, number = addresses.split_prefix(columns["number"])
-        split = {"number": number}
-    elif "low" in columns and "high" in columns:
-        (prefix, low), (high_prefix, high) = (addresses.split_prefix(columns[key]) for key in ("low", "high"))
-        # A range from one grid line to another is no range of numbers. Left whole, it is reported.
-        differ = pc.not_equal(prefix, high_prefix).fill_null(False)
-        split = {"low": pc.if_else(differ, columns["low"], low), "high": pc.if_else(differ, columns["high"], high)}
-        prefix = pc.if_else(differ, NULL, pc.coalesce(prefix, high_prefix))
-    else:
-        return columns
-    given = columns.get("number_prefix", pa.nulls(len(prefix), pa.string()))
-    repeated = pc.equal(pc.utf8_upper(given), prefix).fill_null(False)
-    both = pc.binary_join_element_wise(given, prefix, "", null_handling="replace")
-    return columns | split | {"number_prefix": pc.if_else(repeated, prefix, blank_to_null(both))}
+def _address_parts(addresses: pa.Array, known: Known) -> dict[str, pa.Array]:
+    """Of a whole address. Its unit and its town are left out, and the prefix stays with the number."""
+    parse_address = address_parser(known)
+
+    def parts(text: str) -> Parts:
+        address = parse_address(text)
+        return {"number": address.prefix + address.number, "number_suffix": address.suffix, "street": address.street}
+
+    column = by_distinct_row([addresses], parts)
+    return {key: column(key) for key in ADDRESS_PARTS}
 
 
-def tidied(columns: dict[str, pa.Array]) -> dict[str, pa.Array]:
-    """Canonical columns in their one form."""
+def _number_parts(numbers: pa.Array, known: Known, *, with_prefix: bool) -> dict[str, pa.Array]:
+    """By the keys of a number's parts. With nowhere to put its prefix, a number that has one stays whole."""
+    is_plain = pc.ascii_is_decimal(numbers).fill_null(True)
+
+    def parts(text: str) -> Parts:
+        prefix, number, suffix = parse_number(text, known)
+        if prefix and not with_prefix:
+            return {"number": text}
+        return {"number_prefix": prefix.upper(), "number": number, "number_suffix": suffix}
+
+    column = by_distinct_row([pc.if_else(is_plain, NULL, numbers)], parts)
+    return {key: column(key) for key in NUMBER_KEYS} | {"number": pc.if_else(is_plain, numbers, column("number"))}
+
+
+def _with_number_apart(columns: dict[str, pa.Array], known: Known, *, with_prefix: bool) -> dict[str, pa.Array]:
+    within = _number_parts(columns["number"], known, with_prefix=with_prefix)
+    suffix = _once(within["number_suffix"], columns.get("number_suffix"), " ")
+    prefix = {"number_prefix": _once(columns.get("number_prefix"), within["number_prefix"], "")} if with_prefix else {}
+    return columns | prefix | {"number": within["number"], "number_suffix": suffix}
+
+
+def _with_range_prefix_apart(columns: dict[str, pa.Array], known: Known) -> dict[str, pa.Array]:
+    low, high = (_number_parts(columns[key], known, with_prefix=True) for key in ("low", "high"))
+    # A range from one grid line to another is no range of numbers. Left whole, it is reported.
+    differ = pc.not_equal(low["number_prefix"], high["number_prefix"]).fill_null(False)
+    ends = {
+        key: pc.if_else(pc.or_(differ, pc.is_valid(end["number_suffix"])), columns[key], end["number"])
+        for key, end in (("low", low), ("high", high))
+    }
+    prefix = pc.if_else(differ, NULL, pc.coalesce(low["number_prefix"], high["number_prefix"]))
+    return columns | ends | {"number_prefix": _once(columns.get("number_prefix"), prefix, "")}
+
+
+def _once(first: pa.Array | None, second: pa.Array | None, between: str) -> pa.Array:
+    """A part that is both in the number's column and in its own is not repeated."""
+    if first is None or second is None:
+        return second if first is None else first
+    repeated = pc.equal(pc.utf8_upper(first), pc.utf8_upper(second)).fill_null(False)
+    both = pc.binary_join_element_wise(first, second, between, null_handling="replace")
+    return pc.if_else(repeated, second, blank_to_null(both))
+
+
+def tidied(columns: dict[str, pa.Array], known: Known = NOTHING, *, with_prefix: bool = False) -> dict[str, pa.Array]:
+    """Canonical columns in their one form. `with_prefix` puts a number's prefix in a column of its own."""
     columns = dict(columns)
     if "number_suffix" in columns:
         # Excel saves a typed 1/2 as the 2nd of January.
@@ -118,12 +160,9 @@ def tidied(columns: dict[str, pa.Array]) -> dict[str, pa.Array]:
             columns["number_suffix"], r"(?i)^(0?2-jan|jan-0?2|0?1/0?2/\d{2,4})$", "1/2"
         )
     if "number" in columns:
-        parts = pc.extract_regex(columns["number"], NUMBER_AND_SUFFIX)
-        number, letters, fraction = parts.flatten()
-        inline, given = join([letters, fraction]), columns.get("number_suffix", pa.nulls(len(parts), pa.string()))
-        repeated = pc.fill_null(pc.equal(pc.utf8_upper(inline), pc.utf8_upper(given)), False)
-        columns["number"] = pc.coalesce(number, columns["number"])
-        columns["number_suffix"] = pc.if_else(repeated, given, join([inline, given]))
+        columns = _with_number_apart(columns, known, with_prefix=with_prefix)
+    elif with_prefix and {"low", "high"} <= columns.keys():
+        columns = _with_range_prefix_apart(columns, known)
     for key in {"number", "low", "high"} & set(columns):
         columns[key] = pc.replace_substring_regex(columns[key], r"^\+?0*(\d+)$", r"\1")
     if "parity" in columns:
@@ -134,17 +173,5 @@ def tidied(columns: dict[str, pa.Array]) -> dict[str, pa.Array]:
         street = join([columns["street"]])
         columns["street"] = pc.if_else(pc.equal(pc.utf8_upper(street), "NULL"), NULL, street)
     if "tn" in columns:
-        columns["tn"] = _telephone_digits(columns["tn"])
+        columns["tn"] = telephones.as_digits(columns["tn"])
     return columns
-
-
-def _telephone_digits(values: pa.Array) -> pa.Array:
-    # A number that a spreadsheet rounded to 5.12556E+09 would give hundreds of records one identity.
-    values = pc.if_else(pc.match_substring_regex(values, r"(?i)^\d[.,]\d+e\+?\d+$"), NULL, values)
-    # A line number in a column of its own loses its leading zeros.
-    for digits in (1, 2, 3):
-        values = pc.replace_substring_regex(
-            values, rf"^(\d{{3}} \d{{3}}) (\d{{{digits}}})$", rf"\1 {'0' * (4 - digits)}\2"
-        )
-    digits_only = pc.replace_substring_regex(values, r"\D", "")
-    return blank_to_null(pc.replace_substring_regex(digits_only, r"^1(\d{10})$|^\d{3}(\d{10})$", r"\1\2"))

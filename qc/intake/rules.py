@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from qc.addresses.streets import LEGACY_KEYS
 from qc.errors import CannotCheck
 
-TRANSFORMS = ("upper", "title", "expand", "abbreviate", "mixed", "date")
+TRANSFORMS = ("upper", "title", "expand", "abbreviate", "mixed", "date", "nguid")
 PARTS = (
     *("number", "number_suffix", "street", "pre_dir", "name", "type", "post_dir"),
     *("route_type", "route_name", "zip", "zip_extension"),
@@ -16,11 +17,16 @@ PARTS = (
 """Of an address such as "12B N MAIN ST", of a street's name, of a name such as "HWY 99", and of a ZIP+4 code."""
 
 STREET_KEYS = ("pre_mod", "pre_dir", "pre_type", "pre_sep", "name", "post_type", "post_dir", "post_mod")
-LEGACY_KEYS = ("legacy_pre_dir", "legacy_name", "legacy_type", "legacy_post_dir")
 NUMBER_KEYS = ("number_prefix", "number", "number_suffix")
+UNIT_KEYS = ("unit", "location")
+"""A unit that is taken out of a street goes to the first, or to the second if the county has a unit field too."""
 PLACE_KEYS = ("municipality", "esn", "community")
+_SIDED_KEYS = (
+    *(*PLACE_KEYS, "postal_code", "postal_community", "unincorporated", "neighborhood", "county", "state", "country"),
+    *("prefix", "additional_code", "valid", "police", "fire", "ems"),
+)
 DERIVED_KEYS = {
-    "street": (*STREET_KEYS, *LEGACY_KEYS),
+    "street": (*STREET_KEYS, *LEGACY_KEYS, *UNIT_KEYS),
     "address": (*STREET_KEYS, *LEGACY_KEYS, *NUMBER_KEYS, "unit", "community", "state", "postal_code"),
     "number": NUMBER_KEYS,
     "range": ("parity_l", "parity_r"),
@@ -28,10 +34,13 @@ DERIVED_KEYS = {
     "shape": ("longitude", "latitude"),
     "object_id": ("nguid", "local_id"),
     "polygons": tuple(key + side for key in PLACE_KEYS for side in ("", "_l", "_r")),
+    "even_odd": tuple(key + side for key in _SIDED_KEYS for side in ("_l", "_r")),
 }
 """The keys that each way of deriving a value can supply."""
 SPLITS = ("street", "address", "number")
-"""These take a source field apart. The others read no field of their own."""
+"""These take a source field apart."""
+FROM_FIELDS = (*SPLITS, "even_odd")
+"""The ways of deriving that read source fields. `even_odd` reads two: the even side's, then the odd side's."""
 
 UNKNOWN_DATE = "2019-10-01"
 """CAPCOG's guidance of 2020 prescribes it for a feature whose last edit is not known."""
@@ -45,6 +54,8 @@ ORIGINS = {
 _OPTIONS = {
     "from",
     "value",
+    "even",
+    "odd",
     "derive",
     "layer",
     "field",
@@ -97,6 +108,8 @@ class Rule:
             return "a stand-in for a date that is not known" if self.value == UNKNOWN_DATE else "a constant"
         if self.derive == "polygons":
             return f"from {self.polygons[1]} of the polygons {self.polygons[0]}"
+        if self.derive == "even_odd":
+            return f"from {self.sources[0]} on an even side and {self.sources[1]} on an odd side"
         if self.derive and not self.sources:
             return ORIGINS[self.derive]
         if self.derive or self.template or self.only_listed:
@@ -109,6 +122,12 @@ class Rule:
         return self == first and self.transform in ("", *TRANSFORMS[:4]) and self.part in ("", *PARTS[:7])
 
 
+def needs_version_3(name: str, rule: Rule) -> bool:
+    """`name` is the standard's for the field that the rule supplies."""
+    takes_unit = rule.derive == "street" and bool(re.search("(?i)unit|loc", name))
+    return takes_unit or rule.derive == "even_odd" or rule.transform == "nguid"
+
+
 def base_key(key: str) -> str:
     return key.removesuffix("_l").removesuffix("_r")
 
@@ -117,6 +136,10 @@ def parse_rule(rule: Any, key: str, where: str) -> Rule:
     """`key` is that of the field which it supplies, and `where` begins a refusal."""
     if isinstance(rule, str):
         return Rule((rule,) if rule else ())
+    if isinstance(rule, dict) and {"even", "odd"} & set(rule):
+        if not {"even", "odd"} <= set(rule) or {"from", "derive"} & set(rule):
+            raise CannotCheck(f'{where} needs even = "Field" and odd = "Field" together, in place of from.')
+        rule = rule | {"from": [rule["even"], rule["odd"]], "derive": "even_odd"}
     if not isinstance(rule, dict) or not _has_one_origin(rule):
         raise CannotCheck(
             f'{where} must be "Field", {{ from = "Field" }}, {{ value = "text" }} or {{ derive = "how" }}.'
@@ -134,16 +157,16 @@ def parse_rule(rule: Any, key: str, where: str) -> Rule:
         raise CannotCheck(f'{where} needs replace, or else values, in the form {{ "old" = "new" }}.')
     parsed = Rule(
         sources=tuple(sources),
-        value=_scalar(rule["value"], where) if "value" in rule else None,
-        replace={old: _scalar(new, where) for old, new in swaps.items()},
+        value=scalar(rule["value"], where) if "value" in rule else None,
+        replace={old: scalar(new, where) for old, new in swaps.items()},
         transform=rule.get("transform", ""),
         part=rule.get("part", ""),
         derive=rule.get("derive", ""),
         polygons=tuple(rule[option] for option in ("layer", "field") if option in rule),
         only_listed="values" in rule,
         digits=rule.get("digits", 0),
-        template=_scalar(rule.get("template", ""), where),
-        default=_scalar(rule.get("default", ""), where),
+        template=scalar(rule.get("template", ""), where),
+        default=scalar(rule.get("default", ""), where),
     )
     if fault := _fault(parsed, key):
         raise CannotCheck(f"{where} {fault}.")
@@ -151,7 +174,7 @@ def parse_rule(rule: Any, key: str, where: str) -> Rule:
 
 
 def _has_one_origin(rule: dict[str, Any]) -> bool:
-    if rule.get("derive") in SPLITS:
+    if rule.get("derive") in FROM_FIELDS:
         return bool(rule.get("from")) and "value" not in rule
     return ("from" in rule) + ("value" in rule) + bool(rule.get("derive")) == 1
 
@@ -162,6 +185,10 @@ def _fault(rule: Rule, key: str) -> str:
         return f"cannot be derived by {rule.derive}; use {' or '.join(fitting) or 'a field or a value'}"
     if len(rule.polygons) != 2 * (rule.derive == "polygons") or not is_names(list(rule.polygons)):
         return 'takes layer = "Name" and field = "Name" together, with derive = "polygons"'
+    if rule.derive == "even_odd" and len(rule.sources) != 2:
+        return 'needs even = "Field" and odd = "Field"'
+    if rule.transform == "nguid" and not rule.template:
+        return 'needs a template, whose form transform = "nguid" gives it'
     if type(rule.digits) is not int or not 0 <= rule.digits <= _MOST_DIGITS:
         return f"needs a whole number up to {_MOST_DIGITS} after digits"
     return (
@@ -169,7 +196,7 @@ def _fault(rule: Rule, key: str) -> str:
     )
 
 
-def _scalar(value: Any, where: str) -> str:
+def scalar(value: Any, where: str) -> str:
     if isinstance(value, dict | list | bool) or "\x00" in str(value):
         raise CannotCheck(f"{where} has a value that is neither text nor a number; put it in quotation marks.")
     return str(value)
@@ -183,10 +210,17 @@ def write_rule(rule: Rule) -> str:
     if rule.is_plain or not rule:
         return toml_text("".join(rule.sources))
     swaps = ", ".join(f"{toml_text(old)} = {toml_text(new)}" for old, new in rule.replace.items())
-    options = {
-        "value": None if rule.value is None else toml_text(rule.value),
+    origin = {
         "from": toml_list(rule.sources) if len(rule.sources) > 1 else rule.sources and toml_text(rule.sources[0]),
         "derive": rule.derive and toml_text(rule.derive),
+    }
+    options = {
+        "value": None if rule.value is None else toml_text(rule.value),
+        **(
+            dict(zip(("even", "odd"), map(toml_text, rule.sources), strict=True))
+            if rule.derive == "even_odd"
+            else origin
+        ),
         **dict(zip(("layer", "field"), map(toml_text, rule.polygons), strict=False)),
         "part": rule.part and toml_text(rule.part),
         "values" if rule.only_listed else "replace": (swaps or rule.only_listed) and f"{{ {swaps} }}",

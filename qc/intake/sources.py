@@ -13,23 +13,24 @@ import pyarrow as pa
 
 from qc.errors import CannotCheck
 from qc.intake import crs, loading
-from qc.intake.deriving import Setting, road_spellings
+from qc.intake.deriving import Setting
 from qc.intake.edits import Edits
 from qc.intake.errors import ZIP_AGAIN, NeedsMapping, listed
 from qc.intake.files import SourceFile, scratch_folder
+from qc.intake.judging import as_one, is_same_system, judge
+from qc.intake.known_roads import KnownRoads
 from qc.intake.limits import LIMITS, Limits
 from qc.intake.mapping import parse_mapping
-from qc.intake.matching import Match, find_layers, fits_geometry, sounds_like_layer
+from qc.intake.matching import Match, find_layers, sounds_like_layer
 from qc.intake.model import FoundLayer, Source
+from qc.intake.parts import id_offset, layer_key, part_with, parts_among
 from qc.intake.reader import Closed, Reader
 from qc.intake.recognition import recognise
 from qc.intake.records import RECORD_LAYERS
-from qc.intake.splitting import Parts
+from qc.intake.selecting import Selection
 from qc.profiles.model import Profile
 
-HOLDS = {"point": "points", "line": "lines", "polygon": "polygons", "table": "no geometry"}
 SENT_AS = {"geopackage": "a GeoPackage", "shapefile": "shapefiles", "geojson": "GeoJSON"}
-DEFINE = "set the right one with the Define Projection tool"
 
 
 def open_sources(sources: Sequence[Source], profile: Profile, folder: Path, limits: Limits = LIMITS) -> "Intake":
@@ -48,18 +49,23 @@ def open_sources(sources: Sequence[Source], profile: Profile, folder: Path, limi
 class Intake:
     def __init__(self, profile: Profile, folder: Path, limits: Limits) -> None:
         self.layers: dict[str, FoundLayer] = {}
+        self.selection_notes: list[str] = []
+        """Those of `notes` that say which features the mapping leaves out or dissolves."""
         self._profile = profile
         self._folder = scratch_folder(folder)
         self._reader = Reader(self._folder, limits)
         self._files: list[SourceFile] = []
         self._matches: dict[str, tuple[SourceFile, Match]] = {}
         self._notes: list[str] = []
+        self._roads = KnownRoads(self._read_roads)
         self._closed = False
 
     @property
     def notes(self) -> list[str]:
         """What the sender should know about how the files were read. Loading may add to it."""
-        return list(dict.fromkeys([*(note for file in self._files for note in file.notes), *self._notes]))
+        return list(
+            dict.fromkeys([*(note for file in self._files for note in file.notes), *self._notes, *self.selection_notes])
+        )
 
     def add(self, source: Source) -> None:
         """Takes from a source the layers that no earlier one has supplied."""
@@ -78,17 +84,18 @@ class Intake:
             file.sample_widely()
             matches, notes = recognise(source, list(file.layers.values()), self._profile)
         self._notes += notes
-        found = _judge(source, matches)
-        for key, match in matches.items():
+        found = judge(source, matches)
+        for key in (key for key in matches if key in self._profile.layers):
+            match, parts = matches[key], parts_among(key, matches)
             if source.layers is not None and key in RECORD_LAYERS and not match.layer.features:
                 self._notes.append(f"{source.name} has column names but no records; export it again with its rows.")
-            if key in wanted and (match.layer.features or key not in self.layers):
+            if key in wanted and (any(matches[each].layer.features for each in parts) or key not in self.layers):
                 if key in self.layers and key not in RECORD_LAYERS:
                     self._notes.append(
                         f"{self._profile.layers[key].label} has no features in {self.layers[key].source.name}, so the "
                         "earlier version was checked in its place. Clear any selection, and export it again."
                     )
-                self.layers[key], self._matches[key] = found[key], (file, match)
+                self._take(file, {part: (matches[part], found[part]) for part in parts})
         self.layers = {key: self.layers[key] for key in self._profile.layers if key in self.layers}
         formats = {match.layer.format for key, match in matches.items() if key not in RECORD_LAYERS} & set(SENT_AS)
         if self._profile.geodatabase_required and source.layers is None and formats:
@@ -97,6 +104,44 @@ class Intake:
                 "asks for a file geodatabase."
             )
 
+    def _take(self, file: SourceFile, parts: Mapping[str, tuple[Match, FoundLayer]]) -> None:
+        """One layer, from all its sources."""
+        key, (first, _) = next(iter(parts.items()))
+        self._matches = {part: each for part, each in self._matches.items() if layer_key(part) != key}
+        taken = []
+        for part, (match, found) in parts.items():
+            if len(parts) > 1:
+                file.id_offsets[match.layer.name] = id_offset(part)
+            if not found.unusable and match.layer.crs != first.layer.crs:
+                match.project_to = "" if is_same_system(match.layer.crs, first.layer.crs) else first.layer.crs
+            self._matches[part] = file, match
+            taken.append(replace(self._counted(file, match, found), id_offset=id_offset(part)))
+        self.layers[key] = taken[0] if len(taken) == 1 else as_one(taken)
+
+    def _counted(self, file: SourceFile, match: Match, found: FoundLayer) -> FoundLayer:
+        if not match.takes_all:
+            selection = Selection(file, match)
+            counts = selection.count()
+            self.selection_notes += selection.notes(*counts)
+            found = replace(found, features=found.features - sum(counts), left_out=sum(counts))
+        if match.dissolve:
+            features = sum(each.num_rows for each in loading.taken_batches(file, match))
+            found = replace(found, features=features, dissolved_by=match.dissolve)
+            self.selection_notes.append(f"{match.spec.label}: dissolved from {match.layer.name} by {match.dissolve}.")
+        return found
+
+    def parts(self, key: str) -> list[str]:
+        """The keys of a layer's sources, which `file` and `match` take too. The first is the layer's own."""
+        return parts_among(key, self._matches)
+
+    def part_with(self, key: str, object_id: int) -> str:
+        return part_with(key, object_id, self._matches)
+
+    @property
+    def written_parts(self) -> list[str]:
+        """Those of all layers, but for the dissolved ones: no change is written to them."""
+        return [part for key, layer in self.layers.items() if not layer.dissolved_by for part in self.parts(key)]
+
     def file(self, key: str) -> SourceFile:
         """The file that supplies a layer, for its other layers and its rows as sent."""
         return self._matches[key][0]
@@ -104,22 +149,39 @@ class Intake:
     def batches(self, key: str) -> Generator[pa.RecordBatch, None, None]:
         """What `load` loads: `object_id`, `geom` (WKB, if usable) and a text column for each key that is supplied."""
         drawn = self._system(key) is not None
-        return loading.mapped_batches(*self._matches[key], self._reader.limits, drawn, self._setting(key))
+        for part in self.parts(key):
+            reading = loading.mapped_batches(*self._matches[part], self._reader.limits, drawn, self._setting(key))
+            with contextlib.closing(reading) as batches:
+                keys = self.layers[key].fields if self.layers[key].parts else ()
+                yield from (loading.with_columns(each, keys) for each in batches)
 
     def match(self, key: str) -> Match:
         return self._matches[key][1]
 
-    def excerpt(self, only: Mapping[str, Collection[int]], source: Source, edits: Edits) -> "Intake":
-        """Loads as if `source` had these edits, and the layers in `only` had just those features. Do not close it."""
+    def excerpt(
+        self, only: Mapping[str, Collection[int]], source: Source, edits: Edits, *, take_all: bool = False
+    ) -> "Intake":
+        """Loads as if `source` had these edits, and the layers in `only` had just those features. Do not close it.
+
+        With `take_all` it leaves out no feature, even if an edit has given one a value that the mapping leaves out.
+        """
         files = {}
         for file in self._files:
-            own = {self.match(key).layer.name: ids for key, ids in only.items() if self.file(key) is file}
+            own = {
+                self.match(part).layer.name: [each for each in ids if self.part_with(key, each) == part]
+                for key, ids in only.items()
+                for part in self.parts(key)
+                if self.file(key) is file
+            }
             files[file] = file.excerpt(own, edits if file.source is source else {})
         excerpt = copy.copy(self)
         excerpt._matches = {
             key: (files[file], replace(match, layer=files[file].layers[match.layer.name]))
             for key, (file, match) in self._matches.items()
         }
+        for _, match in excerpt._matches.values() if take_all else ():
+            match.leave_out, match.area, match.ceded = {}, None, ()
+        excerpt._roads = KnownRoads(excerpt._read_roads)
         return excerpt
 
     def load(self, key: str, dsn: str, schema: str) -> int | None:
@@ -137,7 +199,8 @@ class Intake:
         with _blaming(self.layers[key].source):
             file, match = self._matches[key]
             drawn, setting = system is not None, self._setting(key)
-            loading.load(file, match, self._reader.limits, drawn, connection, schema, setting, shared_keys)
+            further = list(map(self.match, self.parts(key)[1:]))
+            loading.load(file, match, self._reader.limits, drawn, connection, schema, setting, shared_keys, further)
             return crs.srid(system, connection) if system else None
 
     def close(self) -> None:
@@ -147,13 +210,15 @@ class Intake:
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _setting(self, key: str) -> Setting:
-        roads: dict[str, Parts] = {}
-        splits = any(rule.derive in ("street", "address") for rule in self.match(key).rules.values())
-        if splits and key != "rcl" and "rcl" in self._matches:
-            with contextlib.closing(self.batches("rcl")) as batches:
-                for batch in batches:
-                    roads = road_spellings(dict(zip(batch.schema.names, batch.columns, strict=True))) | roads
-        return Setting(self._profile, roads)
+        if key == "rcl" or "rcl" not in self._matches:
+            return Setting(self._profile)
+        return Setting(self._profile, self._roads, known=self._roads.known)
+
+    def _read_roads(self, keys: Collection[str]) -> Iterator[pa.RecordBatch]:
+        for file, match in map(self._matches.__getitem__, self.parts("rcl")):
+            if rules := {key: rule for key, rule in match.rules.items() if key in keys}:
+                wanted = replace(match, rules=rules)
+                yield from loading.mapped_batches(file, wanted, self._reader.limits, False, self._setting("rcl"))
 
     def _system(self, key: str) -> crs.System | None:
         match = self._matches[key][1]
@@ -181,35 +246,3 @@ def _refuse_incomplete(file: SourceFile, profile: Profile) -> None:
     if lacks_layer or any(name in mapped.values() or sounds_like_layer(name, profile) for name in file.missing):
         tables = listed(f"{name} ({part})" for name, part in file.missing.items())
         raise CannotCheck(f"The geodatabase in {file.source.name} is missing the file of {tables}; {ZIP_AGAIN}.")
-
-
-def _judge(source: Source, matches: dict[str, Match]) -> dict[str, FoundLayer]:
-    found = {key: _judge_layer(source, match) for key, match in matches.items()}
-    placed = {
-        key: (match.layer, system)
-        for key, match in matches.items()
-        if match.spec.geometry != "table" and not found[key].unusable and (system := crs.identify(match.layer.crs))
-    }
-    for key in crs.strays(placed):
-        why = f"{matches[key].layer.name} is marked as {found[key].crs}, which puts it far from the others; {DEFINE}."
-        found[key] = replace(found[key], unusable=why, unusable_reason="wrong-crs", definition="")
-    return found
-
-
-def _judge_layer(source: Source, match: Match) -> FoundLayer:
-    spec, layer = match.spec, match.layer
-    found = FoundLayer(spec.key, source, layer.name, layer.format, layer.geometry, layer.features, match.fields)
-    if spec.geometry == "table":
-        return replace(found, geometry="table")
-    if not fits_geometry(spec, layer):
-        why = f"{layer.name} holds {HOLDS[layer.geometry]}, not {HOLDS[spec.geometry]}; send the right layer."
-        return replace(found, unusable=why, unusable_reason="geometry-type")
-    system = crs.identify(layer.crs)
-    if system is None:
-        cure = "send its .prj file with it" if layer.format == "shapefile" and not layer.crs else DEFINE
-        return replace(found, unusable=f"{layer.name} has no coordinate system; {cure}.", unusable_reason="no-crs")
-    found = replace(found, crs=system.name)
-    if why := crs.contradiction(layer, system):
-        why = f"{layer.name} is marked as {system.name}, but {why}; {DEFINE}."
-        return replace(found, unusable=why, unusable_reason="wrong-crs")
-    return replace(found, definition=layer.crs)

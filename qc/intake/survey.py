@@ -1,16 +1,18 @@
-"""Reads a whole layer for someone who is to map it: what each field holds, guesses, and a few rows to show."""
+"""Reads whole layers for someone who is to map them: what each field holds, guesses, and a few rows to show."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from qc.errors import CannotCheck
 from qc.intake.child.samples import SAMPLE_LENGTH, SAMPLE_VALUES
 from qc.intake.guesser import read_layer
 from qc.intake.guesser.columns import Sheet
-from qc.intake.model import SourceLayer
+from qc.intake.model import GEOMETRY, SourceLayer
 from qc.intake.values import NULL, blank_to_null, column_text
 from qc.text import TYPED_NULL
 
@@ -24,31 +26,76 @@ POLYGON_NAMES = 100
 _SHOWN_OFF = ("pre_dir", "post_dir", "number_suffix", "unit", "pre_type", "name")
 
 
+@dataclass(frozen=True)
+class _Kept:
+    """A layer's rows as text, with their shapes."""
+
+    layer: SourceLayer
+    table: pa.Table
+    filled: dict[str, int]
+
+    def guessed(self, other: Sheet | None = None) -> Sheet:
+        rows = {each.name: self.table[each.name].combine_chunks() for each in self.layer.fields}
+        shapes = self.table.select([GEOMETRY]) if GEOMETRY in self.table.schema.names else None
+        return read_layer(self.layer, rows, shapes, other)
+
+
 def survey(layer: SourceLayer, batches: Iterable[pa.RecordBatch]) -> SourceLayer:
+    kept = _keep(layer, batches)
+    return _surveyed(kept, kept.guessed())
+
+
+def survey_together(
+    layers: Sequence[SourceLayer], read: Callable[[str], Generator[pa.RecordBatch, None, None]]
+) -> Iterator[SourceLayer]:
+    """The roads help to read the points, and the points then show which of the roads' ranges hold them.
+
+    So the roads come twice, and the second is the better. A layer that cannot be read is left out: it is refused when
+    it is loaded, if it is wanted at all.
+    """
+    largest: dict[str, tuple[_Kept, Sheet]] = {}
+    for layer in sorted(layers, key=lambda each: (each.geometry != "line", -each.features)):
+        with suppress(CannotCheck), closing(read(layer.name)) as batches:
+            kept = _keep(layer, batches)
+            sheet = kept.guessed(largest["line"][1] if layer.geometry == "point" and "line" in largest else None)
+            if "name" in sheet.guesses and {"from_l", "number"} & sheet.guesses.keys():
+                largest.setdefault(layer.geometry, (kept, sheet))
+            yield _surveyed(kept, sheet)
+    if {"line", "point"} <= largest.keys():
+        roads, _ = largest["line"]
+        yield _surveyed(roads, roads.guessed(largest["point"][1]))
+
+
+def _keep(layer: SourceLayer, batches: Iterable[pa.RecordBatch]) -> _Kept:
     names = [each.name for each in layer.fields]
     filled, kept = dict.fromkeys(names, 0), []
     every = max(1, math.ceil(layer.features * len(names) / KEPT_VALUES))
     for number, batch in enumerate(batches):
-        texts = pa.record_batch([_text(batch, name) for name in names], names)
-        wanted = pa.repeat(number % every == 0, texts.num_rows)
-        for name, values in zip(names, texts.columns, strict=True):
+        columns = {name: _text(batch, name) for name in names}
+        wanted = pa.repeat(number % every == 0, batch.num_rows)
+        for name, values in columns.items():
             if filled[name] < RARE:
                 wanted = pc.or_(wanted, pc.is_valid(values))
             filled[name] += len(values) - values.null_count
-        kept.append(texts.filter(wanted))
-    table = pa.Table.from_batches(kept)
-    sheet = read_layer(layer, {name: table.column(place).combine_chunks() for place, name in enumerate(names)})
-    samples = POLYGON_NAMES if layer.geometry == "polygon" else SAMPLE_VALUES
+        if layer.geometry != "polygon" and GEOMETRY in batch.schema.names:
+            columns[GEOMETRY] = batch[GEOMETRY]
+        kept.append(pa.record_batch(columns).filter(wanted))
+    return _Kept(layer, pa.Table.from_batches(kept), filled)
+
+
+def _surveyed(kept: _Kept, sheet: Sheet) -> SourceLayer:
+    samples = POLYGON_NAMES if kept.layer.geometry == "polygon" else SAMPLE_VALUES
     fields = tuple(
         replace(
             each,
             samples=tuple(value for value, _ in sheet.columns[each.name].counts.most_common(samples)),
-            filled=filled[each.name],
+            filled=kept.filled[each.name],
             remark=sheet.remarks.get(each.name, ""),
         )
-        for each in layer.fields
+        for each in kept.layer.fields
     )
-    return replace(layer, fields=fields, guesses=tuple(sheet.guesses.values()), examples=_examples(sheet, table))
+    guesses, close_calls = tuple(sheet.guesses.values()), tuple(sheet.close_calls)
+    return replace(kept.layer, fields=fields, guesses=guesses, close_calls=close_calls, examples=_examples(sheet))
 
 
 def _text(batch: pa.RecordBatch, name: str) -> pa.Array:
@@ -61,9 +108,9 @@ def _text(batch: pa.RecordBatch, name: str) -> pa.Array:
     )
 
 
-def _examples(sheet: Sheet, table: pa.Table) -> tuple[dict[str, str], ...]:
+def _examples(sheet: Sheet) -> tuple[dict[str, str], ...]:
     """Rows that have the rarer parts, where a wrong guess shows best."""
-    rows = []
+    rows, table = [], sheet.table
     for column in filter(None, map(sheet.column, _SHOWN_OFF)):
         having = pc.indices_nonzero(pc.is_valid(column.values))
         rows += [having[len(having) // 2].as_py()] if len(having) else []

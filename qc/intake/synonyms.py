@@ -27,18 +27,18 @@ FIELD_NAMES = {
     "housesuffix addsuf hns fraction",
     "number_prefix": "addressnumberprefix preaddrnum numberprefix",
     "pre_dir": "predir predirection predirectional prefixdir prefixdirection dirprefix streetprefix stprefix prd "
-    "prefix pdir pd pre dir direction",
+    "prefix pdir fedirp pd pre dir direction",
     "pre_type": "pretype prefixtype pt stp",
     "pre_mod": "premod premodifier",
     "post_mod": "postmod postmodifier",
-    "name": "streetname stname strname roadname rdname basename sname name street road rd",
+    "name": "streetname stname strname roadname rdname basename sname fename name street road rd",
     "post_type": "streettype sttype strtype roadtype rdtype streetsuffix stsuffix posttype suffixtype suftype sts "
-    "suffix type st",
+    "fetype suffix type st",
     "post_dir": "postdir postdirection postdirectional dirsuffix suffixdir sufdir suffixdirection "
-    "dirsuf sdir sd pod suffix",
+    "dirsuf sdir fedirs sd pod suffix dir direction",
     "full_name": "fullname fullstreetname fullstreet streetfull stfullname completestreetname street label",
     "full_address": "fulladdress fulladdr address siteaddress situsaddress",
-    "unit": "unit unitid unitnumber unitnum apt apartment suite",
+    "unit": "unit unitid unitidentifier unitnumber unitnum apt apartment suite",
     "building": "building bldg",
     "floor": "floor",
     "esn": "esn esz",
@@ -85,7 +85,7 @@ HINTS = {
     "postal_code": r"zip(?!.*(4|plus|ext))|post.*code",
     "postal_community": r"(post|zip|usps).*(comm|city|name|office|place|town)|^poname",
     "community": r"msag|commun",
-    "municipality": r"munic|muni$|^inc.*mun|city|^town(?!ship)",
+    "municipality": r"munic|muni$|^inc.*mun|^(?!.*(post|zip|usps)).*city|^town(?!ship)",
     "one_way": r"oneway",
     "speed_limit": r"speed|spdl",
     "longitude": r"lon|lng|x(coord)?$",
@@ -119,16 +119,17 @@ OTHER_WORDS = frozenset(
 """A field with one of these in its name is about something other than the feature's own address."""
 LEGACY_WORDS = r"lst|lgcy|legacy"
 
-RANGE_WORDS = r"address|addr|add|adr|ad|range|house|block|num|hn|side"
-"""What is taken out of a range field's name, after its side, to leave the word for its end."""
-RANGE_ENDS = {
-    "from": ("f fr frm from low lo l min beg begin start 1", r"from|low|^fr|fr$|min|beg|start"),
-    "to": ("t to high hi h max end 2", r"^to|to$|high|max|end"),
+RANGE_WORDS = r"address|addres|addre|addr|add|adr|ad|a|range|rng|house|block|number|num|no|hn|side"
+"""What a range field's name may have besides its end and its side. A shapefile may have cut the last word."""
+RANGE_MARKS = {
+    "from": "from frm fr f low lo l min begin beg start 1",
+    "to": "to t high hi h max end 2",
+    "l": "left lef lft lt lf le l odd",
+    "r": "right righ rght rig rgt rt ri r even",
 }
-"""Each end's usual words, and a pattern for a name that says more, such as Potential_L_From."""
 
 ONE_WAY = {
-    **dict.fromkeys(("b", "0", "both", "bothdirections", "twoway", "no", "n"), "B"),
+    **dict.fromkeys(("b", "0", "both", "bothdirections", "bi", "bidirectional", "twoway", "no", "n"), "B"),
     **dict.fromkeys(("ft", "1", "fromto"), "FT"),
     **dict.fromkeys(("tf", "-1", "tofrom"), "TF"),
 }

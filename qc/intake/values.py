@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache, partial
@@ -12,11 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from qc import streets
+from qc.addresses.vocabulary import is_directional, is_street_type
 from qc.intake.model import DATE_TIME
 from qc.intake.rules import Rule
 from qc.street_names import mixed_case, route_parts
 
 NULL = pa.scalar(None, pa.string())
+APART = "\x1f"
 LARGEST_EXACT = 2.0**62
 USUAL_DATE = r"^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?Z?$"
 # A GeoPackage holds a date as whatever text its writer chose.
@@ -97,7 +99,7 @@ def rewritten(rule: Rule, values: pa.Array) -> pa.Array:
     if rule.part or rule.replace or rule.only_listed or rule.digits or rule.transform:
         values = by_distinct_value(values, partial(_changed, rule))
     if rule.template:
-        values = _nguids(rule.template, values)
+        values = _nguids(rule.template, _in_form_of(rule.template, values) if rule.transform == "nguid" else values)
     return pc.if_else(pc.is_null(blank_to_null(values)), rule.default, values) if rule.default else values
 
 
@@ -116,6 +118,15 @@ def _changed(rule: Rule, value: str | None) -> str | None:
     if rule.digits and re.fullmatch(r"[0-9]+", text.strip()):
         text = text.strip().zfill(rule.digits)
     return text or None
+
+
+def _in_form_of(template: str, nguids: pa.Array) -> pa.Array:
+    """Whole NGUIDs in the template's form. Each keeps its own ID and its own domain, as it does in a release."""
+    before = template.partition("{}")[0]
+    if before.lower().startswith("urn:"):
+        head = ":".join(before.split(":")[:5]).replace("\\", "\\\\")
+        return pc.replace_substring_regex(nguids, r"^([^@\s:]+)@([\w-]+\.[\w.-]+)$", rf"{head}:\1:\2")
+    return pc.replace_substring_regex(nguids, r"(?i)^urn:emergency:uid:gis:(\w+):(.+):([^:]+)$", r"\1\2@\3")
 
 
 def _nguids(template: str, ids: pa.Array) -> pa.Array:
@@ -141,6 +152,7 @@ def blank_to_null(values: pa.Array) -> pa.Array:
 
 
 def split(text: str, part: str) -> str:
+    """A rule's `part`. It cuts by fixed patterns that saved mappings rely on; `derive` uses the address parser."""
     if part in ("route_type", "route_name"):
         return route_parts(text)[part == "route_name"]
     if part in ("zip", "zip_extension"):
@@ -152,14 +164,6 @@ def split(text: str, part: str) -> str:
     if not match:
         return text.strip() if part == "street" else ""
     return {"number": match[1], "number_suffix": match[2] or match[3], "street": match[4]}[part] or ""
-
-
-def is_directional(word: str) -> bool:
-    return streets.expand(word).upper() in streets.DIRECTIONAL_ABBREVIATIONS
-
-
-def is_street_type(word: str) -> bool:
-    return streets.expand(word).upper() in streets.TYPE_ABBREVIATIONS
 
 
 @lru_cache(maxsize=16_384)
@@ -201,9 +205,23 @@ TRANSFORMS: dict[str, Callable[[str], str]] = {
     "abbreviate": streets.abbreviate,
     "mixed": mixed_case,
     "date": _date,
+    "nguid": str.strip,  # The rest is done with the template.
 }
 
 
 def by_distinct_value(values: pa.Array, change: Callable[[str | None], str | None]) -> pa.Array:
     encoded = pc.dictionary_encode(values, null_encoding="encode")
     return pa.array(map(change, encoded.dictionary.to_pylist()), pa.string()).take(encoded.indices)
+
+
+def together(columns: Sequence[pa.Array]) -> pa.Array:
+    """Each row as one text, with `APART` between its values."""
+    safe = (pc.replace_substring(each, APART, " ") for each in columns)
+    return pc.binary_join_element_wise(*safe, APART, null_handling="replace")
+
+
+def by_distinct_row(columns: Sequence[pa.Array], parts: Callable[..., Mapping[str, str]]) -> Callable[[str], pa.Array]:
+    """Calls `parts` once for each distinct row, and returns what gives the column of one part."""
+    encoded = pc.dictionary_encode(together(columns))
+    found = [parts(*values.split(APART)) for values in encoded.dictionary.to_pylist()]
+    return lambda key: pa.array([each.get(key) or None for each in found], pa.string()).take(encoded.indices)

@@ -26,10 +26,10 @@ def write_outputs(run: Run, folder: Path, title: str, fixes: Sequence[Fix] = ())
             pool.submit(write_geopackage, run, folder / "findings.gpkg"),
             pool.submit(write_report, run, folder / "report.html", title),
             pool.submit(write_csv, run, folder / "findings.csv"),
-            pool.submit(write_fixes, fixes, folder / "fixes.csv"),
+            pool.submit(write_fixes, fixes, folder / "fixes.csv", run.summary),
         ]
     for each in written:
         each.result()
     if any(fix.status == "dropped" for fix in fixes):
-        write_dropped(fixes, folder / DROPPED)
+        write_dropped(fixes, folder / DROPPED, run.summary)
     (folder / "summary.json").write_text(json.dumps(run.summary, indent=2) + "\n", encoding="utf-8")

@@ -11,6 +11,7 @@ from psycopg.rows import dict_row
 from qc.checks import CATALOGUE
 from qc.engine import Run
 from qc.engine.templates import RENDERER
+from qc.intake.parts import in_source
 from qc.outputs.tables import ORDER
 from qc.rows import Row
 from qc.scoring import SEVERITIES, shortcoming
@@ -42,7 +43,12 @@ def write_report(run: Run, path: Path, title: str) -> None:
         key=lambda pair: (SEVERITIES.index(pair[1]["severity"]), -pair[1]["findings"]),
     )
     page = _PAGES.get_template("report.html").render(
-        title=title, summary=run.summary, checks=checks, examples=examples, drawing=drawing
+        title=title,
+        summary=run.summary,
+        checks=checks,
+        examples=examples,
+        drawing=drawing,
+        own_id=lambda row: in_source(run.summary, row["layer"], row["object_id"])[1],
     )
     path.write_text(page, encoding="utf-8")
 

@@ -5,12 +5,13 @@ from pathlib import Path
 from qc.engine import Run
 from qc.geofiles import write_query
 from qc.outputs.codes import error_codes_column
+from qc.outputs.sources import source_columns
 from qc.spreadsheets import as_text_sql
 
-ORDER = 'check_id COLLATE "C", layer COLLATE "C", object_id NULLS FIRST, field COLLATE "C", fingerprint'
+ORDER = 'check_id COLLATE "C", layer COLLATE "C", f.object_id NULLS FIRST, field COLLATE "C", fingerprint'
 
 _COLUMNS = """
-    check_id AS "check", severity, layer, object_id, {nguid} AS nguid, field, {value} AS value, reason,
+    check_id AS "check", severity, layer, {object_id} AS object_id, {nguid} AS nguid, field, {value} AS value, reason,
     {message} AS message, {suggestion} AS suggestion,
     round(ST_X(geom)::numeric, 7) AS longitude, round(ST_Y(geom)::numeric, 7) AS latitude,
     CASE WHEN related <> '[]' THEN (
@@ -22,7 +23,9 @@ _TYPED = ("nguid", "value", "message", "suggestion")
 
 
 def write_csv(run: Run, path: Path) -> None:
-    columns = _COLUMNS.format(**{name: as_text_sql(name) for name in _TYPED}) + error_codes_column(run.profile)
+    object_id, source = source_columns(run.summary)
+    columns = _COLUMNS.format(object_id=object_id, **{name: as_text_sql(name) for name in _TYPED})
+    columns += error_codes_column(run.profile) + source
     statement = (
         f"COPY (SELECT {columns} FROM ({run.findings_sql}) AS f ORDER BY {ORDER}) TO STDOUT (FORMAT csv, HEADER)"
     )
@@ -33,7 +36,8 @@ def write_csv(run: Run, path: Path) -> None:
 
 def write_geopackage(run: Run, path: Path) -> None:
     """The layer `findings` has a point for each; two more have the gaps, overlaps and fishbones themselves."""
-    columns = _COLUMNS.format(**{name: name for name in _TYPED})
+    object_id, named = source_columns(run.summary)
+    columns = _COLUMNS.format(object_id=object_id, **{name: name for name in _TYPED}) + named
     source = f"FROM ({run.findings_sql}) AS f"
     with run.connect() as connection:
         codes = error_codes_column(run.profile)

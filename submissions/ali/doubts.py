@@ -18,6 +18,7 @@ def doubt_about(request: ChangeRequest) -> str:
         int(number) if number.isascii() and number.isdigit() and len(number) < 10 else None,
         proposed.get("number_suffix", ""),
         localities={"community": community} if community else {},
+        prefix=proposed.get("number_prefix", ""),
     )
     answer = calls.answer_address(Dataset.of_upload(extract.upload), address)
     if not answer.match:

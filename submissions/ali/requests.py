@@ -12,7 +12,7 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.audit.log import record
 from portal.tenancy.models import Agency
-from qc.intake.addresses import PHONE_MARKER
+from qc.intake.telephones import PHONE_MARKER
 from qc.streets import abbreviate
 from submissions.ali import sorting
 from submissions.ali.models import ChangeRequest
@@ -21,6 +21,8 @@ from submissions.discrepancies.models import Discrepancy, Event
 from submissions.discrepancies.privacy import masked
 from submissions.discrepancies.timeline import step
 from submissions.locator import parsing
+from submissions.locator.names import Names
+from submissions.releases.datasets import Dataset
 from submissions.uploads.models import Upload
 from submissions.windows.permissions import require_editor
 
@@ -126,8 +128,9 @@ def _the_record(extract: Extract | None, address: str, last_digits: str) -> Reco
         raise ValidationError(
             {"address": "Upload the county’s whole ALI extract first, so that the record can be found."}
         )
-    typed = parsing.address(address)
+    typed = parsing.address(address, Names(Dataset.of_upload(extract.upload)).known)
     wanted = {"number": str(typed.number or ""), "number_suffix": typed.suffix, "street": typed.street}
+    wanted |= {"number_prefix": typed.prefix} if typed.prefix else {}
     wanted |= {key: text for key, text in typed.localities.items() if key == "community"}
     if not extract.has_street(typed.street):
         wanted["street"] = extract.spelling_of(typed.street)

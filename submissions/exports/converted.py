@@ -1,9 +1,11 @@
 """An upload, or nothing at all, in the standard's own schema."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from django.conf import settings
+from django.db.models.fields.json import KT
 from django.http import FileResponse
 
 from portal.tenancy.models import Region
@@ -11,6 +13,7 @@ from qc import geofiles
 from qc.convert import convert_to, write_template
 from qc.convert.output import stem
 from qc.intake import Source
+from submissions.features.models import Feature
 from submissions.profiles import profile_for
 from submissions.uploads import files
 from submissions.uploads.models import Upload
@@ -21,8 +24,15 @@ def write_converted_copy(upload: Upload, folder: Path) -> Path:
     profile = upload.profile
     keys = frozenset(profile.layers).difference(("ali", "msag"))
     source = Source(files.fetch(upload.file, folder), upload.file_name, keys, upload.mapping, upload.dataset)
-    made = convert_to(source, profile, folder / f"{upload.agency.slug}-{stem(profile.key)}.gdb", folder)
+    made = convert_to(
+        source, profile, folder / f"{upload.agency.slug}-{stem(profile.key)}.gdb", folder, partial(_checked, upload)
+    )
     return geofiles.zip_dataset(made.dataset, folder / f"{made.dataset.name}.zip", made.review)
+
+
+def _checked(upload: Upload, layer: str, key: str) -> dict[int, str]:
+    features = Feature.objects.filter(version__upload=upload, version__layer=layer)
+    return dict(features.values_list("object_id", "nguid" if key == "nguid" else KT(f"attributes__{key}")))
 
 
 def template(region: Region) -> FileResponse:

@@ -9,6 +9,7 @@ from django.db import connection
 from django.db.models import Max, Q, QuerySet
 
 from qc.outputs.codes import error_codes_column
+from qc.outputs.sources import source_columns
 from qc.profiles.model import Geometry
 from submissions.discrepancies.privacy import HIDDEN, NUMBER_PATTERN
 from submissions.features.statements import Statements, selected
@@ -34,6 +35,7 @@ class Table:
 def finding_tables(upload: Upload, findings: Findings, *, spatial: bool) -> list[Table]:
     """The findings and, for a GIS, the faults that have an extent: the gap, the overlap, the shared stretch."""
     shared = {"findings": selected(findings.order_by()), "id_type": _id_type(findings), "zone": upload.region.time_zone}
+    shared["object_id"], shared["source"] = source_columns(upload.summary or {"layers": {}})
 
     def table(name: str, geometry: Geometry, dimension: int | None = None) -> Table:
         codes = error_codes_column(upload.profile) if name == "findings" else ""

@@ -1,6 +1,6 @@
 """A stored version as a whole."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from qc.engine import StoredLayer
 from submissions.features.models import LayerVersion
@@ -9,6 +9,11 @@ from submissions.features.statements import OWN, READING
 
 def stored_layer(version: LayerVersion) -> StoredLayer:
     return StoredLayer(str(READING.whole(version.pk)), brief=str(READING.brief(version.pk)))
+
+
+def recent_features(versions: Sequence[LayerVersion]) -> StoredLayer:
+    """For `Request.earlier`, from versions of one county's layer, the newest first."""
+    return StoredLayer(str(READING.recent([each.pk for each in versions])))
 
 
 def same_as(version: LayerVersion, others: Iterable[LayerVersion]) -> list[LayerVersion]:

@@ -87,7 +87,7 @@ class Answerer:
                 case "near":
                     return {"features": showing.near(data, asked["place"], asked["feet"])}
                 case "fields":
-                    return {"fields": showing.fields(data, asked["layer"])}
+                    return {"fields": showing.fields(data, asked["layer"], object_id=asked.get("object_id", 0))}
                 case _:
                     return self._try(data, asked["edit"], state, to_save=asked["to_save"])
         except Refused as refusal:
@@ -135,13 +135,13 @@ class Answerer:
             "title": fix.evidence,
             "notes": planned.notes,
             "changes": [asdict(each) for each in fix.changes],
-            "order": list(data.fields(layer).editable),
+            "order": list(data.fields(layer, fix.changes[0].object_id).editable),
             "builds_on": [self._keys[each] for each in near if overlaps(each, fix)],
             "overwrites": {
                 self._keys[each]: changes[0].label for each in near if (changes := overwrites(each, planned.as_asked))
             },
             "was_drawn": showing.drawn(data, before[:_MOST_DRAWN_BEFORE]),
-            "fields": showing.fields(data, layer, added.own) if added else [],
+            "fields": showing.fields(data, layer, added.own, added.object_id) if added else [],
         }
 
     def _trial(self, fix: fixes.Fix, key: str, earlier: Sequence[_Stored]) -> Answer:

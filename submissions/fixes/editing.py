@@ -53,7 +53,7 @@ def _require_writable(fix: Fix, change: Change, edited: Edited) -> None:
         raise ValidationError(f"That is what {change.label} has now. To keep it, reject the fix.")
     if change.layer not in fix.own_layers.layers:
         return
-    layer = fix.own_layers.match(change.layer).layer
+    layer = fix.own_layers.match(fix.own_layers.part_with(change.layer, change.object_id)).layer
     try:
         written = fix.own_layers.written(change)
         if refusal := edit_refusal(layer, written.edit):

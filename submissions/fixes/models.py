@@ -162,10 +162,12 @@ class Fix(models.Model):
     def derived(self) -> set[str]:
         """The fields that the mapping works out from others. A value that was typed for one would be lost."""
         derived = set()
-        for key in {each["layer"] for each in self.changes}:
+        for key, part in {
+            (each["layer"], self.own_layers.part_with(each["layer"], each["object_id"])) for each in self.changes
+        }:
             fields = self.upload.profile.layers[key].fields
-            if key in self.own_layers.layers:
-                derived |= {each.name for each in fields if not self.own_layers.source_of(key, each.name)}
+            if part in self.own_layers.layers:
+                derived |= {each.name for each in fields if not self.own_layers.source_of(part, each.name)}
             else:  # The summary cannot tell a derived field from one that only has a default.
                 doubtful = set((self.upload.summary or {})["layers"].get(key, {}).get("derived", ()))
                 derived |= doubtful - {each.name for each in fields if each.key in ("nguid", "local_id")}

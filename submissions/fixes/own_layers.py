@@ -11,6 +11,7 @@ from qc.fixes import Change
 from qc.fixes.writing import Writer, Written
 from qc.intake import Intake, SourceField, SourceLayer
 from qc.intake.matching import Match
+from qc.intake.parts import layer_key, part_with
 from qc.intake.rules import Rule
 from qc.profiles.model import Layer, Profile
 
@@ -44,11 +45,17 @@ class OwnLayers:
 
     def __init__(self, described: Mapping[str, Description], profile: Profile) -> None:
         self._described = described
-        self.layers = {key: _match(each, profile.layers[key]) for key, each in described.items()}
-        self._writer = Writer(cast(Intake, self))  # To say what it writes, it asks only for `layers` and `match`.
+        self.layers = {key: _match(each, profile.layers[layer_key(key)]) for key, each in described.items()}
+        self._writer = Writer(
+            cast(Intake, self)
+        )  # To say what it writes, it asks only for `layers`, `match` and `part_with`.
 
     def match(self, key: str) -> Match:
         return self.layers[key]
+
+    def part_with(self, key: str, object_id: int) -> str:
+        """The key of the feature's source, which the other methods take."""
+        return part_with(key, object_id, self.layers)
 
     def written(self, change: Change) -> Written:
         """Raises ByHand."""

@@ -39,14 +39,16 @@ class Sent:
 def read(upload: Upload, intake: Intake, layers: Iterable[str], proposed: Sequence[fixes.Fix]) -> Sent:
     """What there is to store of these layers. The ALI, the MSAG and other tables are never read."""
     keys = [key for key in layers if key not in RECORD_LAYERS and intake.layers[key].geometry != "table"]
+    keys = [key for key in keys if not intake.layers[key].dissolved_by]
     wanted, sent = _wanted(upload, keys, proposed), Sent()
-    for key in (each for each in keys if wanted[each]):
-        match = intake.match(key)
-        first_rows, rows = _rows(intake, key, wanted[key])
+    parts = [(key, part) for key in keys if wanted[key] for part in intake.parts(key)]
+    for key, part in (each for each in parts if intake.match(each[1]).layer.features):
+        match = intake.match(part)
+        first_rows, rows = _rows(intake, part, wanted[key])
         names = [name for name in rows.schema.names if name != OBJECT_ID]
         withheld = private_fields(match.layer, names, pa.concat_tables([first_rows, rows]))
         shown = [name for name in names if name not in withheld]
-        sent.layers[key] = describe(match, shown, withheld)
+        sent.layers[part] = describe(match, shown, withheld)
         columns = (rows[name].to_pylist() for name in (OBJECT_ID, *shown))
         for object_id, *values in zip(*columns, strict=True):
             sent.features.append(SentFeature(upload=upload, layer=key, object_id=object_id, values=values))
@@ -60,10 +62,9 @@ def values_of(upload: Upload, own: OwnLayers, features: Iterable[FeatureKey]) ->
         ids[key].add(object_id)
     found = {}
     for key in ids.keys() & own.layers.keys():
-        names = own.shown(key)
         rows = SentFeature.objects.filter(upload=upload, layer=key, object_id__in=ids[key])
         for object_id, values in rows.values_list("object_id", "values"):
-            found[key, object_id] = dict(zip(names, values, strict=True))
+            found[key, object_id] = dict(zip(own.shown(own.part_with(key, object_id)), values, strict=True))
     return found
 
 

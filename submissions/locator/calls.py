@@ -34,7 +34,7 @@ def answer(dataset: Dataset, text: str) -> Answer:
     names = Names(dataset)
     if corners := search.corners(dataset, names, text, exact=True):
         return replace(answer_spot(dataset, corners[0].spot), suggestions=corners[1:])
-    found = answer_address(dataset, search.with_street_apart(names, parsing.address(text)))
+    found = answer_address(dataset, search.with_street_apart(names, parsing.address(text, names.known)))
     if found.valid or found.suggestions:
         return found
     places = search.search(dataset, text)

@@ -10,6 +10,7 @@ from functools import lru_cache
 from rapidfuzz import fuzz, process
 
 from qc import spellings
+from qc.addresses import Known
 from qc.engine.templates import ADDRESSED
 from submissions.features.models import LayerVersion
 from submissions.locator.statements import fetch
@@ -116,6 +117,12 @@ def _of_version(version: LayerVersion, upload: object) -> _Index:
     return _Index(remembered(f"streets:{upload}:{version.pk}", lambda: fetch("names", version=version)))
 
 
+@lru_cache(maxsize=64)
+def _prefixes_of(version: LayerVersion, upload: object) -> frozenset[str]:
+    rows = remembered(f"prefixes:{upload}:{version.pk}", lambda: fetch("prefixes", version=version))
+    return frozenset(prefix for (prefix,) in rows)
+
+
 @lru_cache(maxsize=8)
 def _of_stand_ins(release: int, versions: tuple[LayerVersion, ...]) -> _Index:
     return _Index(fetch("stand_in_names", release=release, versions=[each.pk for each in versions]))
@@ -127,6 +134,15 @@ class Names:
         self._indexes = [_of_version(each, each.upload_id) for each in addressed]
         if dataset.release_id:
             self._indexes.append(_of_stand_ins(dataset.release_id, addressed))
+        self._roads = [each for each in addressed if each.layer == "rcl"]
+
+    @property
+    def known(self) -> Known:
+        """For the address parser."""
+        return Known(lambda street: bool(self.exactly(street)), self._prefixes)
+
+    def _prefixes(self) -> set[str]:
+        return {prefix for each in self._roads for prefix in _prefixes_of(each, each.upload_id)}
 
     def exactly(self, name: str) -> list[str]:
         """The streets, as the features hold them, that are equivalent spellings of this."""

@@ -1,9 +1,12 @@
 """Reads what someone typed as coordinates, an intersection, a block, a mile marker or an address."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from qc.addresses import Known, parse_address
+from qc.addresses.vocabulary import state_of
 from qc.text import tidy as compared_text
 from submissions.locator.degrees import longitude_and_latitude
 
@@ -21,16 +24,9 @@ _HUNDREDS = re.compile(r"^(\d{1,7})00 ?- ?\1(?:98|99) ", re.ASCII)
 _MILE = re.compile(r"\b(?:MILE ?(?:MARKER|POST)?|MM|MP|MARKER)[ .#:]*(\d{1,4}(?:\.\d+)?)\b", re.ASCII)
 _MILE_AFTER = re.compile(r"\b(\d{1,4}(?:\.\d+)?) ?(?:MILE ?(?:MARKER|POST)|MM|MP)\b", re.ASCII)
 _AROUND_A_ROUTE = re.compile(r"^(?:(?:ON|OF|AT|THE) )+|(?: (?:AT|NEAR|THE|[NSEW]B))+$")
-_NUMBER = re.compile(r"0*(\d{1,9})(?:-?([A-Z])|[ -](\d/\d))?\s+(.+)", re.ASCII)
-_UNIT = re.compile(r"[\s,]+(?:(?:APT|APARTMENT|UNIT|STE|SUITE|LOT|RM|ROOM)\b\.?\s*#?|#)\s*(\w*\d[\w-]*|[A-Z])\b")
-_NO_STREET = re.compile(r"[\d/ -]*[A-Z]?(?: ?(?:[NSEW]{1,2}|NORTH|SOUTH|EAST|WEST|OLD)\.?)*")
-_THOUSANDS = re.compile(r"^(\d{1,3}),(?=\d{3} )")
-_RUN_TOGETHER = re.compile(r"^(\d+)(?=[A-Z]{3})")
-"""As in 147ACORN. Two letters may be an ordinal's, and one a suffix."""
-_COUNTRY = re.compile(r",? (?:USA|UNITED STATES)$")
-_STATES = {"TEXAS": "TX", "IOWA": "IA", "GEORGIA": "GA"}
-"""Those with a profile. Any other is known by its two letters."""
-_POSTAL_CODE = re.compile(r"[\s,]+(\d{5})(?:-\d{4})?$", re.ASCII)
+_LONGEST_NUMBER = 9
+_NO_STREETS = Known(lambda street: False)
+"""Without the map, the K of 12 K BAR RD stays with the street."""
 
 
 class Spot(NamedTuple):
@@ -50,10 +46,11 @@ class Address:
     unit: str = ""
     localities: dict[str, str] = field(default_factory=dict)
     """By the names in `calls.LOCALITY_FIELDS`."""
+    prefix: str = ""
 
     @property
     def house(self) -> str:
-        return f"{self.number}{' ' * ('/' in self.suffix)}{self.suffix}"
+        return f"{self.prefix}{self.number}{' ' * ('/' in self.suffix)}{self.suffix}"
 
 
 def tidy(text: str) -> str:
@@ -92,25 +89,21 @@ def mile_marker(text: str) -> tuple[float, str] | None:
     return float(found[1]), _AROUND_A_ROUTE.sub("", rest)
 
 
-def address(text: str) -> Address:
-    text = _RUN_TOGETHER.sub(r"\1 ", _COUNTRY.sub("", _THOUSANDS.sub(r"\1", tidy(text))))
-    localities, unit = {}, ""
-    # A road's own number, as in "100 CR 12345", is no ZIP code.
-    if (code := _POSTAL_CODE.search(text)) and ("," in text or len(text.split()) > 3):
-        text, localities["postal_code"] = text[: code.start()], code[1]
-    # In "100 N RM 620" no street comes before RM, which is then a ranch road and no room.
-    if found := next((each for each in _UNIT.finditer(text) if not _NO_STREET.fullmatch(text[: each.start()])), None):
-        text, unit = text[: found.start()] + text[found.end() :], found[1]
-    line, *tail = (part.strip() for part in text.split(","))
-    localities |= place_names(" ".join(tail))
-    if numbered := _NUMBER.fullmatch(line):
-        return Address(numbered[4], int(numbered[1]), numbered[2] or numbered[3] or "", unit, localities)
-    return Address(line, None, "", unit, localities)
+def address(text: str, known: Known = _NO_STREETS) -> Address:
+    found = parse_address(tidy(text), known)
+    # The words after a unit go on with the street, where the search tells a town from it.
+    street = f"{found.street} {found.rest}".strip()
+    localities = {part: getattr(found, part) for part in ("postal_code", "community", "state") if getattr(found, part)}
+    unit = found.unit.split()[-1].strip("#().") if found.unit else ""
+    if not found.number or len(found.number.lstrip("0")) > _LONGEST_NUMBER:
+        return Address(f"{found.number} {street}".strip(), None, "", unit, localities)
+    suffix = unicodedata.normalize("NFKC", found.suffix).replace("\u2044", "/")
+    return Address(street, int(found.number[-_LONGEST_NUMBER:]), suffix, unit, localities, found.prefix)
 
 
 def place_names(text: str) -> dict[str, str]:
-    """What follows the street: a community, a state's two letters, or both."""
-    words = _POSTAL_CODE.sub("", f" {text}").split()
-    words[-1:] = [_STATES.get(word, word) for word in words[-1:]]
-    state = words.pop() if words and len(words[-1]) == 2 and words[-1].isalpha() else ""
-    return {name: value for name, value in (("community", " ".join(words)), ("state", state)) if value}
+    """What follows the street: a community, a state, or both."""
+    words = [word for word in text.split() if not re.fullmatch(r"[0-9]{5}(-[0-9]{4})?", word)]
+    state = state_of(words[-1]) if words else ""
+    community = " ".join(words[:-1] if state else words)
+    return {name: value for name, value in (("community", community), ("state", state)) if value}

@@ -28,7 +28,7 @@ def search(dataset: Dataset, text: str) -> list[Place]:
     if block := parsing.block(text):
         found += blocks(dataset, names, with_street_apart(names, block, loosely=True))
     elif spot or not any(each.exact for each in found):
-        address = with_street_apart(names, parsing.address(text), loosely=True)
+        address = with_street_apart(names, parsing.address(text, names.known), loosely=True)
         others = [*addresses(dataset, names, address), *landmarks.landmarks(dataset, text)]
         found += [each for each in others if each.exact or each.kind != "street" or not found]
     return listed(found or _roads_apart(dataset, names, text))
@@ -36,8 +36,8 @@ def search(dataset: Dataset, text: str) -> list[Place]:
 
 def with_street_apart(names: Names, address: Address, *, loosely: bool = False) -> Address:
     """Tells the street from a community that follows with no comma, and a number from a name's first word."""
-    if address.number and not address.suffix and names.exactly(whole := f"{address.number} {address.street}"):
-        return replace(address, number=None, street=whole)
+    if address.number and not address.suffix and names.exactly(whole := f"{address.house} {address.street}"):
+        return replace(address, number=None, prefix="", street=whole)
     street, rest = names.split(address.street)
     if loosely and rest and names.called(address.street):
         return address

@@ -108,10 +108,6 @@ def saved_worksheet(saved: SavedMapping) -> Worksheet:
     return Worksheet.of(saved.text, profile, layers_from_json(saved.source_layers), list(profile.layers), ())
 
 
-def keep_draft(question: Question, sheet: Worksheet) -> None:
-    Question.objects.filter(pk=question.pk).update(draft=sheet.text)
-
-
 @transaction.atomic
 def choose_dataset(question: Question, dataset: str) -> None:
     if dataset not in question.datasets:

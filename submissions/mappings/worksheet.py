@@ -1,20 +1,20 @@
 """A mapping while a person works on it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-
-import pyarrow as pa
 
 from qc.errors import CannotCheck
 from qc.intake.answers import Answers
+from qc.intake.close_calls import Question, questions
 from qc.intake.constants import apply_answers
-from qc.intake.deriving import Setting, mapped_columns
-from qc.intake.drafting import draft_layer
+from qc.intake.deriving import read_examples
+from qc.intake.drafting import draft_dissolved, draft_layer
 from qc.intake.errors import Change
 from qc.intake.mapping import LayerMapping, Mapping, Rule, parse_mapping, write_mapping
-from qc.intake.matching import Match, match_fields
-from qc.intake.model import OBJECT_ID, Source, SourceLayer
+from qc.intake.matching import Match, as_mapped, match_fields
+from qc.intake.model import Source, SourceLayer
+from qc.intake.parts import layer_key, parts_among
 from qc.intake.recognition import Reading
 from qc.intake.records import RECORD_LAYERS
 from qc.intake.rules import LEGACY_KEYS, NUMBER_KEYS, STREET_KEYS
@@ -57,7 +57,7 @@ class Worksheet:
         except CannotCheck:
             # The region has changed its profile since.
             mapping = Mapping()
-        known = [change for change in changes if change.layer in profile.layers]
+        known = [change for change in changes if layer_key(change.layer) in profile.layers]
         return cls(profile, layers, [key for key in asked if key in profile.layers], mapping, known)
 
     @property
@@ -70,18 +70,35 @@ class Worksheet:
         layer = next((each for each in self.layers if entry and each.name == entry.layer), None)
         if not entry or not layer:
             return None
-        return replace(match_fields(self.profile.layers[key], layer, entry.fields), blank_as_null=entry.blank_as_null)
+        return as_mapped(self.profile.layers[layer_key(key)], layer, entry)
+
+    def parts(self, key: str) -> list[str]:
+        """The keys of a layer's sources that the file has, which the other methods take too."""
+        return [part for part in parts_among(key, self.mapping.layers) if self.match(part)]
+
+    def questions(self, key: str) -> list[Question]:
+        match = self.match(key)
+        return questions(self.profile, key, match.layer, self.mapping.answers) if match and not match.dissolve else []
+
+    def dissolve(self, key: str, zones: str, name: str) -> None:
+        """Has a layer's polygons made from the zones, by that field of theirs."""
+        entry = self.mapping.layers.get(key)
+        if not entry or (entry.layer, entry.dissolve) != (zones, name):
+            layer = next(each for each in self.layers if each.name == zones)
+            self.mapping.layers[key] = draft_dissolved(self.profile, key, layer, name, self.mapping.answers)
 
     def choose_layer(self, key: str, name: str) -> None:
         """Another layer keeps the rules that fit it, and gets guesses for the rest."""
         old, current = self.mapping.layers.get(key), self.match(key)
         layer = next((each for each in self.layers if each.name == name), None)
-        if layer is None:
+        if layer is None and key != layer_key(key):
+            self.mapping.layers.pop(key, None)
+        elif layer is None:
             if current:
                 self.mapping.layers[key] = LayerMapping("")
-        elif current is None or current.layer != layer:
+        elif current is None or current.layer != layer or current.dissolve:
             draft = draft_layer(self.profile, key, layer, self.mapping.answers)
-            for field, rule in old.fields.items() if old else ():
+            for field, rule in old.fields.items() if old and not old.dissolve else ():
                 if (rule.sources or rule.value) and all(map(layer.field, rule.sources)):
                     draft.fields[field] = rule
             self.mapping.layers[key] = draft
@@ -92,10 +109,15 @@ class Worksheet:
                 apply_answers(self.profile, key, match.layer, entry, self.mapping.answers, answers)
         self.mapping.answers = answers
 
+    def key_of(self, match: Match) -> str:
+        """Its layer's key, or its own if it is a further source."""
+        parts = parts_among(match.spec.key, self.mapping.layers)
+        return next((part for part in parts if self.mapping.layers[part].layer == match.layer.name), match.spec.key)
+
     def doubts(self, match: Match) -> dict[str, str]:
         """By the profile's field name, on the unsure guesses that still stand."""
-        draft = draft_layer(self.profile, match.spec.key, match.layer, self.mapping.answers)
-        rules = self.mapping.layers[match.spec.key].fields
+        draft = draft_layer(self.profile, self.key_of(match), match.layer, self.mapping.answers)
+        rules = self.mapping.layers[self.key_of(match)].fields
         return {name: doubt for name, doubt in draft.doubts.items() if rules.get(name) == draft.fields.get(name)}
 
     def finished(self, match: Match, keys: Sequence[str] = ()) -> tuple[list[Field], list[list[str]]]:
@@ -103,11 +125,7 @@ class Worksheet:
         examples = match.layer.examples
         if not examples or not (keys or match.spec.key in ("rcl", "ssap")):
             return [], []
-        columns = {
-            each.name: pa.array([row.get(each.name) for row in examples], pa.string()) for each in match.layer.fields
-        }
-        batch = pa.record_batch({OBJECT_ID: pa.arange(1, len(examples) + 1), **columns})
-        read = {key: each.to_pylist() for key, each in mapped_columns(match, batch, Setting(self.profile)).items()}
+        read = {key: each.to_pylist() for key, each in read_examples(match, examples, self.profile).items()}
         keys = keys or [
             key for key in FINISHED if any(read.get(key, ())) and not (key in LEGACY_KEYS and "name" in read)
         ]

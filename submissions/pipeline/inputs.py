@@ -19,6 +19,7 @@ from submissions.features.models import LayerVersion
 from submissions.features.reading import stored_layer
 from submissions.mappings import services as mappings
 from submissions.pipeline.counting import count_extract
+from submissions.pipeline.lineage import earlier_features
 from submissions.uploads.files import fetch
 from submissions.uploads.models import CountyBoundaries, RegionBoundaries, Upload
 from submissions.windows import acceptance, extracts, gate
@@ -83,6 +84,7 @@ class Inputs:
             today=self.upload.received_at.astimezone(self.upload.region.zone).date(),
             secret=salted_hmac("ng911qc.telephone-numbers", str(agency.pk), algorithm="sha256").digest(),
             previous={key: stored_layer(version) for key, version in self.baseline.items() if key != "msag"},
+            earlier=earlier_features(self.upload, self.profile.layers, self.versions, self.baseline),
             reference=self.reference,
             in_force_on=gate.release_day(agency, self.upload.received_at),
             county=agency.name,

@@ -193,4 +193,6 @@ def _zipped(path: Path, *beside: Path) -> Path:
 
 
 def _with_change(layer: Layer) -> Layer:
-    return replace(layer, fields=(Field("CHANGE", "change", width=10), *layer.fields))
+    """OLD_NGUID is for a receiver that knows a feature by its NGUID, where the county has changed that."""
+    change, old_nguid = Field("CHANGE", "change", width=10), Field("OLD_NGUID", "old_nguid", width=254)
+    return replace(layer, fields=(change, *layer.fields, old_nguid))

@@ -109,7 +109,9 @@ def details(upload: Upload, finding: Finding, user: Visitor) -> Details:
         feature = features[key]
         if (values := sent.get((key[0], feature.object_id))) is None:
             return ShownFeature(key[0], feature, rows)
-        return ShownFeature(key[0], feature, rows, values, own_layers.withheld(key[0]))
+        return ShownFeature(
+            key[0], feature, rows, values, own_layers.withheld(own_layers.part_with(key[0], feature.object_id))
+        )
 
     same_feature = Finding.objects.of(upload).filter(layer=finding.layer, object_id=finding.object_id)
     exceptions = FindingException.objects.filter(agency=upload.agency_id, fingerprint=finding.fingerprint).with_status()

@@ -108,6 +108,8 @@ def test_a_legacy_name_that_is_another_streets(m):
     """
     m.block("wrong", street="Juniper", legacy_name="HICKORY")
     m.road("figures", (100, 300), (300, 300), **RANGES, street="Ninth", legacy_name="9TH")
+    frontage = {"pre_type": "Interstate Highway", "name": "936", "post_mod": "Service Road Northbound"}
+    m.road("frontage", (100, 420), (300, 420), **RANGES, street="IH 936 SVRD NB", kind=None, **frontage)
 
 
 @scene(address_no_number="zero, again", value_domain="below")

@@ -1,6 +1,8 @@
 """Other formats, coordinate systems, and the geodatabase's own variety."""
 
+import sqlite3
 import subprocess
+from contextlib import closing
 
 import psutil
 import pyproj
@@ -10,6 +12,7 @@ from qc import geofiles
 from qc.errors import CannotCheck
 from qc.intake import OBJECT_ID, NeedsMapping, Source, open_file
 from qc.synthetic import conform
+from tests.intake.own_schema import write
 from tests.intake.reading import opened, read, rows_of, zipped
 
 CUSTOM = "+proj=lcc +lat_1=30 +lat_2=31 +lat_0=29 +lon_0=-98.2 +x_0=70000 +y_0=0 +datum=NAD83 +units=us-ft"
@@ -109,3 +112,19 @@ def test_every_row_of_gdals_sample_geodatabases_is_read(shared_data, name):
 def test_a_compressed_geodatabase_is_told_how_to_uncompress(shared_data):
     with pytest.raises(CannotCheck, match="Uncompress"):
         read(shared_data / "data" / "filegdb" / "with_cdf.gdb.zip")
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "CP1252"])
+def test_text_goes_before_a_cpg_file_that_contradicts_it(tmp_path, encoding):
+    source = write(tmp_path / "own.gpkg", points=[{"NAME": "Camino Añil"}])
+    subprocess.run(["ogr2ogr", tmp_path / "points.shp", source, "-lco", f"ENCODING={encoding}"], check=True)
+    (tmp_path / "points.cpg").write_text("1252")
+    with open_file(Source(tmp_path / "points.shp", "points.shp")) as file:
+        assert [batch["NAME"].to_pylist() for batch in file.batches("points")] == [["Camino Añil"]]
+
+
+def test_a_mobile_geodatabase_is_not_called_damaged(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "county.geodatabase")) as database:
+        database.execute("CREATE TABLE GDB_Items (ObjectID int, Name text)")
+    with pytest.raises(CannotCheck, match="is a mobile geodatabase, not a file geodatabase; copy the layers"):
+        read(tmp_path / "county.geodatabase")

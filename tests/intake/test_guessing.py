@@ -5,11 +5,13 @@ import tomllib
 import pytest
 from django.core.management import CommandError
 
+from qc.addresses.known import NOTHING
+from qc.addresses.streets import split_street
 from qc.errors import CannotCheck
 from qc.intake import NeedsMapping, Source, survey
 from qc.intake.mapping import parse_mapping, write_mapping
-from qc.intake.rules import LEGACY_KEYS
-from qc.intake.splitting import split_address, split_street
+from qc.intake.rules import LEGACY_KEYS, NUMBER_KEYS
+from qc.intake.splits import Splitter
 from qc.profiles import load_profile
 from tests.fixtures.engine import run_engine
 from tests.intake.own_schema import area, at, draft, line, write
@@ -135,7 +137,7 @@ def test_a_street_with_no_road_keeps_its_name(street, parts):
     ],
 )
 def test_a_whole_address_is_taken_apart(address, parts):
-    found = split_address(address, {})
+    found = Splitter({}, NOTHING, NUMBER_KEYS).address(address)
     assert "|".join(found.get(key, "") for key in ("number", "number_suffix", "legacy_name", "unit")) == parts
 
 
@@ -222,7 +224,7 @@ def test_an_answer_that_cannot_be_right_is_refused(tmp_path, flag, answer):
     ],
 )
 def test_what_follows_the_street_is_kept(address, parts):
-    found = split_address(address, {})
+    found = Splitter({}, NOTHING, NUMBER_KEYS).address(address)
     assert (
         "|".join(found.get(key, "") for key in ("number", "legacy_name", "unit", "community", "postal_code")) == parts
     )

@@ -129,3 +129,27 @@ def test_a_resaved_extract_gives_the_same_findings(county_files, check, dsn, tmp
         sources.append(Source(tmp_path / key, f"{key}.txt", frozenset([key])))
     resaved = run_engine(dsn, [*sources, Source(files.zip, "county.zip")], load_profile("capcog-v2"))
     assert resaved.flagged() == check(files).flagged()
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+def test_a_telephone_number_that_excel_spoiled_is_kept_as_written_with_a_note(tmp_path, form, dsn, county_files):
+    spoiled = ["2.00555E+09", "#DIV/0!", "#N/A"]
+    rows = [["TN", "HNO", "STN"], ["2005550100", "1", "ELM ST"], *([each, "1", "OAK ST"] for each in spoiled)]
+    path = tmp_path / f"ali.{form}"
+    if form == "csv":
+        path.write_text(text(rows))
+    else:
+        with xlsxwriter.Workbook(path) as book:
+            sheet = book.add_worksheet("R&D")
+            for number, row in enumerate(rows, 2):
+                sheet.write_row(number, 1, row)
+                if row[0].startswith("#"):
+                    sheet.write_formula(number, 1, "=1/0", None, row[0])
+    assert [row["tn"] for row in read(path, layers=frozenset(["ali"]))["ali"]] == ["2005550100", *spoiled]
+    sources = [Source(path, path.name, frozenset(["ali"])), Source(county_files.clean.zip, "county.zip")]
+    result = run_engine(dsn, sources, county_files.clean.county.profile)
+    assert sum("3 telephone numbers were spoiled by Excel" in note for note in result.summary["notes"]) == 1
+    has_line = {
+        each.object_id: not each.identity.startswith("#") for each in result.findings if each.check_id == "ali-no-road"
+    }
+    assert has_line == {1: True, 2: False, 3: False, 4: False}

@@ -106,6 +106,13 @@ TYPED = {
     "mile marker 12 on 4113": "Mile 12 on FM 4113, BLANCO",
     "12 mile marker, FM 1431": "",
     "mile 0": "",
+    "151 county road 12345": "151 CR 12345, BLANCO",
+    "151 main st cabin 2, blanco": "151 MAIN ST, BLANCO",
+    "83-120 halema ln": "83- 120 HALEMA LN, BLANCO",
+    "83- 120 HALEMA LN, BLANCO": "83- 120 HALEMA LN, BLANCO",
+    "83-122 halema ln": "83-122 HALEMA LN, BLANCO",
+    "84-120 halema ln": "HALEMA LN, BLANCO?",
+    "12½ halema ln": "12 1/2 HALEMA LN, BLANCO",
     "blanco high school": "Blanco High School, BLANCO",
     "blanco hs blanco": "Blanco High School, BLANCO",
     "high school": "Blanco High School, BLANCO?",
@@ -142,6 +149,11 @@ def towns(tmp_path_factory):
     for word, ends, first in (("East", (600, 700), 100), ("West", (600, 520), 200)):
         directional = {"pre_dir": word, "legacy_pre_dir": word[0], "right": (first, first + 98)}
         s.road(word, *((x, 450) for x in ends), street="5th", **directional, **place)
+    s.road("long", (950, -100), (950, -400), street="CR 12345", **numbers, **untyped)
+    prefixed = {"prefix_l": "83-", "prefix_r": "83-", "kind": "Lane"}
+    s.road("halema", (100, -300), (400, -300), street="Halema", **numbers, **place | prefixed)
+    s.point("83", 120, (200, -320), street="Halema", kind="Lane", number_prefix="83-", community="BLANCO")
+    s.point("a half", 12, (120, -320), street="Halema", kind="Lane", number_suffix="1/2", community="BLANCO")
     s.road("pecan", (800, 50), (800, 400), street="Pecan", **place | {"kind": "Drive"})
     s.road("oak", (800, 100), (900, 200), (800, 300), street="Oak", **place | {"kind": "Lane"})
     s.road("half", (800, 400), (950, 400), street="38 1/2", **place)

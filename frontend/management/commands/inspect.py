@@ -38,7 +38,15 @@ class Command(BaseCommand):
         parser.add_argument(
             "--from-polygons",
             action="store_true",
-            help="For the draft: take the municipality, ESN and community that are lacking from the file's polygons.",
+            help="For the draft: take from the file's polygons what is lacking: the municipality, ESN and community, "
+            "and the police, fire and EMS boundaries.",
+        )
+        parser.add_argument(
+            "--also",
+            action="append",
+            default=[],
+            metavar="KEY=LAYER",
+            help="For the draft: a further source of a layer, such as ssap=CityPoints. Repeatable.",
         )
         parser.add_argument("--dataset", default="", metavar="NAME", help="Which geodatabase, of several in the zip.")
 
@@ -58,15 +66,27 @@ class Command(BaseCommand):
             heading = f"A guess at how {_printable(source.name)} maps to {reading.profile.key}. Check each line."
             if lacking := [f"--{name.replace('_', '-')}" for name in ANSWERS if not options[name]]:
                 heading += f"\nGive {listed(lacking)} to have the constants and the NGUIDs drafted too."
-            self.stdout.write(
-                write_mapping(reading.suggestion(from_polygons=options["from_polygons"]), heading), ending=""
-            )
+            also = [_further_source(reading, each) for each in options["also"]]
+            suggestion = reading.suggestion(from_polygons=options["from_polygons"], also=also)
+            self.stdout.write(write_mapping(suggestion, heading), ending="")
             return
         read_as = {match.layer.name: match.spec.label for match in reading.matches.values()} if reading else {}
         lines = [line for layer in layers for line in _describe(layer, read_as.get(layer.name))]
         if reading and (doubt := reading.doubt()):
             notes.append(f"{doubt}; --suggest-mapping drafts a mapping file.")
         self.stdout.write("\n".join(map(_printable, [*lines, *notes] or ["It has no layers."])).rstrip())
+
+
+def _further_source(reading: Reading, given: str) -> tuple[str, SourceLayer]:
+    key, _, name = given.partition("=")
+    spec = reading.profile.layers.get(key)
+    if not spec or spec.geometry == "table":
+        raise CommandError("--also needs a map layer's key and a layer's name, as in ssap=CityPoints.", returncode=2)
+    fitting = [each for each in reading.layers if each.geometry == spec.geometry]
+    if not (layer := next((each for each in fitting if each.name.casefold() == name.casefold()), None)):
+        names = listed(each.name for each in fitting) or "none"
+        raise CommandError(_printable(f"The file has no {spec.geometry} layer {name}; it has {names}."), returncode=2)
+    return key, layer
 
 
 def _reading(source: Source, layers: list[SourceLayer], profile: Profile) -> Reading:

@@ -14,4 +14,3 @@ SELECT object_id, {{ layer.name("updated") }} AS field, updated AS value, CASE W
         CASE WHEN digest <> old_digest THEN 'The attributes' ELSE 'The shape' END, {{ IT }}, {{ layer.name("updated") }}, left(updated, 10)) AS message
 FROM {{ version }} AS v
 WHERE updated = old_updated AND updated <> {{ layer.default("updated") }} AND (digest <> old_digest OR NOT {{ spatial.unmoved("geom", "old_geom") }})
-    AND NOT EXISTS (SELECT FROM {{ table("shared_nguid") }} AS s WHERE (s.layer, s.object_id) = ({{ layer.key }}, v.object_id))

@@ -3,23 +3,24 @@ title = "NGUID changed"
 severity = "other"
 layers = ["layers"]
 one_row = "field"
-finds = "A feature with the same name or address, in the same place, as one in the last accepted data has a new NGUID, and the old one is gone. Where the state fills in the NGUID, the local ID is compared."
-matters = "Downstream systems take it as one feature deleted and another added, and its discrepancies and exceptions are cut loose."
-fix = "Put the old NGUID back. Keep NGUIDs in a field of their own, not derived from an OBJECTID or a GlobalID that an export renews."
-exception = "A change of form that the region asked for, such as from version 1 to version 2, or the cure for a duplicate."
+finds = """A feature of the last accepted data has a new NGUID, and the old one is gone. It is known again by its place and its
+values. Where the state fills in the NGUID, the local ID is compared. An NGUID that a mapping derives is not reported, since
+the portal keeps the first one."""
+matters = "The portal follows the feature, with its exceptions and its history. Systems downstream may take it as one feature deleted and another added."
+fix = "If the change was not meant, put the old NGUID back. Keep NGUIDs in a text field of their own, not in an OBJECTID or a GlobalID that an export renews."
+exception = "A change of form that the region asked for, such as from version 1 to version 2."
 */
-{% set version = table("version", layer.key) %}
-WITH added AS MATERIALIZED (
-    SELECT v.object_id, v.digest, v.geom, {{ layer.col(layer.id_key) }} AS nguid, {{ naming.label(layer) }} AS label
-    FROM {{ version }} AS v JOIN {{ table("raw", layer.key) }} AS r USING (object_id) WHERE v.old_nguid IS NULL
-), gone AS (
-    SELECT old_nguid, old_label AS label, old_digest, old_geom,
-        row_number() OVER (PARTITION BY old_label, {{ spatial.neighbourhood("old_geom") }} ORDER BY old_digest, old_nguid) AS n
-    FROM {{ version }} WHERE object_id IS NULL
+{% set what = "NGUID" if layer.id_key == "nguid" else layer.name("local_id") %}
+{% macro own_id(id) %}regexp_replace(upper({{ id|sql }}), {{ "^URN:EMERGENCY:UID:GIS:[^:]+:|[:@][^:@]+$" }}, '', 'g'){% endmacro %}
+WITH changed AS (
+    SELECT object_id, {{ layer.col(layer.id_key) }} AS nguid, old_nguid, count(*) OVER () AS features
+    FROM {{ table("version", layer.key) }} AS v JOIN {{ table("raw", layer.key) }} AS r USING (object_id) WHERE has_new_id
 )
-SELECT a.object_id, {{ layer.name(layer.id_key) }} AS field, a.nguid AS value, g.old_nguid AS suggestion,
-    format('%s had the %s %s in the last accepted data. Put that one back.', {{ IT }},
-        {{ "NGUID" if layer.id_key == "nguid" else layer.name("local_id") }}, g.old_nguid) AS message
-FROM (SELECT *, row_number() OVER (PARTITION BY label, {{ spatial.neighbourhood("geom") }} ORDER BY digest, nguid) AS n FROM added) AS a
-JOIN gone AS g ON (g.label, g.n) = (a.label, a.n) AND {{ spatial.neighbourhood("g.old_geom") }} = {{ spatial.neighbourhood("a.geom") }}
-WHERE coalesce({{ spatial.unmoved("a.geom", "g.old_geom") }}, a.digest = g.old_digest)
+SELECT object_id, {{ layer.name(layer.id_key) }} AS field, nguid AS value, old_nguid AS suggestion,
+    format('%s had the %s %s in the last accepted data. %s', {{ IT }}, {{ what }}, old_nguid, CASE
+        WHEN ltrim({{ own_id("nguid") }}, {{ layer.spec.indicators|join|upper }}) = ltrim({{ own_id("old_nguid") }}, {{ layer.spec.indicators|join|upper }})
+            THEN 'Only its form or its domain has changed. If that was meant, there is nothing to do.'
+        WHEN features >= {{ rows.fewest("'nguid-changed'") }}
+            THEN 'If your export renews IDs, as it does GlobalIDs, turn on Preserve Global IDs or keep the IDs in a text field.'
+        ELSE 'Put that one back, unless this is a new feature.' END) AS message
+FROM changed

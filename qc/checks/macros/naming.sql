@@ -85,7 +85,9 @@ coalesce(left({{ own("trimmed", schema) }}({{ layer.col("nguid") }}), 300), '')
 {% macro natural_key(layer, schema="") -%}
 {% if layer.key == "ali" -%}
 {% set key %}(SELECT key FROM {{ own("secret", schema) }}){% endset %}
-left(encode(sha256({{ key }} || sha256({{ key }} || convert_to(nullif({{ layer.col("tn") }}, ''), 'UTF8'))), 'hex'), 32)
+{#- A number that Excel has spoiled is the same on hundreds of records, so it identifies none. #}
+{% set digits %}CASE WHEN {{ layer.col("tn") }} <> '' AND ltrim({{ layer.col("tn") }}, '0123456789') = '' THEN {{ layer.col("tn") }} END{% endset %}
+left(encode(sha256({{ key }} || sha256({{ key }} || convert_to({{ digits }}, 'UTF8'))), 'hex'), 32)
 {%- elif layer.key == "esz" %}
 left('ESN ' || coalesce({{ own("whole", schema) }}({{ layer.col("esn") }})::text, {{ tidy(layer.col("esn"), schema, true) }}), 300)
 {%- elif layer.spec.geometry == "polygon" and layer.id_key == "nguid" %}

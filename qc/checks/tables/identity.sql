@@ -1,5 +1,6 @@
 -- Lasting identities for the features whose natural key is missing or shared: from their address or name and their
 -- place. Features that are alike in those too are numbered in the order of their attributes.
+-- A feature whose ID has changed keeps the identity that it had: see qc/engine/sql/lineage.sql.
 CREATE UNLOGGED TABLE {{ this }} AS
 WITH keyed AS (
     {% if layer.key in ADDRESSED and layer.has("nguid") and layer.id_key == "nguid" %}
@@ -20,4 +21,5 @@ WITH keyed AS (
 )
 SELECT object_id,
     concat_ws('-', content, nullif(row_number() OVER (PARTITION BY content ORDER BY digest, object_id), 1)) AS identity
-FROM described;
+FROM described
+{% if is_planned("lineage_" ~ layer.key) %}UNION ALL SELECT object_id, identity FROM {{ table("lineage", layer.key) }}{% endif %};

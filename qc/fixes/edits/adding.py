@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import shapely
 
+from qc.addresses.known import NOTHING
 from qc.engine.templates import LOCALITY_KEYS
 from qc.fixes.edits import naming, ranges, shapes
 from qc.fixes.edits.asked import Asked, Refused
@@ -21,7 +22,7 @@ from qc.intake import SourceField
 from qc.intake.guesser.identity import is_guid, is_nguid
 from qc.intake.names import plain
 from qc.intake.rules import LEGACY_KEYS, NUMBER_KEYS, STREET_KEYS, base_key
-from qc.intake.splitting import split_address
+from qc.intake.splits import Splitter
 
 _OF_THE_PLACE = (*LOCALITY_KEYS, "postal_community", "esn", "state", "unincorporated", "neighborhood")
 """A new point takes these from its road's side, unless the polygons say otherwise."""
@@ -31,19 +32,20 @@ _OF_THE_AREA = frozenset(
 """A new feature keeps these from the one that it is made like. Its other fields start empty."""
 _EMPTY = {"text": " ", "integer": "0", "real": "0"}
 """For a field that cannot be null, as ArcGIS writes it."""
+_parts_of = Splitter({}, NOTHING, NUMBER_KEYS).address
 
 
 def add_point(data: EditedData, asked: Asked, piece: int, seed: str) -> Drafted:
     place, fields = shapes.one_place(data, asked), data.fields("ssap")
-    address: Values = dict(split_address(asked.address, {})) if asked.address else {}
+    address: Values = dict(_parts_of(asked.address)) if asked.address else {}
     roads = [each for each in data.nearest("rcl", place) if naming.street(each.row.values)]
     road = next((each for each in roads if not address or naming.is_same_street(each.row.values, address)), None)
     street = road.row.values if road else address
-    model = _model(data.nearest("ssap", place), street)
+    model = _model(data, data.nearest("ssap", place), street)
     own = shapes.differing(data, model, (_side_values(road, place) if road else {}) | data.zones_at(place))
     typed = dict(asked.values)
     if _is_number_alone(typed.get(whole := _field_of_whole_address(fields)) or ""):
-        address |= split_address(f"{typed.pop(whole)} {naming.street(street)}", {})
+        address |= _parts_of(f"{typed.pop(whole)} {naming.street(street)}")
     own |= _street_and_number(data, model, street, address)
     shape = shapes.like(data, "ssap", data.in_file("ssap", place))
     own |= fresh_ids(fields, model, piece, seed) | typed
@@ -65,7 +67,7 @@ def add_road(data: EditedData, asked: Asked, piece: int, seed: str) -> Drafted:
     line = shapely.remove_repeated_points(shapely.LineString([start.place, *vertices[1:-1], end.place]))
     if not line.length:
         raise Refused("The road has no length. Draw it again, with its ends farther apart.")
-    model = _model(data.nearest("rcl", line.interpolate(0.5, normalized=True)), {})
+    model = _model(data, data.nearest("rcl", line.interpolate(0.5, normalized=True)), {})
     own = shapes.differing(data, model, _on_both_sides(model) | shapes.zones_beside(data, line))
     with suppress(Refused):
         own |= {name: "0" for names in ranges.fields_of(fields) for name in names}
@@ -104,8 +106,9 @@ def _fresh_id(fields: OwnFields, field: SourceField, example: str, piece: int, g
     return form.replace("{}", guid if room >= len(guid) else guid.replace("-", "")[:room])
 
 
-def _model(near: list[Near], street: Values) -> Row:
+def _model(data: EditedData, near: list[Near], street: Values) -> Row:
     """The feature that a new one is made like. One on its street shows how the county spells that."""
+    near = [each for each in near if data.is_in_source(each.row.layer, each.row.object_id)]
     if not near:
         raise Refused("The layer has no feature with a shape, from which a new one could take its values.")
     named = [each for each in near if naming.street(each.row.values)] or near
@@ -162,6 +165,7 @@ def _blank(fields: OwnFields) -> Values:
     for field in fields.match.layer.fields:
         keys = {base_key(key) for key in fields.keys_of(field.name)}
         is_kept = (keys and keys <= _OF_THE_AREA) or keys == {"updated"} or field.name in fields.managed
+        is_kept = is_kept or field.name in fields.match.leave_out
         if not is_kept and (field.nullable or (field.type in _EMPTY and not field.storage.startswith("guid"))):
             blank[field.name] = None if field.nullable else _EMPTY[field.type]
     return blank

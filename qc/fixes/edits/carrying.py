@@ -70,6 +70,7 @@ class _Carrier:
         self.done.append(set())
         if earlier.layer not in self._data.editable or not self._data.is_drawn(earlier.layer):
             return Carried("changed")
+        self._data = self._data.in_source_of(earlier.layer, earlier.fix.changes[0].object_id)
         pairs = list(zip(earlier.fix.changes, earlier.traces, strict=True))
         wanted = [sign for _, trace in pairs for sign in (trace.sent, trace.before, trace.after) if sign]
         near = tracing.around(self._data, earlier.layer, wanted)
@@ -101,7 +102,8 @@ class _Carrier:
         # The county's file may have the fixes that came before the edit, or none.
         for sign in filter(None, (trace.before, trace.sent if change.object_id < ADDED_FROM else None)):
             alike = [row for row, its in near.get(sign.outline, ()) if its.content == sign.content]
-            free = [row for row in alike if row.object_id not in taken]
+            own = (row for row in alike if self._data.is_in_source(row.layer, row.object_id))
+            free = [row for row in own if row.object_id not in taken]
             if free and len(alike) == sign.alike:
                 return max(free, key=lambda row: (row.values.get("nguid") == change.nguid, row.object_id)).object_id
         return None
@@ -147,6 +149,7 @@ class _Carrier:
             return drafts[0].row
         after = earlier.traces[0].after
         near = self._data.nearest(earlier.layer, self._data.measured([after.place])[0]) if after else []
+        near = [each for each in near if self._data.is_in_source(earlier.layer, each.row.object_id)]
         if not near:
             raise Refused("The layer has no feature to make it like.")
         return near[0].row

@@ -65,6 +65,7 @@ class EditedData:
         self.edits: Sequence[Fix] = ()
         self._intake, self._source = run.intake, source
         self._fields: dict[str, OwnFields] = {}
+        self._parts: dict[str, str] = {}
         self._proposed_for: dict[tuple[str, int], list[Fix]] = {}
 
     def with_proposed(self, fixes: Sequence[Fix]) -> "EditedData":
@@ -80,6 +81,15 @@ class EditedData:
         data.edits = edits
         return data
 
+    def in_source_of(self, layer: str, object_id: int) -> "EditedData":
+        """An edit is of one source's features. This has `fields` give those of that feature's source."""
+        data = copy.copy(self)
+        data._parts = {layer: self._intake.part_with(layer, object_id)}
+        return data
+
+    def is_in_source(self, layer: str, object_id: int) -> bool:
+        return self._intake.part_with(layer, object_id) == self._parts.get(layer, layer)
+
     def after(self, edit: Fix) -> "EditedData":
         return self.with_edits([*self.edits, edit])
 
@@ -87,15 +97,19 @@ class EditedData:
     def editable(self) -> list[str]:
         """The keys of the layers that came in the file."""
         own = (key for key, layer in self.run.layers.items() if layer.source is self._source and layer.features)
-        return [key for key in own if key not in RECORD_LAYERS]
+        return [key for key in own if key not in RECORD_LAYERS and not self.run.layers[key].dissolved_by]
 
-    def fields(self, layer: str) -> OwnFields:
+    def fields(self, layer: str, object_id: int | None = None) -> OwnFields:
+        """Of that feature's source, or else of the one that is being edited."""
+        if layer in self.run.layers and (zones := self.run.layers[layer]).dissolved_by:
+            raise Refused(f"This boundary is dissolved from {zones.source_name}, so change it there.")
         if layer not in self.editable:
             label = self.profile.layers[layer].label if layer in self.profile.layers else layer
             raise Refused(f"{label} cannot be edited here. Only the map layers of this upload's own file can.")
-        if layer not in self._fields:
-            self._fields[layer] = OwnFields(self._intake, layer, self.profile, self.writer)
-        return self._fields[layer]
+        part = self._parts.get(layer, layer) if object_id is None else self._intake.part_with(layer, object_id)
+        if part not in self._fields:
+            self._fields[part] = OwnFields(self._intake, part, self.profile, self.writer)
+        return self._fields[part]
 
     def fixes_for(self, layer: str, object_ids: Iterable[int]) -> list[Fix]:
         """The proposed fixes that change these features, or the features that they were made from."""
@@ -106,15 +120,16 @@ class EditedData:
         """By ID, those that are there, with the features that were made from them."""
         sent_ids = {each % ADDED_FROM for each in object_ids}
         edits = self.writer.edits([*self.fixes_for(layer, sent_ids), *self.edits])
-        excerpt = self._intake.excerpt({layer: sent_ids}, self._source, edits)
+        excerpt = self._intake.excerpt({layer: sent_ids}, self._source, edits, take_all=True)
         with closing(excerpt.batches(layer)) as batches:
             mapped = {row.pop("object_id"): row for batch in batches for row in batch.to_pylist()}
         rows = {}
-        with closing(excerpt.file(layer).batches(excerpt.match(layer).layer.name)) as batches:
-            for own in (row for batch in batches for row in _as_text(batch).to_pylist()):
-                object_id, wkb = own.pop(OBJECT_ID), own.pop(GEOMETRY, None)
-                values = {key: value for key, value in mapped[object_id].items() if key != "geom"}
-                rows[object_id] = Row(layer, object_id, own, values, wkb)
+        for part in excerpt.parts(layer):
+            with closing(excerpt.file(part).batches(excerpt.match(part).layer.name)) as batches:
+                for own in (row for batch in batches for row in _as_text(batch).to_pylist()):
+                    object_id, wkb = own.pop(OBJECT_ID), own.pop(GEOMETRY, None)
+                    values = mapped[object_id]
+                    rows[object_id] = Row(layer, object_id, own, values, values.pop("geom", wkb))
         return rows
 
     def nearest(self, layer: str, place: shapely.Point) -> list[Near]:

@@ -18,6 +18,7 @@ from qc.intake.edits import SOURCE_ID
 from qc.intake.files import FIRST_ROWS
 from qc.intake.headers import TELEPHONE_NUMBER
 from qc.intake.names import plain
+from qc.intake.parts import id_offset
 from qc.intake.privacy import private_fields
 from qc.intake.storing import value_refusal
 from qc.intake.values import column_text
@@ -129,7 +130,7 @@ class OwnFields:
         rules = self.match.rules
         keys = [key for key in values if key in rules and rules[key].derive not in FOLLOWING]
         names = {key: field.name for key in keys if (field := self.match.spec.field(key))}
-        change = Change(self._key, 0)
+        change = Change(self.match.spec.key, id_offset(self._key))
         change.new = {name: values[key] for key, name in names.items()}
         change.old = {name: before.get(key) for key, name in names.items()}
         return self._writer.written(change).edit.values if any(change.differences()) else {}

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+from qc.addresses.streets import legacy_parts, split_street
 from qc.intake.rules import LEGACY_KEYS, NUMBER_KEYS, STREET_KEYS
-from qc.intake.splitting import legacy_parts, split_street
 from qc.spellings import street_key
 from qc.text import tidy, trimmed
 

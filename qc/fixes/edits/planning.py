@@ -21,6 +21,8 @@ _OF_SHAPES = {
 
 def plan(data: EditedData, asked: Asked, piece: int, seed: str) -> Planned:
     """Raises Refused. A new feature gets the number `piece`, and IDs that are made from `seed`."""
+    data.fields(asked.layer)
+    data = data.in_source_of(asked.layer, _first_feature(data, asked))
     fields = data.fields(asked.layer)
     asked = replace(asked, values=fields.as_typed(asked.values))
     if asked.kind not in _OF_VALUES:
@@ -35,15 +37,28 @@ def plan(data: EditedData, asked: Asked, piece: int, seed: str) -> Planned:
     return finish(data, _drafted(data, asked, piece, seed), typed=asked.values)
 
 
+def _first_feature(data: EditedData, asked: Asked) -> int:
+    """Whose source the edit is of. A new feature goes into the source of the nearest one."""
+    if asked.kind == "add" and asked.places and data.run.layers[asked.layer].parts:
+        return next((each.row.object_id for each in data.nearest(asked.layer, data.measured(asked.places)[0])), 0)
+    ids = asked.object_ids or [each.object_id for each in asked.suggestions]
+    return min((each % ADDED_FROM for each in ids), default=0)
+
+
 def _drafted(data: EditedData, asked: Asked, piece: int, seed: str) -> Drafted:
     if asked.kind == "add":
         return (adding.add_point if asked.layer == "ssap" else adding.add_road)(data, asked, piece, seed)
-    rows, missing = _rows(data, asked)
+    found, missing = _rows(data, asked)
+    rows = [row for row in found if data.is_in_source(row.layer, row.object_id)]
+    if not rows:
+        raise Refused("These features are in different source layers. Choose those of one.")
     if asked.kind == "split":
         return roads.split(data, asked, rows, piece, adding.fresh_ids(data.fields(asked.layer), rows[0], piece, seed))
     drafted = (_OF_VALUES | _OF_SHAPES)[asked.kind](data, asked, rows)
     if missing:
         drafted.notes.append(f"It leaves out {counted(missing, asked.layer)} that a fix or an edit deleted.")
+    if others := len(found) - len(rows):
+        drafted.notes.append(f"It leaves out {counted(others, asked.layer)} of other source layers. Edit those next.")
     return drafted
 
 

@@ -90,6 +90,8 @@ def merge(data: EditedData, asked: Asked, rows: Sequence[Row]) -> Drafted:
     """The road keeps its IDs, its direction and its values. The other is deleted."""
     row, fields = shapes.the_one(rows, "rcl"), data.fields("rcl")
     other, end = _partner(data, row, asked.other)
+    if not data.is_in_source("rcl", other.object_id):
+        raise Refused("These two roads are in different source layers, so they cannot be merged.")
     (own_line, own_measured), (its_line, its_measured) = shapes.line_of(data, row), shapes.line_of(data, other)
     junction = shapely.get_point(own_measured, -1 if end == "to" else 0)
     its_start, its_end = (each.distance(junction) for each in shapes.ends_of(its_measured))

@@ -17,9 +17,9 @@ _ADDRESS_KEYS = frozenset({*NUMBER_KEYS, *STREET_KEYS, *LEGACY_KEYS, *_ON_THE_MA
 _MOST_NEAR = 12
 
 
-def fields(data: EditedData, layer: str, own: Values | None = None) -> list[Shown]:
+def fields(data: EditedData, layer: str, own: Values | None = None, object_id: int = 0) -> list[Shown]:
     """Those that can be edited, with a feature's values if given. The address comes first, and IDs and dates last."""
-    its = data.fields(layer)
+    its = data.fields(layer, object_id)
     values = its.shown(own) if own is not None else dict.fromkeys(its.editable)
     names = {each.key: each.name for each in its.match.spec.fields}
     listed = [
@@ -43,7 +43,11 @@ def feature(data: EditedData, layer: str, object_id: int) -> Shown:
             "This feature is not in the data any more. A fix or an edit may have deleted it: look under Fixes."
         )
     shape = drawn(data, [row])[0]["shape"]
-    return _named(row) | {"fields": fields(data, layer, row.own), "shape": shape, "numbers_fall": _numbers_fall(row)}
+    return _named(row) | {
+        "fields": fields(data, layer, row.own, object_id),
+        "shape": shape,
+        "numbers_fall": _numbers_fall(row),
+    }
 
 
 def adjoining(data: EditedData, object_id: int) -> list[Shown]:

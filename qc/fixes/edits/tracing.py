@@ -80,7 +80,9 @@ def signs(data: EditedData, rows: Sequence[Row]) -> dict[int, Sign]:
         if shape:
             vertices = shapely.get_coordinates(shape)
             steps = np.floor(vertices * _STEPS_IN_A_DEGREE + 0.317)  # Set off, since coordinates are often round.
-            values = [(name, trimmed(row.own[name] or "")) for name in sorted(data.fields(row.layer).telling)]
+            values = [
+                (name, trimmed(row.own[name] or "")) for name in sorted(data.fields(row.layer, row.object_id).telling)
+            ]
             content = repr([each for each in values if each[1]]).encode()
             found[row.object_id] = Sign(tuple(vertices[0].tolist()), _hash(steps.tobytes()), _hash(content))
     return found

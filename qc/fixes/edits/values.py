@@ -9,7 +9,7 @@ from qc.fixes.edits.data import EditedData, Row, Values
 from qc.fixes.edits.drafts import Draft, Drafted
 from qc.fixes.writing import ByHand
 from qc.intake.errors import listed
-from qc.intake.rules import LEGACY_KEYS, STREET_KEYS
+from qc.intake.rules import LEGACY_KEYS, STREET_KEYS, UNIT_KEYS
 from qc.rows import counted
 from qc.text import tidy
 
@@ -59,7 +59,7 @@ def on_street(data: EditedData, row: Row, street: Values) -> Values:
     fields, parts = data.fields(row.layer), naming.street_parts(street)
     whole = [rule.sources[0] for rule in fields.match.rules.values() if rule.derive == "address" and rule.sources]
     if not set(whole) & set(fields.sources_of(("name", "legacy_name"))):
-        return fields.from_standard(parts, row.values)
+        return fields.from_standard(parts | {key: row.values.get(key) for key in UNIT_KEYS}, row.values)
     # One field holds the whole address, so the street is replaced within it.
     address = row.own[whole[0]] or ""
     for keys in (LEGACY_KEYS, STREET_KEYS):

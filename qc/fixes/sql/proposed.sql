@@ -3,7 +3,11 @@
 WITH change AS (
     {% for layer in editable %}{% if not loop.first %}UNION ALL{% endif %}
     {% set srid %}(SELECT srid FROM loaded WHERE layer = {{ layer.key }}){% endset %}
-    SELECT p.*, {{ naming.nguid(layer) }} AS nguid, {{ naming.label(layer) }} AS label, coalesce({{ naming.legacy_street(layer) }}, '') AS street,
+    {#- A unit that shares a field with the street is written back with it. #}
+    {% set units = layer.units_in_street %}
+    SELECT p.*, CASE WHEN p.new <> '{}' THEN jsonb_object({{ units|map(attribute="name")|list }}::text[],
+            ARRAY[{% for field in units %}{{ layer.col(field.key) }}{% if not loop.last %}, {% endif %}{% endfor %}]::text[]) ELSE '{}' END AS unit,
+        {{ naming.nguid(layer) }} AS nguid, {{ naming.label(layer) }} AS label, coalesce({{ naming.legacy_street(layer) }}, '') AS street,
         (SELECT jsonb_object_agg(name, CASE name WHEN '' THEN NULL
             {%- for key, field in layer.fields.items() %} WHEN {{ field.name }} THEN {{ layer.col(key) }}{% endfor %} END)
          FROM jsonb_object_keys(p.new) AS name) AS old,
@@ -24,7 +28,7 @@ SELECT rule, f.check_id, f.severity, first::text, cured.cures, min(evidence) AS 
     ST_AsGeoJSON(ST_Transform(ST_UnaryUnion(ST_Collect(shown)), 4326), 7) AS shown,
     jsonb_agg(jsonb_build_object(
         'layer', change.layer, 'object_id', change.object_id, 'nguid', change.nguid, 'label', change.label, 'street', change.street,
-        'new', coalesce(new, '{}'), 'old', coalesce(old, '{}'), 'operation', operation, 'operand', coalesce(encode(operand_as_sent, 'hex'), ''),
+        'new', unit || coalesce(new, '{}'), 'old', unit || coalesce(old, '{}'), 'operation', operation, 'operand', coalesce(encode(operand_as_sent, 'hex'), ''),
         'was', was, 'becomes', becomes, 'is_new', is_new, 'piece', piece) ORDER BY change.layer, change.object_id, is_new, piece) AS changes
 FROM change JOIN cured USING (rule, fix) JOIN open_finding AS f ON f.fingerprint = first
 GROUP BY rule, fix, f.check_id, f.severity, f.layer, f.object_id, first, cured.cures, f.geom, f.street HAVING bool_and(is_exact)

@@ -11,10 +11,10 @@ from qc.intake.values import as_text
 
 
 def encoding(path: Path, name: str) -> str:
-    """Empty where the table or its .cpg file names a code page, which GDAL then follows."""
+    """Empty where the table or its .cpg file names a code page and the text bears it out. GDAL then follows that."""
     if integrity.dbase_records(path) is None:
         raise CannotCheck(f"{name} is cut short, or is no dBASE table; export it again, or save it as CSV.")
-    if integrity.names_code_page(path):
+    if integrity.names_code_page(path) and not integrity.holds_utf8(path):
         return ""
     data = path.read_bytes()
     records = data[int.from_bytes(data[8:10], "little") :]

@@ -1,5 +1,6 @@
 """Finds the damage that GDAL passes over in silence."""
 
+import codecs
 import struct
 from pathlib import Path
 
@@ -102,6 +103,19 @@ def names_code_page(shp: Path) -> bool:
     if cpg.exists() and _head(cpg).strip():
         return True
     return _head(shp.with_suffix(".dbf"))[29] not in UNSPECIFIC_LANGUAGE_DRIVERS
+
+
+def holds_utf8(dbf: Path) -> bool:
+    """Its records have text beyond ASCII, and all of it is UTF-8. Text in another code page hardly ever is."""
+    decoder, is_ascii = codecs.getincrementaldecoder("utf-8")(), True
+    with dbf.open("rb") as file:
+        file.seek(int.from_bytes(_head(dbf)[8:10], "little"))
+        try:
+            while chunk := file.read(2**20):
+                is_ascii &= decoder.decode(chunk).isascii()
+        except UnicodeDecodeError:
+            return False
+    return not is_ascii
 
 
 def _head(path: Path) -> bytes:

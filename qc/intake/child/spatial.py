@@ -83,9 +83,14 @@ def read(path: str, format_: str, how: dict[str, Any], columns: list[str] | None
     wanted = None
     if columns is not None:
         wanted = list({stored_name(how, name) for name in (*columns, *([id_field] if id_field else []))})
+    # Only pyogrio's other way of reading replaces true curves.
+    straight = pyogrio.raw.read(path, layer=how["layer"], columns=[])[2] if how.get("straight") else None
     with _open(path, how, columns=wanted, batch_size=BATCH_ROWS) as (meta, reader):
-        for batch in reader:
-            yield _arranged(batch, meta, how)
+        for batch in (_arranged(each, meta, how) for each in reader):
+            if straight is not None:
+                shapes, straight = pa.array(straight[: batch.num_rows], pa.binary()), straight[batch.num_rows :]
+                batch = batch.set_column(batch.num_columns - 1, GEOMETRY, shapes)
+            yield batch
 
 
 def schema(path: str, how: dict[str, Any]) -> pa.Schema:
@@ -133,8 +138,9 @@ def _split(batch: pa.RecordBatch, meta: dict[str, Any]) -> tuple[pa.Array, range
 
 def _describe_layer(path: str, layer: str, format_: str, sample_rows: int, renamed: dict[str, str]) -> dict[str, Any]:
     how: dict[str, Any] = {"layer": layer, "renamed": renamed}
-    if format_ == "shapefile" and not integrity.names_code_page(Path(path)):
-        # GDAL would take Latin-1 on trust. This leaves the bytes alone, for `as_utf8` to judge.
+    dbf = Path(path).with_suffix(".dbf")
+    if format_ == "shapefile" and (not integrity.names_code_page(Path(path)) or integrity.holds_utf8(dbf)):
+        # GDAL would take Latin-1 or the .cpg file on trust. This leaves the bytes alone, for `as_utf8` to judge.
         how["encoding"] = "UTF-8"
     info = pyogrio.read_info(path, layer=layer, force_feature_count=True)
     with _open(path, how, batch_size=sample_rows) as (meta, reader):

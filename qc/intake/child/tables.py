@@ -12,7 +12,7 @@ from typing import Any
 import pyarrow as pa
 
 from qc.errors import CannotCheck
-from qc.intake.child import dbase, fixed
+from qc.intake.child import dbase, excel_errors, fixed
 from qc.intake.child.samples import cell_text, commonest
 from qc.intake.child.totals import Totals
 from qc.intake.encoding import CODE_PAGES, code_page, unicode_encoding
@@ -129,7 +129,10 @@ def _workbook(path: str, name: str) -> Any:
 def _rows(path: str, how: dict[str, Any]) -> Iterator[Row]:
     if "sheet" in how:
         sheet = _workbook(path, how["file"]).get_sheet_by_name(how["sheet"])
-        yield from ([_excel_text(cell) for cell in row] for row in (sheet.iter_rows() if sheet.height else ()))
+        errors = excel_errors.error_cells(path, how["sheet"])
+        for number, row in enumerate(sheet.iter_rows() if sheet.height else ()):
+            its = errors.get(number, {})
+            yield [its.get(column) or _excel_text(cell) for column, cell in enumerate(row, sheet.start[1])]
         return
     if "dbase" in how:
         yield from dbase.rows(path, how["encoding"])

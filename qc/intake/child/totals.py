@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from qc.addresses.vocabulary import is_street_type
 from qc.intake.headers import find_roles
-from qc.intake.values import is_street_type
 
 NUMERIC_ROLES = ("tn", "npa", "number", "low", "high", "esn")
 """In these columns a word cannot be a name."""

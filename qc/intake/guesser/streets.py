@@ -1,27 +1,31 @@
-"""The parts of a street's name. Where the layer has the name in full too, that shows what each column is."""
+"""A feature's street: from a name and its parts, or split from a whole street or a whole address."""
 
 import math
-from dataclasses import dataclass
-from functools import cache, lru_cache
-from itertools import pairwise
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
-from qc import streets
-from qc.intake.guesser.columns import Column, Sheet, pattern, share_of
-from qc.intake.guesser.naming import HINTED, UNNAMED, is_legacy
+import numpy as np
+
+from qc.addresses.vocabulary import is_directional, is_plain_type
+from qc.intake.guesser import street_parts
+from qc.intake.guesser.choosing import VALUES_ALONE, Candidate, Choice, adopt, choices, choose, named
+from qc.intake.guesser.columns import Column, Rules, Sheet, pattern, share_of
+from qc.intake.guesser.naming import is_legacy
+from qc.intake.guesser.street_parts import LEGACY_OF, TESTS, PartFinder, places_in
 from qc.intake.rules import LEGACY_KEYS, STREET_KEYS, Rule
-from qc.intake.splitting import is_plain_type, split_address
-from qc.intake.values import is_directional, is_street_type
-from qc.spellings import ROUTES, street_key
 from qc.street_names import route_parts
+from qc.street_parts import stray_part
 from qc.text import tidy
 
-_NO_DIRECTIONAL = pattern(r".*(side|facing|travel|oneway|one_way|flow|parity|bound|orient|flag|status).*|lr")
-_MODIFIER = pattern(
-    r"old|new|upper|lower|alt(ernate)?|bus(iness)?|byp(ass)?|ext(ension|ended)?|access|ramp|[nsew]b|svrd|frontage.*|service.*"
-)
-_SURE = 0.8
-"""The share of rows in which the full name must bear a column out."""
+_MOST_TRIED = 5
+"""Of the columns that could hold the names."""
+_LOST_PART = 20
+"""The weight of a directional or a type that a reading loses. One in twenty rows outweighs the county's own parts."""
 _REBUILT = 0.9
+"""The parts should give the full name in this share of the rows. The rest are the county's own slips."""
+_SPLIT_KEYS = (*STREET_KEYS[1:], *LEGACY_KEYS)
 
 
 def is_full_name(text: str) -> bool:
@@ -38,273 +42,197 @@ def is_full_address(text: str) -> bool:
     )
 
 
-def _is_direction(text: str) -> bool:
-    return is_directional(text) or text.upper() in streets.TRAVEL_DIRECTIONS
-
-
-def _is_type_and_direction(text: str) -> bool:
-    kind, _, direction = text.partition(" ")
-    return is_street_type(kind) and is_directional(direction)
-
-
-def _is_pre_type(text: str) -> bool:
-    return is_street_type(text) or _is_type_and_direction(text) or street_key(f"{text} 1").removesuffix(" 1") in ROUTES
-
-
-@lru_cache(maxsize=65_536)
-def _words(text: str) -> tuple[str, ...]:
-    return tuple(streets.abbreviate(word).upper() for word in tidy(text).replace(",", " ").split())
-
-
-def _place_of(part: str, whole: str) -> list[int]:
-    own, all_words = _words(part), _words(whole)
-    return [start for start in range(len(all_words)) if own and all_words[start : start + len(own)] == own]
-
-
-@dataclass
-class _Reader:
-    sheet: Sheet
-    free: list[Column]
+@dataclass(frozen=True)
+class _Reading:
+    candidate: Candidate
+    parts: Sequence[Choice]
+    """How its directionals and types were chosen, where it reads them from columns of their own."""
     whole: Column | None
-    """The full name, or failing that the full address."""
-    name: Column | None = None
-
-    def side_of(self, column: Column) -> str:
-        """`pre` or `post`, where the full name has the column's value on that side of the name in nearly every row."""
-        sides = []
-        for part, name, whole in self.sheet.rows([column, self.name, self.whole], 3):
-            if starts := _place_of(name, whole):
-                places = _place_of(part, whole)
-                sides.append(
-                    (
-                        any(each < starts[-1] for each in places),
-                        any(each >= starts[0] + len(_words(name)) for each in places),
-                    )
-                )
-        before, after = (share_of(each[index] for each in sides) for index in (0, 1))
-        return "" if max(before, after) < _SURE else "pre" if before > after else "post"
-
-    def find_name(self) -> Column | None:
-        def plausible(each: Column) -> bool:
-            worded = each.share(lambda text: _is_direction(text) or is_plain_type(text) or is_full_address(text)) < 0.5
-            return (
-                each.field.type == "text"
-                and worded
-                and (each.share(pattern(r"[-\d./]+")) < 0.7 or each.rank("name") < HINTED)
-            )
-
-        candidates = [each for each in self.free if each is not self.whole and plausible(each)]
-        if self.whole and self.sheet.has_rows:
-            inside = []
-            for each in candidates:
-                rows = self.sheet.rows([self.whole, each])
-                if (
-                    share_of(_place_of(part, whole) for whole, part in rows) >= 0.7
-                    and each.distinct <= self.whole.distinct
-                ):
-                    inside.append(each)
-            candidates = [
-                each
-                for each in inside
-                if each.rank("name") < UNNAMED or each.distinct >= min(10, self.whole.distinct / 2)
-            ]
-        else:
-            candidates = [
-                each for each in candidates if each.rank("name") < UNNAMED and (each.filled or not self.whole)
-            ]
-        order = lambda each: (not each.filled, each.share(is_full_name) >= 0.4, each.rank("name"), -each.distinct)  # noqa: E731
-        return min(candidates, key=order, default=None)
-
-    def before_type(self) -> Column | None:
-        """The column of words that stands just before one of street types."""
-        pairs = pairwise(each for each in self.free if each.filled and each.field.type == "text")
-        worded = pattern(r".*[a-z]{3}.*")
-        return next(
-            (name for name, kind in pairs if kind.share(is_street_type) >= 0.7 and name.share(worded) >= 0.5), None
-        )
-
-    def find_affixes(self) -> None:
-        """Directionals, types and modifiers. For each key the column with the best evidence wins."""
-        order, offers = list(self.sheet.columns.values()), []
-        for each in self.free:
-            if each in (self.name, self.whole) or each.field.type != "text":
-                continue
-            side = cache(lambda each=each: self.side_of(each) if each.filled else "")
-            for kind, keys in (
-                ("dir", ("pre_dir", "post_dir")),
-                ("type", ("pre_type", "post_type")),
-                ("mod", ("pre_mod", "post_mod")),
-            ):
-                named = min(keys, key=each.rank)
-                if not self._fits(each, kind, each.rank(named)):
-                    continue
-                if side():
-                    offers.append(((0, each.rank(f"{side()}_{kind}")), f"{side()}_{kind}", each, ""))
-                elif each.rank(named) < UNNAMED:
-                    offers.append(
-                        ((1 + (not each.filled), each.rank(named)), self._vague(each, named, order), each, "")
-                    )
-                elif kind != "mod" and not (self.whole and self.sheet.has_rows) and each.distinct > (kind == "type"):
-                    after = self.name is not None and order.index(each) > order.index(self.name)
-                    key = "post_type" if kind == "type" else keys[after]
-                    offers.append(
-                        ((1, UNNAMED), key, each, "Only the values and the order of the fields point to this.")
-                    )
-                else:
-                    continue
-                break
-        offered = {key for _, key, _, _ in offers}
-        for _, key, column, doubt in sorted(offers, key=lambda offer: offer[0]):
-            if key not in self.sheet.guesses:
-                self.sheet.take(key, column, doubt)
-            elif (
-                key.endswith("dir")
-                and column.filled
-                and (other := {"pre_dir": "post_dir", "post_dir": "pre_dir"}[key]) not in offered
-            ):
-                self.sheet.take(other, column, "Two fields hold directionals. Check which comes before the name.")
-
-    def _vague(self, column: Column, key: str, order: list[Column]) -> str:
-        """A field that is called only a direction is on the side of the name where it stands."""
-        after = self.name is not None and order.index(column) > order.index(self.name)
-        has_rival = any(each.rank("pre_dir") < column.rank("pre_dir") for each in self.free)
-        return "post_dir" if key == "pre_dir" and after and has_rival and pattern("dir(ection)?")(column.name) else key
-
-    @staticmethod
-    def _fits(column: Column, kind: str, rank: int) -> bool:
-        if not column.filled:
-            return rank < HINTED
-        if kind == "dir":
-            is_flag = not {"Y", "YES", "T", "O"}.isdisjoint(map(str.upper, column.counts)) and rank >= HINTED
-            everywhere = column.distinct == 1 and column.fill > 0.9 and rank == UNNAMED
-            return column.mostly(_is_direction) and not (is_flag or everywhere or _NO_DIRECTIONAL(column.name))
-        if kind == "type":
-            return column.mostly(_is_pre_type, 0.5 if rank < HINTED else 0.7)
-        return column.fill < 0.3 and column.mostly(_MODIFIER if rank == UNNAMED else pattern(r"[a-z. ]{2,25}"))
+    rebuilt: float
 
 
 def find_street(sheet: Sheet) -> None:
-    own = [each for each in sheet.free if not is_legacy(each.name)]
-    free = own if any(each.rank("name") < UNNAMED and each.filled for each in own) else sheet.free
-    full_name, address = _find_whole(sheet, free, "full_name"), _find_whole(sheet, free, "full_address")
-    reader = _Reader(sheet, [each for each in free if each is not address], full_name or address)
-    reader.name = reader.find_name()
-    if full_name and (not reader.name or reader.name.share(is_full_name) >= 0.4):
-        # The name with its type is all there is, and the full address may show directionals beside it.
-        name = min(
-            filter(None, (reader.name, full_name)), key=lambda each: min(each.rank("name"), each.rank("full_name"))
-        )
-        reader.name, reader.whole = name, address or (None if name is full_name else full_name)
-    doubt = ""
-    if not (reader.name or reader.whole):
-        reader.name, doubt = reader.before_type(), "Only the order of the fields points to this."
-    reader.find_affixes()
-    sheet.take("full_address", address)
-    if reader.name is None:
-        _split(sheet, address, "address")
-    elif (kind := sheet.column("post_type")) and kind.share(_is_type_and_direction) > 0.02:
-        before = [column.name for column in map(sheet.column, STREET_KEYS[:3]) if column]
-        _split(sheet, reader.name, "street", sources=(*before, reader.name.name, kind.name))
-    elif _holds_type(sheet, reader.name):
-        _split(sheet, reader.name, "street")
-    else:
-        _take_name(sheet, reader.name, doubt)
-        _try_rebuilding(sheet, full_name, address)
-    if free is own:
-        for key, test in zip(LEGACY_KEYS, (_is_direction, bool, is_street_type, _is_direction), strict=True):
-            sheet.take(
-                key, sheet.named(key, test, among=[each for each in sheet.free if is_legacy(each.name) and each.filled])
-            )
+    finder = _StreetFinder(sheet)
+    readings = {each.candidate: each for each in finder.readings()}
+    for choice in choices(readings)[:1]:
+        best = readings[choice.best]
+        adopt(sheet, [choice])
+        adopt(sheet, [each for each in best.parts if each.best.caveat or each.rivals])
+        sheet.take("full_address", next(iter(finder.addresses), None))
+        if best.whole:
+            _report_rebuilding(sheet, best.whole, best.rebuilt, is_address=best.whole in finder.addresses)
+        if not choice.best.rules["name"].derive:
+            _find_legacy_parts(sheet)
 
 
-def _find_whole(sheet: Sheet, free: list[Column], key: str) -> Column | None:
-    if key == "full_address" and sheet.layer.geometry != "point":
-        return None
+def _report_rebuilding(sheet: Sheet, whole: Column, rebuilt: float, *, is_address: bool) -> None:
+    if rebuilt >= _REBUILT:
+        sheet.remarks[whole.name] = f"The parts give the same street in {math.floor(100 * rebuilt)}% of the rows."
+        sheet.take("full_name", None if is_address else whole)
+    elif not is_address:
+        sheet.doubt("name", f"The parts give the same street as {whole.name} in only {rebuilt:.0%} of the rows.")
 
-    def fits(each: Column) -> bool:
-        if key == "full_address":
-            return each.share(is_full_address) >= 0.7 and each.share(pattern(r".* [a-z]{2}.*|.* [nsew]")) >= 0.7
-        return each.share(is_full_name) >= 0.4 or (
-            each.rank(key) < HINTED and "full" in each.name.lower() and each.filled > 0
-        )
 
-    fitting = [each for each in free if each.field.type == "text" and each.fill >= 0.5 and fits(each)]
-    length = lambda each: sum(map(len, each.counts)) / len(each.counts)  # noqa: E731
-    return min(
-        fitting, key=lambda each: (min(each.rank(key), each.rank("name") + HINTED, UNNAMED), length(each)), default=None
+def _find_legacy_parts(sheet: Sheet) -> None:
+    legacy = [each for each in sheet.free if is_legacy(each.label) and each.filled]
+    tests = {legacy_key: TESTS.get(key, _is_name) for key, legacy_key in LEGACY_OF.items()}
+    choose(
+        sheet,
+        (each for key, test in tests.items() for each in _legacy_candidates(sheet, key, named(key, legacy, test))),
     )
 
 
-def _holds_type(sheet: Sheet, name: Column) -> bool:
-    kind = sheet.column("post_type")
-    if kind is None or not kind.filled:
-        return bool(name.filled) or kind is None
-    rows = sheet.rows([kind, name], 2)
-    return share_of(
-        _words(text)[1:] and _words(own)[-1:] in (_words(text)[-1:], _words(text)[-2:-1]) for own, text in rows
-    ) > 0.5 or (kind.fill < 0.2 and name.share(is_full_name) >= 0.4)
+def _legacy_candidates(sheet: Sheet, key: str, candidates: list[Candidate]) -> Iterator[Candidate]:
+    """A legacy part says what NENA's does, which tells those apart whose names were cut."""
+    own = sheet.column(next(part for part, legacy in LEGACY_OF.items() if legacy == key))
+    for each in candidates:
+        rows = sheet.rows([sheet.columns[each.sources[0]], own])
+        yield replace(each, evidence=each.evidence + 2 * share_of(places_in(part, legacy) for legacy, part in rows))
 
 
-def _split(sheet: Sheet, whole: Column | None, how: str, doubt: str = "", sources: tuple[str, ...] = ()) -> None:
-    """The street is in one field, perhaps with its directionals beside it."""
-    beside = {key: sheet.column(key) for key in STREET_KEYS}
-    for key in STREET_KEYS:
-        sheet.guesses.pop(key, None)
-    if whole is None:
-        return
-
-    def apart(key: str) -> list[str]:
-        column = beside[key]
-        if column is None or how == "address":
-            return []
-        return [column.name] * (share_of(_place_of(*row) for row in sheet.rows([column, whole], 2)) < 0.5)
-
-    sources = (*(sources or (*apart("pre_dir"), whole.name)), *apart("post_dir"))
-    for key in ("pre_dir", "pre_type", "pre_sep", "name", "post_type", "post_dir", "post_mod", *LEGACY_KEYS):
-        sheet.take(key, whole, doubt if key == "name" else "", Rule(sources, derive=how))
+def _is_name(text: str) -> bool:
+    return not (is_directional(text) or is_plain_type(text) or is_full_address(text))
 
 
-def _take_name(sheet: Sheet, name: Column, doubt: str) -> None:
-    pre_type = sheet.column("pre_type")
-    routes = not (pre_type and pre_type.filled) and any(route_parts(each)[0] for each in name.counts)
-    sheet.take("name", name, doubt, Rule(part="route_name" if routes else ""))
-    if routes:
-        sheet.take("pre_type", name, rule=Rule(part="route_type"))
-    sheet.take("pre_sep", sheet.named("pre_sep", pattern(r"of( the)?|at|de( las?| los)?|del|in the|on the|to the")))
+class _StreetFinder:
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet, self._places = sheet, sheet.sample()
+        texts = [each for each in sheet.free if each.field.type == "text"]
+        is_point = sheet.layer.geometry == "point"
+        self.addresses = [each for each in texts if is_point and each.share(is_full_address) > 0.5]
+        self.addresses.sort(key=lambda each: (-round(each.fill), -each.fit("full_address"), _length(each)))
+        self._full_names = [each for each in texts if each.share(is_full_name) > 0.4 or each.fit("full_name") == 1]
+        self._names = [each for each in texts if each.mostly(_is_name, 0.5) and self._promise(each)]
+        self._names.sort(key=lambda each: -self._promise(each))
+        roads = sheet.other if is_point else None
+        self._roads = set(roads.streets.unique().drop_null().to_pylist()) if roads else set()
 
+    def readings(self) -> Iterator[_Reading]:
+        for name in self._names[:_MOST_TRIED]:
+            whole = self._whole_for(name)
+            parts = PartFinder(self._sheet, name, whole).choose()
+            columns = {key: rule for each in parts for key, rule in each.best.rules.items()}
+            has_types = any(self._sheet.columns[columns[key].sources[0]].filled for key in columns if "type" in key)
+            if has_types or not name.filled:
+                yield self._tried(self._of_parts(name, columns), name, whole, parts)
+            if name.filled:
+                yield self._tried(self._split(name, columns), name, whole)
+        for address in self.addresses[:2]:
+            yield self._tried(dict.fromkeys(_SPLIT_KEYS, Rule((address.name,), derive="address")), address, None)
 
-def _try_rebuilding(sheet: Sheet, full_name: Column | None, address: Column | None) -> None:
-    """Where the full name says more than the parts do, it is the better source."""
-    whole = full_name or address
-    sheet.take("full_name", full_name)
-    parts = list(dict.fromkeys(filter(None, map(sheet.column, STREET_KEYS))))
-    rows = sheet.rows([whole, *parts])
-    if whole is None or not rows:
-        return
-    written = [
-        text if full_name else " ".join(split_address(text, {}).get(key, "") for key in LEGACY_KEYS)
-        for text, *_ in rows
-    ]
-    pairs = [
-        (street_key(text).split(), street_key(" ".join(row[1:])).split())
-        for text, row in zip(written, rows, strict=True)
-    ]
-    extras = [set(full) - set(own) if set(own) < set(full) else set() for full, own in pairs]
-    lacks_directional = not all(map(sheet.column, ("pre_dir", "post_dir")))
-    directions = sum(bool(extra) and all(map(is_directional, extra)) for extra in extras)
-    name = sheet.column("name")
-    as_full = name is not None and whole.filled >= 0.98 * name.filled
-    plain = [extra for extra in extras if extra and all(_is_direction(each) or is_plain_type(each) for each in extra)]
-    if as_full and (len(plain) > 0.05 * len(rows) or (lacks_directional and directions >= max(2, 0.005 * len(rows)))):
-        _split(
-            sheet,
-            whole,
-            "street" if full_name else "address",
-            f"{whole.name} has parts that no other field has, so it is split instead.",
+    def _fit(self, column: Column) -> float:
+        if column in self.addresses:
+            return column.fit("full_address")
+        return max(street_parts.fit(column, "name"), column.fit("full_name"))
+
+    def _promise(self, column: Column) -> float:
+        """By which the few columns are picked that are tried in full."""
+        is_worded = column.share(pattern(r"(?!\{?[0-9a-f]{8}-).*[a-z]{2}.*|\d{1,4}")) > 0.5
+        has_words = any(re.search("[A-Za-z]", each) for each in column.counts)
+        if not (self._sheet.has_rows and is_worded and has_words):
+            return self._fit(column) or float(column in self._full_names)
+        return self._fit(column) + column.fill * (self._variety(column) + (column in self._full_names))
+
+    def _variety(self, column: Column) -> float:
+        """A county has many streets, each on several features. It has few towns, and an ID for every feature."""
+        if column.filled < 100:
+            return min(1, column.distinct / math.sqrt(column.filled or 1))
+        return min(1, column.distinct / math.sqrt(column.filled), 10 * (1 - column.distinct / column.filled))
+
+    def _whole_for(self, name: Column) -> Column | None:
+        """Of the columns with full names or addresses, the one that most often has this name and more."""
+
+        def has_more(whole: Column) -> float:
+            rows = self._sheet.rows([name, whole])
+            return share_of(places_in(part, text) for part, text in rows) * (_length(whole) > _length(name))
+
+        wholes = [each for each in (*self._full_names, *self.addresses[:1]) if each is not name and each.filled]
+        shares = {each: round(has_more(each), 1) for each in wholes}
+        best = max(
+            shares, key=lambda each: (shares[each], each in self._full_names, each.fit("full_name")), default=None
         )
-    elif (rebuilt := share_of(full == own for full, own in pairs)) >= _REBUILT:
-        sheet.remarks[whole.name] = f"The parts give the same street in {math.floor(100 * rebuilt)}% of the rows."
-    else:
-        sheet.guesses.pop("full_name", None)
-        if full_name:
-            sheet.doubt("name", f"The parts give the same street as {whole.name} in only {rebuilt:.0%} of the rows.")
+        return best if best and shares[best] > 0.5 else None
+
+    def _of_parts(self, name: Column, parts: Rules) -> Rules:
+        """Where no column has pre types, the HWY of HWY 99 is taken out of the name."""
+        pre_types = self._sheet.columns[parts["pre_type"].sources[0]] if "pre_type" in parts else None
+        if (pre_types and pre_types.filled) or not any(route_parts(each)[0] for each in name.counts):
+            return {**parts, "name": Rule((name.name,))}
+        return {
+            **parts,
+            "name": Rule((name.name,), part="route_name"),
+            "pre_type": Rule((name.name,), part="route_type"),
+        }
+
+    def _split(self, name: Column, parts: Rules) -> Rules:
+        """The street is in one column, perhaps with some of its parts beside it."""
+
+        def is_beside(key: str) -> bool:
+            column = self._sheet.columns[parts[key].sources[0]]
+            return (
+                bool(column.filled) and share_of(places_in(*row) for row in self._sheet.rows([column, name], 2)) < 0.5
+            )
+
+        columns = {key: parts[key].sources[0] for key in parts if is_beside(key)} | {"name": name.name}
+        sources = tuple(columns[key] for key in STREET_KEYS if key in columns)
+        return dict.fromkeys(_SPLIT_KEYS, Rule(sources, derive="street"))
+
+    def _tried(self, rules: Rules, name: Column, whole: Column | None, parts: Sequence[Choice] = ()) -> _Reading:
+        fit, rebuilt = self._fit(name), 0.0
+        has_own_parts = not rules["name"].derive
+        if not self._sheet.has_rows:
+            evidence = name.fill * (1 + has_own_parts * (1 - name.share(is_full_name)))
+        else:
+            with_unit = {**rules, "unit": rules["name"]} if rules["name"].derive else rules
+            streets = self._sheet.street_keys(rules, self._places).fill_null("").to_pylist()
+            rebuilt, lost = self._against_whole(streets, whole)
+            on_roads = share_of(each in self._roads for each in streets if each)
+            variety = 1 if name in self.addresses else self._variety(name)
+            quality = self._soundness(with_unit) + 2 * variety + rebuilt + 2 * on_roads + has_own_parts
+            evidence = name.fill * (quality - _LOST_PART * lost - 4 * (not fit))
+            evidence += name.fill * 4 * (not fit) * max(rebuilt, on_roads, self._looks_like_streets(name, parts))
+        is_shown = fit or rebuilt >= _REBUILT or name in self.addresses
+        return _Reading(Candidate(rules, fit, evidence, "" if is_shown else VALUES_ALONE), parts, whole, rebuilt)
+
+    def _looks_like_streets(self, name: Column, parts: Sequence[Choice]) -> float:
+        """For a column that its name says nothing of: it has whole streets, or each of its values has one type."""
+        if name in self.addresses:
+            return 1
+        kinds = [self._sheet.columns[each.best.sources[0]] for each in parts if "post_type" in each.best.rules]
+        rows = Counter(self._sheet.rows([name, *kinds], 2)) if kinds else Counter()
+        commonest = {pair[0]: count for pair, count in reversed(rows.most_common())}
+        return self._variety(name) * max(name.share(is_full_name), sum(commonest.values()) / (rows.total() or 1))
+
+    def _soundness(self, rules: Rules) -> float:
+        """Up to 4: streets have a type, their parts are on the lists, and no part is left in the name."""
+        read = self._sheet.read(rules, self._places)
+        keys = ("name", "pre_dir", "pre_type", "post_type", "post_dir")
+        columns = [read[key].to_pylist() if key in read else [None] * len(self._places) for key in keys]
+        rows = Counter(row for row in zip(*columns, strict=True) if row[0])
+        return float(np.average([_score_of_parts(*row) for row in rows], weights=[*rows.values()])) if rows else 0
+
+    def _against_whole(self, streets: list[str], whole: Column | None) -> tuple[float, float]:
+        """The shares of the rows in which the parts give the full name, and lack a directional or a type of it."""
+        if whole is None:
+            return 0, 0
+        rule = Rule((whole.name,), derive="address" if whole in self.addresses else "street")
+        full = self._sheet.street_keys(dict.fromkeys(_SPLIT_KEYS, rule), self._places).to_pylist()
+        pairs = [(set(own.split()), set(its.split())) for own, its in zip(streets, full, strict=True) if own and its]
+        lost = (
+            own < its and all(is_directional(each) or is_plain_type(each) for each in its - own) for own, its in pairs
+        )
+        return share_of(own == its for own, its in pairs), share_of(lost)
+
+
+def _score_of_parts(
+    name: str, pre_dir: str | None, pre_type: str | None, post_type: str | None, post_dir: str | None
+) -> float:
+    parts = {"pre_dir": pre_dir, "pre_type": pre_type, "post_type": post_type, "post_dir": post_dir}
+    is_listed = all(TESTS[key](value) for key, value in parts.items() if value)
+    is_bare = not (stray_part(tidy(name), *(each and tidy(each) for each in parts.values())) or is_full_address(name))
+    hides_directional = street_parts.is_type_and_direction(post_type or "")
+    return bool(pre_type or post_type) + is_listed + 2 * is_bare - _LOST_PART * hides_directional
+
+
+def _length(column: Column) -> float:
+    return sum(len(value) * count for value, count in column.counts.items()) / (column.counts.total() or 1)

@@ -22,6 +22,19 @@ SELECT {{ columns() }}, {{ attributes() }} FROM {{ bodies(version) }}
 LEFT JOIN features_sharedvalues AS shared ON shared.id = body.shared_id AND shared.shelf_id = {{ shelf(version) }}
 {%- endmacro %}
 
+{#- The features of several versions of one layer. Each body comes once, with the place of its first version as `age`. -#}
+{% macro recent(versions) -%}
+SELECT member.age, {{ columns() }}, {{ attributes() }}
+FROM ({% for version in versions %}{% if not loop.first %} UNION ALL {% endif %}
+    SELECT {{ loop.index0 }} AS age, object_id, body_id FROM features_member AS own WHERE version_id = {{ version }}
+    {% for newer in versions[:loop.index0] %}
+        AND NOT EXISTS (SELECT FROM features_member WHERE version_id = {{ newer }} AND body_id = own.body_id)
+    {% endfor %}
+{% endfor %}) AS member
+JOIN features_body AS body ON body.id = member.body_id AND body.shelf_id = {{ shelf(versions[0]) }}
+LEFT JOIN features_sharedvalues AS shared ON shared.id = body.shared_id AND shared.shelf_id = {{ shelf(versions[0]) }}
+{%- endmacro %}
+
 {#- The features that have a value for one of these keys, without a pass over the others. -#}
 {% macro having(version, keys) -%}
 SELECT {{ columns() }}, {{ attributes() }}

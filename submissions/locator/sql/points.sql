@@ -4,6 +4,8 @@ SELECT 'ssap', agency_id, object_id, nguid, label, legacy_street, '' AS side, NU
 FROM {{ store.features(dataset, "ssap") }} AS f
 WHERE street = ANY({{ streets }}) AND number = {{ wanted.number }} AND NOT ST_IsEmpty(geom)
     AND {{ store.tidy("number_suffix") }} = {{ wanted.suffix }}
-ORDER BY NOT {{ wanted.unit }} = ANY(regexp_split_to_array(concat_ws(' ', {{ store.tidy("unit") }}, {{ store.tidy("unit_value") }}, {{ store.tidy("room") }}), '[ #]+')),
+    AND {{ wanted.prefix }} IN ('', {{ store.tidy("number_prefix") }})
+ORDER BY {{ store.tidy("number_prefix") }} <> {{ wanted.prefix }},
+    NOT {{ wanted.unit }} = ANY(regexp_split_to_array(concat_ws(' ', {{ store.tidy("unit") }}, {{ store.tidy("unit_value") }}, {{ store.tidy("room") }}), '[ #]+')),
     length(label), coalesce({{ store.tidy("placement") }} = 'PROPERTYACCESS', false), agency_id, object_id
 LIMIT 200

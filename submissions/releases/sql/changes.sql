@@ -1,11 +1,12 @@
 -- Follows redrawn.sql. Each feature that was added, changed or removed since the previous release.
 {% macro slim(dataset) %}(
-    SELECT layer, agency_id, identity, version_id, object_id, hashtextextended(concat(digest, nguid, {{ store.shape_hash("geom") }}), 0) AS content
+    SELECT layer, agency_id, identity, nguid, version_id, object_id, hashtextextended(concat(digest, nguid, {{ store.shape_hash("geom") }}), 0) AS content
     FROM {{ store.layers(dataset, layers, store.among("unsettled")) }} AS f {{ PLANNED_APART }}
 ){% endmacro %}
 CREATE TEMP TABLE change AS
 SELECT layer, agency_id, coalesce(new.version_id, old.version_id) AS version_id, coalesce(new.object_id, old.object_id) AS object_id,
-    CASE WHEN old.content IS NULL THEN 'added' WHEN new.content IS NULL THEN 'removed' ELSE 'changed' END AS change
+    CASE WHEN old.content IS NULL THEN 'added' WHEN new.content IS NULL THEN 'removed' ELSE 'changed' END AS change,
+    CASE WHEN old.nguid <> new.nguid THEN nullif(old.nguid, '') END AS old_nguid
 FROM {{ slim(before) }} AS old FULL JOIN {{ slim(after) }} AS new USING (layer, agency_id, identity)
 WHERE old.content IS DISTINCT FROM new.content;
 

@@ -12,7 +12,7 @@ coalesce(county.domain, substring({{ store.trimmed("source_agency") }} FROM '^[\
 
 {#- A whole NGUID stays as it is. One that is a local ID alone, or in another form, is completed. -#}
 {% macro nguid(profile, layer) -%}
-{% set indicator = profile.layers[layer].indicators|first or layer %}
+{% set indicator = profile.layers[layer].indicators|first|default(layer, true) %}
 {% set local %}coalesce(nullif(split_part(f.nguid, '@', 1), ''), {{ store.trimmed("local_id") }}, md5(f.identity || f.agency_id)){% endset %}
 {% set owner %}coalesce(nullif(split_part(f.nguid, '@', 2), ''), {{ domain() }}){% endset %}
 {% if profile.nguid_form == "urn" -%}
@@ -88,7 +88,9 @@ LEFT JOIN jsonb_to_recordset({{ counties|json }}) AS county (id bigint, slug tex
 {% else %}{{ populated(profile, field.key) }}{% endif %}
 {%- endmacro %}
 
-SELECT f.agency_id, {% if changes %}c.change, {% endif %}
+SELECT f.agency_id, {% if changes %}c.change, (
+        SELECT {{ nguid(release.profile, layer) }} FROM (SELECT c.old_nguid AS nguid, f.attributes, f.identity, f.agency_id) AS f WHERE f.nguid IS NOT NULL
+    )::text AS old_nguid, {% endif %}
     {% for name, (profile, field, how) in columns.items() %}
     {% if how == "sent" %}{{ sent(field.key) }}
     {% elif how == "nena" %}({{ in_nena_form(profile, field) }})::text

@@ -1,5 +1,5 @@
 -- The sides of border roads whose every number the county that keeps the road has too. A side with more stays.
-{% macro sides(nguids) %}{{ store.sides(store.keyed(store.features(dataset, "rcl", "f.identity = ANY(ARRAY(SELECT upper(" ~ nguids ~ ") FROM agreed))")), profile) }}{% endmacro %}
+{% macro sides(nguids) %}{{ store.sides(store.keyed(store.features(dataset, "rcl", "f.nguid = ANY(ARRAY(SELECT " ~ nguids ~ " FROM agreed))")), profile) }}{% endmacro %}
 WITH agreed AS (SELECT * FROM releases_borderroad WHERE id = ANY({{ roads|integers }})),
 kept AS MATERIALIZED {{ sides("keeper_nguid") }}, given_up AS MATERIALIZED {{ sides("other_nguid") }}
 SELECT DISTINCT b.version_id, b.object_id, left(b.side, 1)
