@@ -88,6 +88,7 @@ MOVED: dict[str, str | None] = {
     "submissions.results.paging:KEPT_FROM": "forwarders.adapters.results:KEPT_FROM",
     "submissions.results.paging:KEYED_BY": "forwarders.adapters.results:KEYED_BY",
     "submissions.results.paging:page_of": "forwarders.adapters.results:page_of",
+    "submissions.results.places:HOUSE_NUMBER": "forwarders.adapters.addresses:HOUSE_NUMBER",
     "submissions.results.standings:Standing": "submissions.results.standings:LayerScore",
     "submissions.results.statements:statement": "forwarders.adapters.results:statement",
     "submissions.results.store:EXTENT_SAMPLE": "submissions.features.keeping:EXTENT_SAMPLE",

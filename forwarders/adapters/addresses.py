@@ -1,5 +1,6 @@
 """The parsers that ALI tables and mappings had of their own, now by way of `qc.addresses`."""
 
+import re
 from collections.abc import Mapping
 
 import pyarrow as pa
@@ -12,6 +13,7 @@ from qc.intake.rules import NUMBER_KEYS
 from qc.intake.splits import Splitter
 from qc.intake.values import by_distinct_row
 
+HOUSE_NUMBER = re.compile(r"(\d{1,9})(?:[A-Z]| ?\d/\d)? (.+)")
 # Wisconsin's N95W18020 and W18020, and northern Illinois's 25W123.
 _GRID = r"[NSEW]\d+[ -]?[NSEW]|[NSEW]"
 PREFIXED = rf"(?i)^(?:(?P<grid>{_GRID})[ -]?(?P<number>\d.*)|(?P<miles>\d{{1,2}}[NSEW])(?P<rest>\d{{3}}.*))$"

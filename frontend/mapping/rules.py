@@ -284,7 +284,7 @@ class FieldsForm:
         self.sheet, self.match = sheet, match
         self._all, self._key = names is None, sheet.key_of(match)
         has_selection = self._all and match.spec.geometry != "table"
-        self.selection = SelectionForm(sheet, self._key, match.layer, data) if has_selection else None
+        self.selection = SelectionForm(sheet, match, data) if has_selection else None
         self.rows = [
             RuleForm(match, each, data, sheet) for each in match.spec.fields if names is None or each.name in names
         ]

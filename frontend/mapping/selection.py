@@ -1,12 +1,17 @@
 """The form for which of a source layer's features are taken."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 
+from qc.intake.child.samples import SAMPLE_VALUES
 from qc.intake.mapping import LayerMapping
+from qc.intake.matching import Match
 from qc.intake.model import Area, SourceLayer
+from qc.intake.unused import seeming_out_of_use
+from qc.text import tidy
 from submissions.mappings.worksheet import Worksheet
 
 BLANK = "(blank)"
@@ -16,9 +21,12 @@ _MOST_AREAS = 60
 
 def selection_in_words(entry: LayerMapping) -> list[str]:
     said = [f"Dissolved by {entry.dissolve}."] if entry.dissolve else []
-    for name, values in entry.leave_out.items():
-        said.append(f"Left out where {name} is {' or '.join(each or 'blank' for each in values)}.")
+    said += [f"Left out where {each}." for each in _conditions(entry.leave_out)]
     return said + ([f"Only the features inside {entry.area}."] if entry.area else [])
+
+
+def _conditions(leave_out: dict[str, list[str]]) -> list[str]:
+    return [f"{name} is {' or '.join(each or 'blank' for each in values)}" for name, values in leave_out.items()]
 
 
 class SelectionForm(forms.Form):
@@ -28,9 +36,14 @@ class SelectionForm(forms.Form):
         help_text="The layer's other sources then leave this area to this one.",
     )
 
-    def __init__(self, sheet: Worksheet, key: str, layer: SourceLayer, data: Any = None) -> None:
+    out_of_use = forms.BooleanField(required=False)
+
+    def __init__(self, sheet: Worksheet, match: Match, data: Any = None) -> None:
         super().__init__(data if data and "rows-area" in data else None, prefix="rows")
-        self.entry = sheet.mapping.layers[key]
+        layer = self._layer = match.layer
+        self.entry = sheet.mapping.layers[sheet.key_of(match)]
+        self.suspects = seeming_out_of_use(match)
+        self.fields["out_of_use"].label = f"Leave out those where {', or '.join(_conditions(self.suspects))}"
         self._areas = {_as_choice(each): each for each in (*_areas(sheet, layer), *filter(None, [self.entry.area]))}
         self.fields["area"].choices = [("", "Anywhere"), *((name, str(each)) for name, each in self._areas.items())]  # type: ignore[attr-defined]
         self.fields["area"].initial = _as_choice(self.entry.area) if self.entry.area else ""
@@ -60,10 +73,17 @@ class SelectionForm(forms.Form):
 
     @property
     def summary(self) -> str:
-        return " ".join(selection_in_words(self.entry)) or "All of its features are taken."
+        unseen = [f"No feature has {value} in {name}." for name, value in self._unseen_values()]
+        return " ".join(selection_in_words(self.entry) + unseen) or "All of its features are taken."
+
+    def _unseen_values(self) -> Iterator[tuple[str, str]]:
+        """They may be slips. Only a field with few values has them all among its samples."""
+        for name, values in self.entry.leave_out.items():
+            if (field := self._layer.field(name)) and 0 < len(field.samples) < SAMPLE_VALUES:
+                yield from ((name, each) for each in values if each and tidy(each) not in map(tidy, field.samples))
 
     def clean(self) -> None:
-        self._leave_out: dict[str, list[str]] = {}
+        self._leave_out = dict(self.suspects) if self.cleaned_data.get("out_of_use") else {}
         for place in range(len(self._conditions)):
             name, typed = self.cleaned_data.get(f"field{place}"), self.cleaned_data.get(f"values{place}", "")
             values = ["" if each == BLANK else each for each in map(str.strip, typed.splitlines()) if each]

@@ -19,6 +19,10 @@ from qc.profiles.model import Field
 from submissions.mappings.worksheet import Worksheet
 
 LAYERS = "layers"
+OUT_OF_DATE = (
+    "The mapping has changed since this page was shown, perhaps in another tab. Look it over, and press the button "
+    "again to go on with what you have here."
+)
 
 
 def _sources(option: Option, fields: list[Field]) -> list[str]:
@@ -45,7 +49,9 @@ class Steps:
         if request.method == "POST":
             if "preview" in request.POST:
                 return self._preview(form)
-            if form.is_valid():
+            if request.POST.get("shown", self.sheet.digest) != self.sheet.digest:
+                problem = OUT_OF_DATE
+            elif form.is_valid():
                 form.apply()
                 self._take_option(step)
                 try:
@@ -72,7 +78,7 @@ class Steps:
             "contents": contents(match.layer) if match else "",
             "only_changes": self._only_changes,
             "problem": problem,
-            "close_calls": [] if self._only_changes else self._close_calls(step),
+            "close_calls": self._close_calls(step) if self._changed(step) is None else [],
             "selection": form.selection if isinstance(form, FieldsForm) else None,
             **(self._as_read(form) if isinstance(form, FieldsForm) else {"about": form.about}),
         }
@@ -161,7 +167,8 @@ class Steps:
         match = None if step == LAYERS else self.sheet.match(step)
         if match is None:
             return {"key": step, "label": "Layers"}
-        return {"key": step, "label": match.spec.label, "source": match.layer.name, "lacking": len(lacking(match))}
+        counts = {"lacking": len(lacking(match)), "unsure": len(self.sheet.doubts(match))}
+        return {"key": step, "label": match.spec.label, "source": match.layer.name, **counts}
 
     def _url(self, step: str) -> str:
         query = {"step": step, **({"all": "1"} if "all" in self.request.GET else {})}

@@ -1,5 +1,6 @@
 """The two readings between which the guesser could hardly choose, side by side for a person."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import pyarrow as pa
@@ -9,7 +10,7 @@ from qc.intake.deriving import read_examples
 from qc.intake.drafting import draft_layer
 from qc.intake.mapping import LayerMapping
 from qc.intake.matching import match_fields
-from qc.intake.model import CloseCall, SourceLayer
+from qc.intake.model import CloseCall, Guess, SourceLayer
 from qc.intake.parts import layer_key
 from qc.intake.rules import LEGACY_KEYS, Rule, write_rule
 from qc.profiles.model import Field, Profile
@@ -71,7 +72,19 @@ def _with_other(layer: SourceLayer, call: CloseCall) -> SourceLayer:
     """The other reading also takes its fields away from whatever else they were guessed for."""
     sources = {name for guess in call.other for name in guess.rule.sources if not guess.rule.derive}
     kept = [each for each in layer.guesses or () if each.key not in call.keys and sources.isdisjoint(each.rule.sources)]
+    old, new = (
+        _whole_address(each for each in its if each.key in call.keys) for its in (layer.guesses or (), call.other)
+    )
+    if old and new:
+        kept = [
+            replace(each, rule=replace(each.rule, sources=new)) if each.rule.sources == old else each for each in kept
+        ]
     return replace(layer, guesses=(*kept, *call.other))
+
+
+def _whole_address(guesses: Iterable[Guess]) -> tuple[str, ...]:
+    """The field of whole addresses that they read. Its number and its unit go with its street."""
+    return next((each.rule.sources for each in guesses if each.rule.derive == "address"), ())
 
 
 def _option(

@@ -52,10 +52,14 @@ class SourceFile:
     def sample_widely(self) -> None:
         """Surveys each map layer whole, and samples tables from far more rows, for a person who is to map them."""
         self._list_layers(MANY_ROWS)
-        drawn = [each for each in self.layers.values() if each.geometry != "table" and each.features and each.fields]
-        for layer in survey_together(drawn, self.batches):
-            self.layers[layer.name] = _without_private_values(layer)
+        self.survey(self.layers)
         self.notes[:] = dict.fromkeys(self.notes)
+
+    def survey(self, names: Collection[str]) -> None:
+        """Those of the named layers that are drawn."""
+        drawn = [each for each in self.layers.values() if each.geometry != "table" and each.features and each.fields]
+        for layer in survey_together([each for each in drawn if each.name in names], self.batches):
+            self.layers[layer.name] = _without_private_values(layer)
 
     def _list_layers(self, rows: int) -> None:
         described = [(dataset, layer) for dataset in self._datasets for layer in self._describe(dataset, rows)]

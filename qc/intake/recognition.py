@@ -15,11 +15,13 @@ from qc.intake.guessing import CORE_KEYS, guess_fields, guess_layers
 from qc.intake.headers import ROLES, names_subscriber
 from qc.intake.mapping import LayerMapping, Mapping, Rule, parse_mapping, write_mapping
 from qc.intake.matching import REGION_LAYERS, Match, as_mapped, find_layers, fits_geometry, match_fields
-from qc.intake.model import Source, SourceField, SourceLayer
+from qc.intake.model import Area, Source, SourceField, SourceLayer
 from qc.intake.names import plain
 from qc.intake.parts import layer_key, part_key, parts_among
+from qc.intake.survey import POLYGON_NAMES
 from qc.intake.unused import remarks
 from qc.profiles.model import Profile
+from qc.text import tidy
 
 MAIN_LAYERS = ("rcl", "ssap")
 ASKED = "You asked to change the mapping"
@@ -43,7 +45,8 @@ def recognise(source: Source, layers: Sequence[SourceLayer], profile: Profile) -
         standard = {key for key, match in unaided.matches.items() if match.is_standard}
         if changed and changed <= standard and not unaided.doubt():
             reading = unaided
-            notes.append(f"{source.name} is in the {profile.key} schema, so the saved field mapping was not used.")
+            if source.layers is None:  # Of an earlier file whose layers are carried forward, it is no news.
+                notes.append(f"{source.name} is in the {profile.key} schema, so the saved field mapping was not used.")
     if reason := reading.doubt() or (ASKED if source.ask else ""):
         raise NeedsMapping(
             f"{reason}; {reading.cure()}.",
@@ -182,7 +185,7 @@ class Reading:
                 rules[each.name] = draft.fields[each.name]
         amended = replace(given, layer=layer.name, fields=rules, doubts={})
         amended.leave_out = {name: values for name, values in given.leave_out.items() if layer.field(name)}
-        amended.area = given.area if given.area and self._has_polygons(given.area.layer, given.area.field) else None
+        amended.area = given.area if given.area and self._has_area(given.area) else None
         amended.dissolve = given.dissolve if layer.field(given.dissolve) else ""
         return amended
 
@@ -254,7 +257,9 @@ class Reading:
             self._take_lone_boundary()
         for key, name in absent.items():
             # Boundaries are sent only when they change, and a table's name is its file's, which changes monthly.
-            left_out = bool(self.mapping.seen) and key not in MAIN_LAYERS and not self._guess_layers([key], True)
+            left_out = (
+                bool(self.mapping.seen) and layer_key(key) not in MAIN_LAYERS and not self._guess_layers([key], True)
+            )
             left_out &= key == layer_key(key) or layer_key(key) in absent  # Half of a layer is no layer.
             left_out &= not parts_among(key, self.matches)
             if key not in self.matches and not left_out and (self.source.layers is None or self.mapping.seen):
@@ -311,7 +316,7 @@ class Reading:
         for name, use in uses + [(match.dissolve, "it was dissolved by")] * bool(match.dissolve):
             if not match.layer.field(name):
                 self.changes.append(Change(key, "", f"{match.layer.name} has no field {name}, which {use}"))
-        if match.area and not self._has_polygons(match.area.layer, match.area.field):
+        if match.area and not self._has_area(match.area):
             self.changes.append(
                 Change(key, "", f"The file has no polygons for {match.layer.name}'s area, {match.area}")
             )
@@ -343,6 +348,14 @@ class Reading:
                 self.changes.append(
                     Change(key, each.name, f"{layer.name} has a new field {new}, which may be {each.name}")
                 )
+
+    def _has_area(self, area: Area) -> bool:
+        """Only a survey tells which names the polygons have, and only if they are not too many."""
+        layer = self._named(area.layer)
+        field = layer.field(area.field) if layer and area.field else None
+        has_all_names = field and field.filled is not None and len(field.samples) < POLYGON_NAMES
+        lacks_name = field and has_all_names and tidy(area.value) not in map(tidy, field.samples)
+        return self._has_polygons(area.layer, area.field) and not lacks_name
 
     def _has_polygons(self, name: str, field: str) -> bool:
         layer = next((each for each in self.layers if each.name == name and each.geometry == "polygon"), None)

@@ -74,8 +74,11 @@ class Intake:
             return
         file = SourceFile(source, self._folder / str(len(self._files)), self._reader)
         self._files.append(file)
-        layers = list(file.layers.values())
         _refuse_incomplete(file, self._profile)
+        file.survey(
+            {each.area.layer for each in parse_mapping(source.mapping, self._profile).layers.values() if each.area}
+        )
+        layers = list(file.layers.values())
         if source.layers is None and all(layer.geometry == "table" for layer in layers):
             raise CannotCheck(f"{source.name} holds no layer with geometry; send the roads and address points, zipped.")
         try:

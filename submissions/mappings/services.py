@@ -50,7 +50,7 @@ def known_answers(agency: Agency) -> Answers:
     told = parse_mapping(saved_mapping(agency), profile).answers
     states = profile.domains["state"].values if "state" in profile.domains else ()
     return Answers(
-        told.county or agency.name,
+        told.county or agency.name.partition(" (")[0],
         told.state or (states[0] if len(states) == 1 else ""),
         told.nguid_domain or next(iter(agency.nguid_domains), ""),
     )

@@ -1,7 +1,8 @@
 """A mapping while a person works on it."""
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from qc.errors import CannotCheck
@@ -63,6 +64,12 @@ class Worksheet:
     @property
     def text(self) -> str:
         return write_mapping(self.mapping)
+
+    @property
+    def digest(self) -> str:
+        """Of what the mapping says, without its comments. It tells a page that another tab has outdated."""
+        said = Worksheet.of(self.text, self.profile, (), (), ()).mapping
+        return hashlib.sha256(write_mapping(replace(said, seen={})).encode()).hexdigest()
 
     def match(self, key: str) -> Match | None:
         """How a layer would be read as things stand. None when the file does not supply it."""

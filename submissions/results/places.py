@@ -1,8 +1,8 @@
 """Finds a street, an address or an NGUID among an upload's features, whether or not it has a finding."""
 
-import re
 from dataclasses import dataclass
 
+from qc.addresses import parse_address
 from qc.streets import abbreviate
 from submissions.results.history import versions_of
 from submissions.results.maps import Box
@@ -10,7 +10,7 @@ from submissions.results.statements import fetch
 from submissions.uploads.models import Upload
 
 MOST = 5
-HOUSE_NUMBER = re.compile(r"(\d{1,9})(?:[A-Z]| ?\d/\d)? (.+)")
+_LONGEST_NUMBER = 9
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,13 @@ def find_places(upload: Upload, text: str) -> list[Place]:
     if len(text) < 3:
         return []
     drawn = {layer: version.pk for layer, version in versions_of(upload).items() if layer not in ("ali", "msag")}
-    address = HOUSE_NUMBER.fullmatch(text)
-    street = address[2] if address else text
+    address = parse_address(text)
+    has_number = 0 < len(address.number) <= _LONGEST_NUMBER
+    street = address.street if has_number else text
     rows = fetch(
         "places",
         text=text,
-        number=int(address[1]) if address else None,
+        number=int(address.number) if has_number else None,
         street=street,
         short=abbreviate(street),
         roads=drawn.get("rcl"),

@@ -15,6 +15,7 @@ from submissions.pipeline import proving
 from submissions.releases import services
 from submissions.results import exceptions
 from submissions.results.models import Finding, FindingNote
+from submissions.results.places import find_places
 from submissions.windows.acceptance import accept
 from tests.fixtures.clock import austin
 from tests.identity.test_pairing import DERIVED, road
@@ -134,6 +135,7 @@ def test_a_countys_own_new_nguids_are_kept_and_reported_as_one_row(
     client.force_login(cast.coordinator)
     page = client.get(f"/uploads/{april.pk}/findings/?check=nguid-changed").content.decode()
     assert page.count(f"{advice} Likewise 11 more roads.") == 1
+    assert [each.label for each in find_places(april, new_id(county.roads[0]))] == [STREETS[0].upper()]
     changes = read(downloaded(county.releases(april, 4), "changes", tmp_path), "RoadCenterLine")
     assert {(row["CHANGE"], row["NGUID"], row["OLD_NGUID"]) for row in changes} == {
         ("changed", new_id(each), f"urn:emergency:uid:gis:RCL:RCL{each['NAME']}:blanco.example")

@@ -111,6 +111,36 @@ def test_two_sets_of_ranges_are_both_shown_with_samples(tmp_path):
     assert 'FromAddr_L is now 101 | 501 | 901. With FromAddr_L = "ACT_L_F_ADD" it would be 111 | 511 | 911.' in text
 
 
+def with_owners(every):
+    """One house in so many has an owner who lives elsewhere in the town."""
+    rows = houses()
+    addresses = [f"{row['HNUM']} {row['ROADNAME']} {row['ROADTYPE']}" for row in rows]
+    return [
+        {"ADDRESS": addresses[place - 20 * (place % every == 0)], "PROP_LOC": addresses[place], "geom": row["geom"]}
+        for place, row in enumerate(rows)
+    ]
+
+
+@pytest.mark.parametrize("every", [1, 3])
+def test_the_owners_address_is_not_the_houses(tmp_path, every):
+    found = drafted(tmp_path, roads=roads(*BLOCK), addresses=with_owners(every))[1]["ssap"]
+    assert values(found, "number", "name") == [(str(row["HNUM"]), row["ROADNAME"]) for row in houses()]
+
+
+def test_with_no_roads_to_tell_two_addresses_apart_the_number_is_asked_about_with_the_street(tmp_path):
+    text, _ = drafted(tmp_path, addresses=with_owners(3))
+    assert unsure(text) >= {"Add_Number", "St_Name"}
+    assert 'With Add_Number = { from = "PROP_LOC", derive = "address" } it would be' in text
+
+
+def test_the_roads_names_are_those_that_the_points_have(tmp_path):
+    rows = [
+        {"STREET": f"{row['ROADNAME'][::-1]} Rd", "NAME911": f"{row.pop('ROADNAME')} {row.pop('ROADTYPE')}", **row}
+        for row in roads(*BLOCK)
+    ]
+    assert {row["name"] for row in drafted(tmp_path, roads=rows, addresses=houses())[1]["rcl"]} == set(NAMES)
+
+
 def test_four_ids_are_no_ranges(tmp_path):
     ids = [
         {name: (place * step) % 997 for name, step in (("A", 7), ("B", 131), ("C", 353), ("D", 571))}

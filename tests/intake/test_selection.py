@@ -212,7 +212,6 @@ def test_it_is_written_as_it_was_read():
             'ESN_L = { even = "A" }\nSt_PosTyp',
             "together",
         ),
-        ("Kyle", "Uhland", "the area Uhland in limits, and the file has no such polygon"),
     ],
 )
 def test_a_fault_is_named(sent, old, new, cause):
@@ -226,6 +225,7 @@ def test_a_fault_is_named(sent, old, new, cause):
         ("STATUS", "STATE", "addresses has no field STATE, which chose the features to leave out"),
         ('layer = "city"', 'layer = "town"', "the layer town is not in the file"),
         ('layer = "limits"', 'layer = "cities"', "no polygons for city's area"),
+        ("Kyle", "Uhland", "no polygons for city's area, Uhland in limits"),
         ('dissolve = "FIRE"', 'dissolve = "VFD"', "zones has no field VFD"),
     ],
 )

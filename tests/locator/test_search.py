@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from submissions.discrepancies.models import Discrepancy
 from submissions.locator import calls, search
 from submissions.releases.datasets import Dataset
+from submissions.results.places import find_places
 from submissions.windows.acceptance import accept
 from tests.checks.drawing import Scene, county_of
 from tests.fixtures.accounts import make_cast
@@ -162,12 +163,15 @@ def towns(tmp_path_factory):
 
 
 def test_each_typed_form(check_upload, cast, towns):
-    dataset = Dataset.of_upload(check_upload(cast.agency, towns))
+    upload = check_upload(cast.agency, towns)
+    dataset = Dataset.of_upload(upload)
     found = {
         typed: " | ".join(each.label + "?" * (not each.exact) for each in search.search(dataset, typed))
         for typed in TYPED
     }
     assert {typed: said for typed, said in found.items() if said != TYPED[typed]} == {}
+    for typed in ("151 main st cabin 2", "151 Main St #4, Blanco", "151 main st 78606"):
+        assert find_places(upload, typed)[0].label == "151 MAIN ST", "The workbench's map reads an address likewise."
     assert calls.answer(dataset, "FM 4113 mm 12").place.esn == "00201"
     assert calls.answer(dataset, "100 FM 1431").place is None
     assert calls.answer(dataset, "171 Main St").invalid_parts == ["community"], "One town has a point, and one a range."

@@ -1,4 +1,4 @@
-"""A feature's lasting ID, its dates, and whether it is in use."""
+"""A feature's lasting ID and its dates."""
 
 import re
 from dataclasses import replace
@@ -7,7 +7,7 @@ from qc.intake.guesser.choosing import ENOUGH, Candidate, choose, named
 from qc.intake.guesser.columns import Column, Sheet, pattern
 from qc.intake.guesser.naming import VAGUE
 from qc.intake.names import plain
-from qc.intake.rules import Rule, toml_key, toml_list
+from qc.intake.rules import Rule
 from qc.intake.values import WHOLE_NGUID
 
 is_date = pattern(
@@ -16,9 +16,6 @@ is_date = pattern(
 )
 is_guid = pattern(r"\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?")
 is_nguid = pattern(rf"(?:{WHOLE_NGUID.removeprefix('(?i)')}).*")
-_is_out_of_use = pattern(
-    r"retired|inactive|proposed|planned|deleted|historic(al)?|abandoned|vacated|rail(road)?( spur)?"
-)
 _ROW_NUMBER = r"(orig|target|join|ogc)?(objectid|object|fid|oid|gid|rowid|index)\d*"
 _PARCELS = r"parcel|apn|^pin|maplot|taxid|account|node"
 _ROADS = r"seg|road|street|centerl|rcl|cnn"
@@ -34,12 +31,6 @@ def find_dates(sheet: Sheet) -> None:
         each for key in ("effective", "expires") for each in named(key, sheet.free, is_date, 0.9) if each.name >= VAGUE
     ]
     choose(sheet, (_as_date(sheet.columns[each.sources[0]], each) for each in candidates), ask=False)
-    for column in (each for each in sheet.free if each.distinct < _MANY):
-        if values := sorted(filter(_is_out_of_use, column.counts)):
-            sheet.remarks[column.name] = (
-                "Some features seem not to be in use, and are checked as live. To leave them out: "
-                f"leave_out = {{ {toml_key(column.name)} = {toml_list(values)} }}"
-            )
 
 
 def _as_date(column: Column, candidate: Candidate) -> Candidate:

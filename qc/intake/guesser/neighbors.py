@@ -1,4 +1,4 @@
-"""What a layer's shapes say of its ranges: which roads follow each other, and beside which side each point stands."""
+"""What the shapes say of streets and ranges: which roads follow each other, and beside which side each point stands."""
 
 from dataclasses import dataclass
 
@@ -25,9 +25,8 @@ class Houses:
 
 class Neighbors:
     def __init__(self, roads: Sheet) -> None:
-        shapes = in_degrees(roads.shapes.slice(0, _MOST_ROADS), roads.layer) if roads.shapes else np.empty(0, object)
-        self._lines = shapely.get_geometry(only_lines(shapes), 0)
-        self._streets = roads.streets[: len(shapes)].to_pylist()
+        self._lines = _lines(roads)
+        self._streets = roads.streets[: len(self._lines)].to_pylist()
         self.earlier, self.later = self._links()
         """The places of roads that end where the next of their street begins, and of those next ones."""
         self.houses = self._houses(roads.other)
@@ -47,18 +46,41 @@ class Neighbors:
         if not (points and points.shapes and "number" in points.guesses and len(self._lines)):
             return Houses(np.empty(0, int), np.empty(0, bool), np.empty(0, int))
         places = points.sample()
-        shapes = shapely.get_geometry(in_degrees(points.shapes.take(places), points.layer), 0)
-        shapes = only(shapely.get_type_id(shapes) == 0, shapes)
+        shapes = _points(points, places)
         numbers = points.read(points.rules(["number_prefix", "number"]), places)["number"].fill_null("").to_pylist()
         streets = points.streets.take(places).to_pylist()
-        nearest = shapely.STRtree(self._lines).query_nearest(shapes, _FARTHEST_DEGREES, all_matches=False)
         pairs = [
             (point, road, int(numbers[point]))
-            for point, road in nearest.T
+            for point, road in _nearest(self._lines, shapes)
             if streets[point] == self._streets[road] and numbers[point].isdecimal() and 0 < len(numbers[point]) < 10
         ]
         point, road, number = np.array(pairs, int).reshape(-1, 3).T
         return Houses(road, _is_left(self._lines[road], shapes[point]), number)
+
+
+def nearest_streets(points: Sheet, places: np.ndarray) -> list[str]:
+    """For these points, the street of the nearest road, or "" if none is near."""
+    streets = [""] * len(places)
+    if (roads := points.other) and roads.shapes and points.shapes:
+        for point, road in _nearest(_lines(roads), _points(points, places)):
+            streets[point] = roads.streets[road].as_py() or ""
+    return streets
+
+
+def _lines(roads: Sheet) -> np.ndarray:
+    shapes = in_degrees(roads.shapes.slice(0, _MOST_ROADS), roads.layer) if roads.shapes else np.empty(0, object)
+    return np.asarray(shapely.get_geometry(only_lines(shapes), 0))
+
+
+def _points(points: Sheet, places: np.ndarray) -> np.ndarray:
+    assert points.shapes
+    shapes = shapely.get_geometry(in_degrees(points.shapes.take(places), points.layer), 0)
+    return only(shapely.get_type_id(shapes) == 0, shapes)
+
+
+def _nearest(lines: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Pairs of a point's place and its nearest line's."""
+    return np.asarray(shapely.STRtree(lines).query_nearest(points, _FARTHEST_DEGREES, all_matches=False).T)
 
 
 def _is_left(lines: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -10,9 +10,10 @@ import numpy as np
 
 from qc.addresses.vocabulary import is_directional, is_plain_type
 from qc.intake.guesser import street_parts
-from qc.intake.guesser.choosing import VALUES_ALONE, Candidate, Choice, adopt, choices, choose, named
+from qc.intake.guesser.choosing import ENOUGH, VALUES_ALONE, Candidate, Choice, adopt, choices, choose, named
 from qc.intake.guesser.columns import Column, Rules, Sheet, pattern, share_of
 from qc.intake.guesser.naming import is_legacy
+from qc.intake.guesser.neighbors import nearest_streets
 from qc.intake.guesser.street_parts import LEGACY_OF, TESTS, PartFinder, places_in
 from qc.intake.rules import LEGACY_KEYS, STREET_KEYS, Rule
 from qc.street_names import route_parts
@@ -58,7 +59,7 @@ def find_street(sheet: Sheet) -> None:
         best = readings[choice.best]
         adopt(sheet, [choice])
         adopt(sheet, [each for each in best.parts if each.best.caveat or each.rivals])
-        sheet.take("full_address", next(iter(finder.addresses), None))
+        sheet.take("full_address", finder.address_with(choice.best.rules))
         if best.whole:
             _report_rebuilding(sheet, best.whole, best.rebuilt, is_address=best.whole in finder.addresses)
         if not choice.best.rules["name"].derive:
@@ -104,8 +105,8 @@ class _StreetFinder:
         self._full_names = [each for each in texts if each.share(is_full_name) > 0.4 or each.fit("full_name") == 1]
         self._names = [each for each in texts if each.mostly(_is_name, 0.5) and self._promise(each)]
         self._names.sort(key=lambda each: -self._promise(each))
-        roads = sheet.other if is_point else None
-        self._roads = set(roads.streets.unique().drop_null().to_pylist()) if roads else set()
+        self._other_streets = set(sheet.other.streets.unique().drop_null().to_pylist()) if sheet.other else set()
+        self._beside = nearest_streets(sheet, self._places) if is_point else []
 
     def readings(self) -> Iterator[_Reading]:
         for name in self._names[:_MOST_TRIED]:
@@ -117,12 +118,25 @@ class _StreetFinder:
                 yield self._tried(self._of_parts(name, columns), name, whole, parts)
             if name.filled:
                 yield self._tried(self._split(name, columns), name, whole)
-        for address in self.addresses[:2]:
-            yield self._tried(dict.fromkeys(_SPLIT_KEYS, Rule((address.name,), derive="address")), address, None)
+        for address in self.addresses[:_MOST_TRIED]:
+            yield self._tried(_out_of(address, "address"), address, None)
+
+    def address_with(self, rules: Rules) -> Column | None:
+        """The column of whole addresses that are on the streets which these rules read. An owner's are elsewhere."""
+        if rules["name"].derive == "address":
+            return self._sheet.columns[rules["name"].sources[0]]
+        if len(self.addresses) < 2 or not self._sheet.has_rows:
+            return next(iter(self.addresses), None)
+        streets = self._streets(rules)
+        return max(self.addresses, key=lambda each: round(each.fill * self._against_whole(streets, each)[0], 1))
+
+    def _streets(self, rules: Rules) -> list[str]:
+        return list(self._sheet.street_keys(rules, self._places).fill_null("").to_pylist())
 
     def _fit(self, column: Column) -> float:
         if column in self.addresses:
-            return column.fit("full_address")
+            # The name ADDRESS says no more than the values did. It may as well be the owner's.
+            return ENOUGH + (1 - ENOUGH) * column.fit("full_address")
         return max(street_parts.fit(column, "name"), column.fit("full_name"))
 
     def _promise(self, column: Column) -> float:
@@ -146,7 +160,7 @@ class _StreetFinder:
             rows = self._sheet.rows([name, whole])
             return share_of(places_in(part, text) for part, text in rows) * (_length(whole) > _length(name))
 
-        wholes = [each for each in (*self._full_names, *self.addresses[:1]) if each is not name and each.filled]
+        wholes = [each for each in (*self._full_names, *self.addresses) if each is not name and each.filled]
         shares = {each: round(has_more(each), 1) for each in wholes}
         best = max(
             shares, key=lambda each: (shares[each], each in self._full_names, each.fit("full_name")), default=None
@@ -184,13 +198,14 @@ class _StreetFinder:
             evidence = name.fill * (1 + has_own_parts * (1 - name.share(is_full_name)))
         else:
             with_unit = {**rules, "unit": rules["name"]} if rules["name"].derive else rules
-            streets = self._sheet.street_keys(rules, self._places).fill_null("").to_pylist()
+            streets = self._streets(rules)
             rebuilt, lost = self._against_whole(streets, whole)
-            on_roads = share_of(each in self._roads for each in streets if each)
+            shared = share_of(each in self._other_streets for each in streets if each)
+            by_its_road = share_of(own == its for own, its in zip(streets, self._beside, strict=False) if own and its)
             variety = 1 if name in self.addresses else self._variety(name)
-            quality = self._soundness(with_unit) + 2 * variety + rebuilt + 2 * on_roads + has_own_parts
+            quality = self._soundness(with_unit) + 2 * variety + rebuilt + 2 * (shared + by_its_road) + has_own_parts
             evidence = name.fill * (quality - _LOST_PART * lost - 4 * (not fit))
-            evidence += name.fill * 4 * (not fit) * max(rebuilt, on_roads, self._looks_like_streets(name, parts))
+            evidence += name.fill * 4 * (not fit) * max(rebuilt, shared, self._looks_like_streets(name, parts))
         is_shown = fit or rebuilt >= _REBUILT or name in self.addresses
         return _Reading(Candidate(rules, fit, evidence, "" if is_shown else VALUES_ALONE), parts, whole, rebuilt)
 
@@ -200,8 +215,7 @@ class _StreetFinder:
             return 1
         kinds = [self._sheet.columns[each.best.sources[0]] for each in parts if "post_type" in each.best.rules]
         rows = Counter(self._sheet.rows([name, *kinds], 2)) if kinds else Counter()
-        commonest = {pair[0]: count for pair, count in reversed(rows.most_common())}
-        return self._variety(name) * max(name.share(is_full_name), sum(commonest.values()) / (rows.total() or 1))
+        return self._variety(name) * max(name.share(is_full_name), _sameness_of_types(rows))
 
     def _soundness(self, rules: Rules) -> float:
         """Up to 4: streets have a type, their parts are on the lists, and no part is left in the name."""
@@ -215,13 +229,16 @@ class _StreetFinder:
         """The shares of the rows in which the parts give the full name, and lack a directional or a type of it."""
         if whole is None:
             return 0, 0
-        rule = Rule((whole.name,), derive="address" if whole in self.addresses else "street")
-        full = self._sheet.street_keys(dict.fromkeys(_SPLIT_KEYS, rule), self._places).to_pylist()
+        full = self._streets(_out_of(whole, "address" if whole in self.addresses else "street"))
         pairs = [(set(own.split()), set(its.split())) for own, its in zip(streets, full, strict=True) if own and its]
         lost = (
             own < its and all(is_directional(each) or is_plain_type(each) for each in its - own) for own, its in pairs
         )
         return share_of(own == its for own, its in pairs), share_of(lost)
+
+
+def _out_of(column: Column, derive: str) -> Rules:
+    return dict.fromkeys(_SPLIT_KEYS, Rule((column.name,), derive=derive))
 
 
 def _score_of_parts(
@@ -232,6 +249,14 @@ def _score_of_parts(
     is_bare = not (stray_part(tidy(name), *(each and tidy(each) for each in parts.values())) or is_full_address(name))
     hides_directional = street_parts.is_type_and_direction(post_type or "")
     return bool(pre_type or post_type) + is_listed + 2 * is_bare - _LOST_PART * hides_directional
+
+
+def _sameness_of_types(rows: Counter[tuple[str, ...]]) -> float:
+    """From 0 to 1, how far a name tells its type. A name that is seen once shows nothing, and nor does a lone type."""
+    with_usual_type = sum({name: count for (name, *_), count in reversed(rows.most_common())}.values())
+    types = Counter(tuple(kinds) for _, *kinds in rows.elements())
+    by_chance = max([len({name for name, *_ in rows}), *types.values()])
+    return (with_usual_type - by_chance) / (rows.total() - by_chance or 1)
 
 
 def _length(column: Column) -> float:

@@ -13,6 +13,13 @@ found AS (
     FROM {{ ALL_FEATURES }} AS f
     JOIN results_layerversion AS v ON v.id = f.version_id
     WHERE f.version_id = ANY({{ versions|integers }}) AND f.identity = {{ text }}
+    {% if ":" in text or "@" in text %}
+    UNION ALL -- A feature whose NGUID has changed keeps its first as its identity.
+    SELECT 0, 0, f.label, v.layer, Box2D(f.geom)
+    FROM {{ ALL_FEATURES }} AS f
+    JOIN results_layerversion AS v ON v.id = f.version_id
+    WHERE f.version_id = ANY({{ versions|integers }}) AND upper(f.nguid) = {{ text }}
+    {% endif %}
     UNION ALL
     SELECT 1, named.rank, point.label, 'ssap', Box2D(point.geom)
     FROM (SELECT street, rank FROM streets UNION SELECT {{ street }}, 0) AS named,
