@@ -111,6 +111,23 @@ def test_two_sets_of_ranges_are_both_shown_with_samples(tmp_path):
     assert 'FromAddr_L is now 101 | 501 | 901. With FromAddr_L = "ACT_L_F_ADD" it would be 111 | 511 | 911.' in text
 
 
+def test_ranges_that_lose_only_by_their_names_are_shown(tmp_path):
+    rows = roads(*BLOCK, more=lambda ranges: dict(zip(("K1", "K2", "K3", "K4"), ranges, strict=True)))
+    for row in rows[::2]:
+        row |= dict.fromkeys(BLOCK, 0)
+    assert unsure(drafted(tmp_path, roads=rows)[0]) == {"FromAddr_L", "ToAddr_L", "FromAddr_R", "ToAddr_R"}
+
+
+def test_a_range_is_known_by_the_start_of_a_name_with_no_gaps(tmp_path):
+    rows = roads(*(f"{start}THEORETIC" for start in ("FROMRIGHT", "TORIGHT", "FROMLEFT", "TOLEFT")))
+    assert values(drafted(tmp_path, roads=rows)[1]["rcl"][:1], *RANGE_KEYS) == [("102", "198", "101", "199")]
+
+
+def test_a_name_that_has_its_type_is_given_no_second(tmp_path):
+    rows = [BLOCK | {"ST_NAME": f"{name} {kind}", "ROADTYPE": "Street", "geom": line} for name, kind, _, line in town()]
+    assert values(drafted(tmp_path, roads=rows)[1]["rcl"][4:5], "name", "legacy_type") == [("Vetch", "DR")]
+
+
 def with_owners(every):
     """One house in so many has an owner who lives elsewhere in the town."""
     rows = houses()

@@ -79,7 +79,8 @@ def choices(candidates: Iterable[Candidate]) -> list[Choice]:
 
     def is_close(rival: Candidate) -> bool:
         beaten_by = [each for each in taken if each.excludes(rival)]
-        return rival.evidence > 0 and sum(each.score - rival.score for each in beaten_by) < CLOSE
+        lost_only_by_name = rival.evidence > sum(each.evidence for each in beaten_by) + CLOSE
+        return lost_only_by_name or (rival.evidence > 0 and sum(each.score - rival.score for each in beaten_by) < CLOSE)
 
     close = [each for each in ranked if each not in taken and is_close(each)]
     return [Choice(best, sorted(filter(best.excludes, close), key=best.shares)) for best in taken]

@@ -64,7 +64,9 @@ def range_fits(name: str) -> dict[str, float]:
     parts = words(name)
     runs = ["".join(parts[start:end]) for start in range(len(parts)) for end in range(start + 1, len(parts) + 1)]
     tails = [plain(name)[start:] for start in range(1, len(plain(name)) - len("lfrom") + 1)]
-    for texts, score in (([plain(name)], SURE), (runs + tails, HINT)):
+    # The FROMLE of FROMLEVEL is no side, so a start must spell its side out.
+    starts = [plain(name)[:end] for end in range(len(plain(name))) if re.search("left|right", plain(name)[:end])]
+    for texts, score in (([plain(name)], SURE), (runs + tails + starts, HINT)):
         if keys := [key for key in RANGE_KEYS if any(_range_pattern(key).fullmatch(text) for text in texts)]:
             return dict.fromkeys(keys, score)
     bare = re.sub(RANGE_WORDS, "", plain(cut_stem(name) or name))

@@ -70,12 +70,12 @@ class _RangeFinder:
         for left, right in product(self._sides("_l"), self._sides("_r")):
             columns = (left.first, left.last, right.first, right.last)
             if len(set(columns)) == len(columns):
-                name = (left.name + right.name) / 2
                 is_named = (
                     min(self._fits[each].get(key, 0) for each, key in zip(columns, RANGE_KEYS, strict=True)) > HALF
                 )
                 is_one_set = len({naming.range_family(each.label) for each in columns}) == 1
-                evidence = self._evidence(left, right) - _UNNAMED * (not is_named)
+                name = (left.name + right.name) / 2 - _UNNAMED * (not is_named)
+                evidence = self._evidence(left, right)
                 evidence += CLOSE * (is_named and is_one_set and evidence > 0)
                 rules = dict(zip(RANGE_KEYS, map(_rule, columns), strict=True))
                 yield Candidate(rules, name, evidence, self._caveat(left, right, is_named=is_named))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from qc import streets
-from qc.addresses.vocabulary import is_directional, is_route_type, is_street_type
+from qc.addresses.vocabulary import is_directional, is_plain_type, is_route_type, is_street_type
 from qc.intake.guesser.choosing import Candidate, Choice, choices
 from qc.intake.guesser.columns import Column, Sheet, Test, pattern, share_of
 from qc.intake.guesser.naming import HALF, is_legacy
@@ -29,6 +29,13 @@ def _is_direction(text: str) -> bool:
 def is_type_and_direction(text: str) -> bool:
     kind, _, direction = text.partition(" ")
     return is_street_type(kind) and is_directional(direction)
+
+
+def ends_in_a_type(text: str) -> bool:
+    """Or in a type and a directional."""
+    words = text.split()
+    ends = words[-1:] if len(words) < 3 or not is_directional(words[-1]) else words[-2:]
+    return len(words) > 1 and any(map(is_plain_type, ends))
 
 
 def _is_type(text: str) -> bool:
@@ -99,7 +106,10 @@ class PartFinder:
         if not (name or is_shown or (is_unmistakable and borne_out is None)):
             return None
         is_in_order = (self.sheet.position(column) < self.sheet.position(self.name)) == key.startswith("pre_")
-        repeats = share_of(places_in(*row) for row in self.sheet.rows([column, self.name], 2))
+        rows = self.sheet.rows([column, self.name], 2)
+        repeats = share_of(
+            places_in(part, text) or (key == "post_type" and ends_in_a_type(text)) for part, text in rows
+        )
         evidence = listed + 0.5 * is_in_order + _usualness(key, column) - 3 * repeats
         if borne_out is not None:
             evidence += 3 * borne_out - 1

@@ -30,9 +30,7 @@ _SPLIT_KEYS = (*STREET_KEYS[1:], *LEGACY_KEYS)
 
 
 def is_full_name(text: str) -> bool:
-    words = text.split()
-    ends = words[-1:] if len(words) < 3 or not is_directional(words[-1]) else words[-2:]
-    return len(words) > 1 and any(map(is_plain_type, ends)) and not is_full_address(text)
+    return street_parts.ends_in_a_type(text) and not is_full_address(text)
 
 
 def is_full_address(text: str) -> bool:
