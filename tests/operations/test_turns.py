@@ -45,7 +45,7 @@ def workers(module_db):
         patch.setenv("NG911QC_CHECKS_AT_ONCE", "1")
         patch.setenv("CELERY_SKIP_CHECKS", "1")
         processes = [psutil.Popen(child.command) for child in server.workers()]
-    yield
+    yield processes
     end(processes, signal.SIGKILL, seconds=5)
     presence.client().flushall()
 
@@ -62,7 +62,7 @@ def large(workers, cast, county_files):
     Proof.objects.all().delete()
     upload.size = LARGE
     upload.save(update_fields=["size"])
-    wait_until(lambda: sum(bool(each.queues) for each in presence.everyone()) == 3, 120, "the workers")
+    wait_until(lambda: sum(bool(each.queues) for each in presence.everyone()) == len(workers), 120, "the workers")
     return upload
 
 
