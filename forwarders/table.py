@@ -23,6 +23,8 @@ MOVED: dict[str, str | None] = {
     "frontend.results.fixes:of_finding": "frontend.results.fix_panel:of_finding",
     "frontend.results.workbench:LASTING": "forwarders.adapters.results:LASTING",
     "qc.convert.names": "qc.street_names",
+    "qc.engine.gate:add_step": "forwarders.adapters.harm:add_step",
+    "qc.engine.harm": "forwarders.adapters.harm",
     "qc.engine.run:log": "qc.engine.workspace:log",
     "qc.engine.templates:identifier": "qc.sql:identifier",
     "qc.fixes.proof:METERS_IN_A_DEGREE": "forwarders.adapters.proof:METERS_IN_A_DEGREE",
@@ -96,6 +98,8 @@ MOVED: dict[str, str | None] = {
     "submissions.uploads.queue:logger": "portal.jobs:logger",
     "submissions.windows.acceptance:failing_layers": "submissions.windows.layers:failing_layers",
     "submissions.windows.acceptance:grade": "submissions.windows.grading:grade",
+    "submissions.windows.gate:added_up": "forwarders.adapters.gate:added_up",
+    "submissions.windows.gate:harms": "forwarders.adapters.gate:harms",
     "submissions.windows.rounds": "submissions.windows.each_region",
     "submissions.windows.services:regrade": "submissions.windows.regrading:regrade",
 }

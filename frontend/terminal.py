@@ -10,13 +10,14 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Column, Table
 from rich.text import Text
 
-from qc.scoring import shortcoming
+from qc.scoring import held_lines, shortcoming, verdict_in_words
 
 _WHY = {
     "missing": "missing",
     "blocked": "whole layer",
     "errored": "errored",
     "lacks": "not fully checked",
+    "to_confirm": "to confirm",
     "waiting": "waits",
 }
 
@@ -60,12 +61,17 @@ def print_summary(console: Console, summary: Mapping[str, Any]) -> None:
         for name, check in summary["checks"].items()
         if check["status"] == "errored"
     ]
-    errors += [f"{each['label']}: {why}" for each in summary["layers"].values() if (why := shortcoming(each))]
+    errors += [
+        f"{each['label']}: {why}"
+        for each in summary["layers"].values()
+        if (why := shortcoming(each | {"to_confirm": ""}))
+    ]
+    errors += held_lines(summary)
     errors += [f"Look at the mapping first. {flood}" for flood in summary.get("floods", ())]
     found = ", ".join(f"{count:,} {severity}" for severity, count in summary["findings"].items())
-    verdict = "meets" if summary["passed"] else "does not meet"
-    for line in (*summary["notes"], *errors, f"The data {verdict} the standard. Findings: {found}."):
-        console.print(line, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    for line in (*summary["notes"], *errors, f"The data {verdict_in_words(summary)}. Findings: {found}."):
+        printable = "".join(c if c.isprintable() else " " for c in line)
+        console.print(printable, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
 def _verdict(passed: bool, why: str = "") -> Text:

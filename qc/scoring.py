@@ -63,20 +63,65 @@ def rescore(
         layer["passed"] &= not layer.get("lacks")
         layer["findings"] = _by_severity(findings, layer=key)
         layer["excepted"] = _count(findings, layer=key, excepted=True)
-    waits = {key: layer.get("waits_for", {}) for key, layer in scored["layers"].items()}
-    held = waiting([key for key, layer in scored["layers"].items() if layer["passed"]], waits, profile)
-    for key, layer in scored["layers"].items():
-        layer |= {"passed": False, "waiting": held[key]} if key in held else {"waiting": ""} if waits[key] else {}
+        for held_back in {"waiting", "to_confirm"} & layer.keys():
+            layer[held_back] = ""
     if scored.get("ali"):
         scored["ali"] |= _score_ali(scored, profile, features)
     if scored.get("msag"):
         scored["msag"]["records_with_errors"] = _count(features, layer="msag")
+        scored["msag"] |= {"passed": not _count(features, layer="msag", whole=True, critical=True)}
     scored["findings"] = _by_severity(findings)
     scored["excepted"] = _count(findings, excepted=True)
-    scored["passed"] = all(
-        layer["passed"] for key, layer in scored["layers"].items() if profile.layers[key].required
-    ) and (not scored.get("ali") or scored["ali"]["passed"])
-    return scored
+    return _settled(scored, profile)
+
+
+def to_confirm(summary: Mapping[str, Any]) -> dict[str, Any]:
+    """By layer, the part of a summary's `held` that the county can confirm."""
+    return {key: hold for key, hold in summary.get("held", {}).items() if hold["by"] == "county"}
+
+
+def confirmed(summary: Mapping[str, Any], profile: Profile, layers: Collection[str] | None = None) -> dict[str, Any]:
+    """The summary once the county has confirmed the changes of these layers, or of all."""
+    agreed = {key: hold for key, hold in to_confirm(summary).items() if layers is None or key in layers}
+    if not agreed:
+        return dict(summary)
+    held = {key: hold for key, hold in summary["held"].items() if key not in agreed}
+    changed = {
+        "held": held,
+        "confirmed": summary.get("confirmed", {}) | agreed,
+        "layers": copy.deepcopy(summary["layers"]),
+    }
+    return _settled(dict(summary) | changed, profile)
+
+
+def asking_to_confirm(hold: Mapping[str, Any]) -> str:
+    first, *others = (change["message"] for change in hold["changes"])
+    more = f" There {'is 1 more change' if len(others) == 1 else f'are {len(others)} more changes'}." if others else ""
+    return f"It waits for the county to confirm a change. {first}{more}"
+
+
+def _settled(summary: dict[str, Any], profile: Profile) -> dict[str, Any]:
+    """Holds back the layers that meet the standard but wait for the county or for each other, and gives the verdict."""
+    layers, unconfirmed = summary["layers"], to_confirm(summary)
+    fit = {key for key, layer in layers.items() if layer["passed"] or layer.get("waiting") or layer.get("to_confirm")}
+    waits = {key: layer.get("waits_for", {}) for key, layer in layers.items()}
+    held = waiting(fit - unconfirmed.keys(), waits, profile)
+    for key in fit:
+        layers[key]["passed"] = key not in held and key not in unconfirmed
+        if waits[key]:
+            layers[key]["waiting"] = held.get(key, "")
+        if key in unconfirmed or "to_confirm" in layers[key]:
+            layers[key]["to_confirm"] = asking_to_confirm(unconfirmed[key]) if key in unconfirmed else ""
+    required = {key for key in layers if profile.layers[key].required}
+    ali_passes = not summary.get("ali") or summary["ali"]["passed"]
+    summary["passed"] = ali_passes and all(layers[key]["passed"] for key in required)
+    if "held" in summary:
+        # An exception for the layer as a whole is staff's agreement.
+        summary["held"] = {
+            key: hold for key, hold in summary["held"].items() if key in unconfirmed or layers[key]["blocked"]
+        }
+        summary["passes_once_confirmed"] = ali_passes and required <= fit - waiting(fit, waits, profile).keys()
+    return summary
 
 
 def waiting(passing: Collection[str], waits: Mapping[str, Mapping[str, str]], profile: Profile) -> dict[str, str]:
@@ -92,11 +137,37 @@ def waiting(passing: Collection[str], waits: Mapping[str, Mapping[str, str]], pr
     return held
 
 
+def verdict_in_words(summary: Mapping[str, Any]) -> str:
+    """What follows "The data"."""
+    if summary["passed"]:
+        return "meets the standard"
+    if summary.get("passes_once_confirmed"):
+        return "meets the standard once its changes are confirmed"
+    return "does not meet the standard"
+
+
+def held_lines(summary: Mapping[str, Any]) -> list[str]:
+    """For each layer that is held or was confirmed, a line on who must agree, and then a line for each change."""
+    lines = []
+    for key, hold in (summary.get("held", {}) | summary.get("confirmed", {})).items():
+        who = "waiting for region staff" if hold["by"] == "staff" else "waiting for the county to confirm"
+        state = who if key in summary["held"] else "confirmed"
+        lines.append(" ".join([f"{summary['layers'][key]['label']}: {state}.", *hold["reasons"]]))
+        lines += [f"  {change['message']}" for change in hold["changes"]]
+    return lines
+
+
+def findings_by_check(summary: Mapping[str, Any]) -> dict[str, int]:
+    """For the checks that ran."""
+    ran = ("passed", "findings")
+    return {name: check["findings"] for name, check in summary["checks"].items() if check["status"] in ran}
+
+
 def shortcoming(layer: Mapping[str, Any]) -> str:
     """Why a layer of a summary does not pass, where its rate and its findings do not tell."""
     if layer.get("lacks"):
         return f"Not fully checked. {' '.join(layer['lacks'])}"
-    return str(layer.get("withheld") or layer.get("waiting") or "")
+    return str(layer.get("withheld") or layer.get("to_confirm") or layer.get("waiting") or "")
 
 
 def _count(tally: Tally, **wanted: object) -> int:

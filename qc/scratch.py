@@ -67,6 +67,11 @@ def with_statistics(script: str) -> str:
     return ";".join(counted)
 
 
+def tables_made(script: str) -> list[str]:
+    """The names, as the script writes them, of the scratch tables that it makes."""
+    return [creates["name"] for creates in map(_CREATES.match, statements(script)) if creates]
+
+
 def with_plain_tables(script: str) -> str:
     """The script with ordinary tables in place of the unlogged ones that it makes by a SELECT. It is for small data.
 

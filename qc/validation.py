@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from qc.fixes import Fix, propose, prove, write_copy
 from qc.intake.model import Source
 from qc.outputs import write_outputs
 from qc.profiles import Profile
+from qc.scoring import findings_by_check
 from qc.scratch import USUAL_SECONDS
 
 REFERENCE_LAYERS = frozenset({"provisioning", "psap"})
@@ -42,10 +44,12 @@ def validate(
     corrected: Path | None = None,
     query_seconds: float = USUAL_SECONDS,
     accept_all: bool = False,
+    confirm: bool = False,
 ) -> dict[str, Any]:
     """Writes the outputs into `out`, and returns the summary.
 
-    `corrected` is a zip for a copy with the safe fixes, or with `accept_all` every proven one.
+    `corrected` is a zip for a copy with the safe fixes, or with `accept_all` every proven one. `confirm` is the
+    county's agreement to the changes since `files.previous`.
     """
     if accept_all and not corrected:
         raise CannotCheck("--accept-all says which fixes go into the corrected copy; name that with --corrected.")
@@ -60,7 +64,10 @@ def validate(
     with ExitStack() as stack:
         if files.previous:
             earlier = Request([Source(files.previous, files.previous.name, mapping=mapping)], profile)
-            request = replace(request, previous=stack.enter_context(load_features(earlier, dsn, scratch=scratch)))
+            previous = stack.enter_context(load_features(earlier, dsn, scratch=scratch))
+            with_reference = [*sources[: bool(files.reference)], *earlier.sources]
+            findings = cache(partial(_findings, replace(request, sources=with_reference), dsn, scratch))
+            request = replace(request, previous=previous, earlier_findings=findings, confirmed=confirm)
         run = stack.enter_context(run_checks(request, dsn, scratch=scratch, on_progress=on_progress))
         own = sources[-1]
         fixes = propose(run, [key for key, layer in run.layers.items() if layer.source is own])
@@ -74,6 +81,11 @@ def validate(
         run.summary["fixes"] = _figures(fixes, reached)
         write_outputs(run, out, files.data.name, fixes)
         return run.summary
+
+
+def _findings(request: Request, dsn: str, scratch: Path | None) -> dict[str, int]:
+    with run_checks(request, dsn, scratch=scratch) as run:
+        return findings_by_check(run.summary)
 
 
 def _figures(fixes: list[Fix], reached: dict[str, dict[str, Any]]) -> dict[str, Any]:

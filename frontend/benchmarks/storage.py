@@ -12,6 +12,7 @@ from django.db import connection
 
 from frontend.benchmarks import stage
 from frontend.benchmarks.bench import measured, ogr2ogr_seconds
+from qc.engine import gate
 from qc.synthetic import extremes
 
 CASES = {"usual": extremes.usual, "along-roads": extremes.along_roads}
@@ -44,6 +45,17 @@ def run(options: dict[str, Any]) -> None:
                 f"{database:.0f} MB of database, {stored:.0f} MB of files. {sum(passed)} of {len(passed)} layers pass.",
                 flush=True,
             )
+            if gate.DIFFERENCES in upload.summary["preparation"]:
+                print(_comparing(upload.summary), flush=True)
+
+
+def _comparing(summary: dict[str, Any]) -> str:
+    """Steps run side by side, so their times add up to more than the check's."""
+    steps = summary["preparation"]
+    seconds = steps[gate.DIFFERENCES] + steps[gate.TABLE]
+    all_steps = sum(steps.values()) + sum(check["seconds"] for check in summary["checks"].values())
+    shares = f"{seconds / all_steps:.1%} of the check's steps, {seconds / summary['seconds']:.1%} of its time"
+    return f"    Comparing it with the data in use: {seconds:.1f} s, {shares}."
 
 
 def _megabytes() -> tuple[float, float]:

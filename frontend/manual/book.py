@@ -13,7 +13,7 @@ FOLDER = Path(__file__).with_name("pages")
 CONTENTS = {
     "Start here": ("first-upload", "first-release", "psap", "glossary", "messages"),
     "For counties": ("coordinator", "mappings", "fixes", "edits", "arcgis-pro", "ali-desk", "duties", "files"),
-    "The rules": ("scoring", "checks", "profiles"),
+    "The rules": ("scoring", "changes", "checks", "profiles"),
     "For the region": ("region-staff", "security", "deployment", "command-line", "api", "performance", "architecture"),
 }
 EXPLAINED_IN = {

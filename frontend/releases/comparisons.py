@@ -18,6 +18,7 @@ from frontend.results.maps import geojson
 from submissions.releases import border_roads, impact, services
 from submissions.releases.models import AffectedAddress, BorderRoad, EdgeCheck, EdgeFinding, Impact
 from submissions.uploads.models import Upload
+from submissions.windows.layers import layer_labels
 
 PAGE_SIZE = 100
 
@@ -59,8 +60,11 @@ def _impact(request: SignedInRequest, **owner: object) -> dict[str, Any]:
     )
     page = Paginator(rows.filter(group=chosen.number if chosen else 0), PAGE_SIZE).get_page(request.GET.get("page"))
     kind = "critical" if chosen and chosen.is_severe else "significant"
+    owner_of_work = work and (work.upload or work.release)
+    labels = layer_labels(owner_of_work.profile, [each.layer for each in groups]) if owner_of_work else []
     return {
         "work": work,
+        "labeled_groups": list(zip(groups, labels, strict=True)),
         "totals": impact.totals(rows),
         "groups": groups,
         "chosen": chosen,

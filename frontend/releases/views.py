@@ -100,6 +100,9 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
         "left_out": [(each, left_out[each]) for each in services.LEFT_OUT[1:] if each in left_out],
         "conflicts": EdgeFinding.objects.visible_to(user).unsettled().filter(release=release).count(),
         "affected": impact.totals(AffectedAddress.objects.visible_to(user).filter(impact__release=release)),
+        "confirmations": services.confirmations(release)
+        .visible_to(user)
+        .select_related("agency", "upload", "confirmed_by"),
         "publications": release.publications.select_related("by"),
     }
     return render(request, "releases/detail.html", frame(request, release) | context)

@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from frontend.forms import SignedInRequest
-from frontend.results import edit_list
+from frontend.results import edit_list, held
 from frontend.results.pages import frame, visible_upload
 from qc.checks import CATALOGUE
 from submissions.ali.models import ChangeRequest
@@ -69,7 +69,7 @@ def page(request: SignedInRequest, pk: UUID) -> HttpResponse:
             for status in ("errored", "findings", "passed", "skipped")
         },
     }
-    return render(request, "results/overview.html", context)
+    return render(request, "results/overview.html", context | held.context(upload, context["summary"]))
 
 
 def _layer_rows(upload: Upload, summary: dict[str, Any], layers: list[LayerScore]) -> list[LayerRow]:

@@ -21,6 +21,9 @@ _EFFECTS = {
     "rangeless": "would lose their range",
     "rerouted": "would get another responder",
     "rezoned": "would get another zone",
+    "without_point": "would lose their point",
+    "readdressed": "would get another name, number or place name",
+    "moved": "would be found in another place",
 }
 
 register = template.Library()
@@ -30,11 +33,12 @@ register.filter(quarter_name)
 @register.inclusion_tag("windows/upload_in_the_month.html", takes_context=True)
 def upload_in_the_month(context: Any, upload: Upload) -> dict[str, Any]:
     """Whether the upload is submitted or decided on, and what to know before it is."""
-    affected = impact.totals(AffectedAddress.objects.filter(impact__upload=upload))
+    affected = impact.totals(AffectedAddress.objects.filter(impact__upload=upload, kind=AffectedAddress.Kind.ADDRESS))
     shown = {
         "upload": upload,
         "summary": context["summary"],
         "can_edit": context["can_edit"],
+        "unconfirmed": context.get("unconfirmed"),
         "conflicts": upload.edge_findings.unsettled().count(),
         "effects": [(words, affected[key]) for key, words in _EFFECTS.items() if affected[key]],
     }
@@ -46,7 +50,7 @@ def upload_in_the_month(context: Any, upload: Upload) -> dict[str, Any]:
     standings = {each: ledger.standing(upload.agency, each.month) for each in submissions}
     shown["submissions"] = [(each, standings[each].timing(each)) for each in submissions]
     if submissions and submissions[-1].upload == upload and not submissions[-1].recheck_id:
-        shown["outcome"] = outcome(submissions[-1], ledger)
+        shown["outcome"] = outcome(submissions[-1], ledger, briefly=True)
     try:
         place = placement(upload, ledger)
     except ValidationError as refusal:
@@ -57,10 +61,11 @@ def upload_in_the_month(context: Any, upload: Upload) -> dict[str, Any]:
                 return shown
             place, shown["overtaken_by"] = replace(place, counts_at=each.counts_at), standings[each].latest
     graded = ledger.standing(upload.agency, place.window.month).graded
-    if graded and graded.passed and not context["summary"]["passed"] and place.counts_at <= place.window.closes_at:
+    can_pass = context["summary"]["passed"] or context["summary"].get("passes_once_confirmed")
+    if graded and graded.passed and not can_pass and place.counts_at <= place.window.closes_at:
         shown["undoes"] = (
             f"{graded.upload.file_name} is submitted and meets the standard. "
             f"This file would be graded in its place, and {place.window.month:%B} would fail."
         )
     coming = ledger.window(upload.agency, ledger.calendar.next_closing(ledger.now))
-    return shown | {"place": place, "coming": coming, "now": ledger.now, "is_outdated": is_outdated(upload)}
+    return shown | {"place": place, "coming": coming, "can_pass": can_pass, "is_outdated": is_outdated(upload)}

@@ -12,6 +12,7 @@ urlpatterns = [
     path("counties/<slug:slug>/layers/", county.layers, name="layers"),
     path("ali-extracts/<int:pk>/", county.download_extract, name="extract"),
     path("uploads/<uuid:pk>/submit/", submitting.submit, name="submit"),
+    path("uploads/<uuid:pk>/confirm/", submitting.confirm, name="confirm"),
     path("uploads/<uuid:pk>/decide/", submitting.decide, name="decide"),
     path("calendar/", calendar.first, name="calendars"),
     path("calendar/<slug:slug>/", calendar.page, name="calendar"),

@@ -46,6 +46,8 @@ class Check:
     """It is one standard's rule, and runs only under a profile that lists it in `enabled`."""
     one_row: str = ""
     """What its findings share when they are one decision: see macros/rows.sql."""
+    runs_last: bool = False
+    """It rests on what the other checks found."""
 
     @property
     def template(self) -> str:

@@ -1,8 +1,8 @@
 """Turns a request into steps. A template names the tables that it reads, and so declares what it needs."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import NoReturn
 
 import psycopg
@@ -18,6 +18,7 @@ from qc.engine.sent import SentLayer
 from qc.errors import CannotCheck
 from qc.intake.model import FoundLayer
 from qc.profiles import Severity
+from qc.routing import limits
 from qc.sql import identifier
 
 Load = Callable[[str, psycopg.Connection], None]
@@ -48,6 +49,11 @@ class Job:
     lacks: tuple[str, ...] = ()
     """What the standard asks for and the check had to do without."""
 
+    @property
+    def name(self) -> str:
+        """Its step's."""
+        return f"{self.check.id} {self.layer}"
+
 
 class Plan:
     def __init__(self, request: Request, found: Mapping[str, FoundLayer], schema: str, load: Load) -> None:
@@ -62,6 +68,7 @@ class Plan:
         self.amended_by: dict[str, str] = {}
         """By layer key, the step that changes the loaded features. What is planned from then on waits for it."""
         self._borrowed: dict[str, Markup] = {}
+        self._statements: dict[str, str] = {}
         # The largest layer heads the longest chain of steps, so it loads first.
         for key in sorted(found, key=lambda key: -found[key].features):
             if self.layers[key].present:
@@ -89,11 +96,31 @@ class Plan:
 
     def add(self, name: str, template: str, stage: Stage, title: str, **context: object) -> Step:
         needs: set[str] = set()
-        statement = self.render(template, needs, **context)
+        statement = self._statements[name] = self.render(template, needs, **context)
         if self.is_small and not self.has_replicas:
             statement = scratch.with_plain_tables(statement)
         self.steps[name] = Step(stage, title, lambda connection: connection.execute(statement.encode()), needs)
         return self.steps[name]
+
+    def redo(self, jobs: Iterable[Job], tables: Collection[str], template: str, **context: object) -> None:
+        """Plans a template that changes these prepared tables, and then these jobs again, as far as they read them."""
+
+        @cache
+        def is_stale(name: str) -> bool:
+            return any(need in tables or is_stale(need) for need in self.steps[name].needs)
+
+        stale_jobs = [job for job in jobs if is_stale(job.name)]
+        stale = [job.name for job in stale_jobs]
+        for name in stale:  # The list grows as it is read.
+            stale += [need for need in self.steps[name].needs if is_stale(need) and need not in (*stale, *tables)]
+        made = [table for name in stale for table in scratch.tables_made(self._statements.get(name, ""))]
+        made += [identifier(name) for name in stale if name not in self._statements]  # Those that Python derives.
+        context |= {"made": made, "jobs": stale_jobs, "body": template}
+        self.add("redo", "redo.sql", "preparing", "Earlier data", **context).vital = True
+        for name in stale:
+            step = self.steps[name]
+            step.ended, step.error = False, ""
+            step.needs.add("redo")
 
     def render(self, template: str, needs: set[str], **context: object) -> str:
         """The template's SQL. The prepared tables that it reads are planned, and added to `needs`."""
@@ -104,6 +131,7 @@ class Plan:
             request=self.request,
             profile=self.request.profile,
             tolerance=self.request.profile.tolerances,
+            limits=limits,
             schema=self.schema,
             layers=self.layers,
             is_planned=self.steps.__contains__,

@@ -25,12 +25,14 @@ class StoredLayer:
     the effective date."""
     hashes: str = ""
     """A SELECT of `object_id` and `hash` alone, where that is quicker still. Without hashes, all count as changed."""
+    lookup: str = ""
+    """A SELECT like `sql` of the one feature whose ID is `chosen.object_id`, where an index makes that quick."""
 
     def bound(self, connection: psycopg.Connection[Any]) -> "StoredLayer":
         """The same with its parameters written in, and with all three statements."""
         sql = psycopg.ClientCursor(connection).mogrify(self.sql.encode(), self.params or None)
         brief = self.brief or f"SELECT *, NULL::uuid AS hash FROM ({sql}) AS f"
-        return StoredLayer(sql, (), brief, self.hashes or f"SELECT object_id, hash FROM ({brief}) AS f")
+        return StoredLayer(sql, (), brief, self.hashes or f"SELECT object_id, hash FROM ({brief}) AS f", self.lookup)
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,19 @@ class Neighbor:
     nguid_domains: Sequence[str] = ()
     ground: StoredLayer | None = None
     """A boundary layer that covers it."""
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Layers that were in use at an earlier time, since which small losses may have added up."""
+
+    since: str
+    """Begins a sentence, as in "In the last year, "."""
+    percent: float
+    """Of the addresses, how many may be lost since then."""
+    layers: Mapping[str, StoredLayer]
+    lost: Mapping[str, int]
+    """By layer, the addresses that its later versions lost, up to the one in use."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +96,11 @@ class Request:
     earlier: Mapping[str, StoredLayer] | None = None
     """Where a feature whose ID has changed is looked for, if not in `previous`: the county's recent features, with a
     further column `age` that is 0 for the newest."""
+    earlier_findings: Callable[[], Mapping[str, int]] = dict
+    """By check, how many findings `previous` has. It is called only if they may have leapt."""
+    baselines: Sequence[Baseline] = ()
+    confirmed: bool = False
+    """The county agrees to the changes that it could confirm."""
 
     @property
     def day(self) -> date:

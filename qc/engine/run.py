@@ -12,10 +12,11 @@ from typing import Any
 
 import psycopg
 
+from qc.checks import CATALOGUE
 from qc.engine import findings, gate, lasting, lineage, templates
 from qc.engine.alignment import Alignment
 from qc.engine.database import SCHEMA_PREFIX, connect
-from qc.engine.plan import Plan
+from qc.engine.plan import Job, Plan
 from qc.engine.request import Progress, Request, StoredLayer
 from qc.engine.schedule import Scheduler
 from qc.engine.summary import describe
@@ -24,7 +25,7 @@ from qc.intake import Intake, open_sources
 from qc.intake.model import FoundLayer
 from qc.profiles.model import Profile
 from qc.rows import FLOODS, floods
-from qc.scoring import rescore
+from qc.scoring import confirmed, rescore
 from qc.scratch import seconds_allowed
 from qc.sql import identifier
 
@@ -71,6 +72,12 @@ class Run:
     def findings_sql(self) -> str:
         return f"SELECT * FROM {identifier(self.schema, 'finding')}"
 
+    @property
+    def differences(self) -> str:
+        """The table of what it changes against the data in use, as `qc.routing` makes it. Empty if there is none."""
+        step = self.plan.steps.get(gate.DIFFERENCES) if self.plan else None
+        return identifier(self.schema, gate.DIFFERENCES) if step and not step.error else ""
+
     def features_sql(self, key: str) -> str:
         return self.features[key]
 
@@ -90,18 +97,20 @@ def run_checks(
         lineage.add_steps(plan)
         lasting.add_keeping(plan)
         lasting.add_previous(plan)
-        gate.add_step(plan)
-        jobs = plan.add_checks()
+        the_gate = gate.Gate(plan)
         for key, layer in plan.layers.items():
             if layer.present:
                 plan.table(set(), "identity", key)
-        perform()
+        jobs = _check(plan, perform, the_gate)
         findings.add_steps(plan)
         _plan_features(plan, run)
         perform()
         with run.borrow() as connection, connection.cursor() as cursor:
             systems = run.alignment.describe(connection)
-            facts = describe(plan, jobs, [*intake.notes, *run.alignment.notes(systems)], cursor, systems)
+            facts = describe(
+                plan, jobs, [*intake.notes, *run.alignment.notes(systems), *the_gate.notes], cursor, systems
+            )
+            facts |= the_gate.facts()
             scored = (
                 f"SELECT check_id, severity, layer, object_id, waived_by <> '' AS excepted FROM ({run.findings_sql}) f"
             )
@@ -109,8 +118,22 @@ def run_checks(
             if any("own_names" in layer for layer in run.summary["layers"].values()):
                 cursor.execute(templates.render("reported.sql", checks=list(FLOODS)).encode())
                 run.summary["floods"] = floods(run.summary, cursor.fetchall())
+        if request.confirmed:
+            run.summary = confirmed(run.summary, request.profile)
         run.summary["seconds"] = round(time.perf_counter() - started, 2)
         yield run
+
+
+def _check(plan: Plan, perform: Callable[[], None], the_gate: gate.Gate) -> list[Job]:
+    jobs = plan.add_checks(lambda check, _: not check.runs_last)
+    perform()
+    the_gate.add_decision(jobs)
+    jobs += plan.add_checks(lambda check, _: check.runs_last)
+    perform()
+    the_gate.judge_beside_those_in_use(jobs)
+    perform()
+    order = list(CATALOGUE)
+    return sorted(jobs, key=lambda job: order.index(job.check.id))
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from psycopg.rows import dict_row
 
 from qc.engine import Run
 from qc.engine.plan import Skip
+from qc.engine.templates import ADDRESSED
 from qc.fixes import unmapped
 from qc.fixes.clashes import without_clashes
 from qc.fixes.model import RULES, Change, Fix
@@ -22,6 +23,9 @@ def propose(run: Run, editable: Collection[str]) -> list[Fix]:
     plan = run.plan
     assert plan
     editable = [key for key in editable if key in run.layers and not run.layers[key].dissolved_by]
+    # No fix takes a value from a boundary that is held. For one that waits for staff, the run has the version in use.
+    held = {key: hold["by"] for key, hold in run.summary.get("held", {}).items() if key not in ADDRESSED}
+    editable = [key for key in editable if held.get(key) != "staff"]
     layers = [
         each for key, each in plan.layers.items() if key in editable and each.present and key not in RECORD_LAYERS
     ]
@@ -31,9 +35,8 @@ def propose(run: Run, editable: Collection[str]) -> list[Fix]:
     unmapped.add_step(run, editable)
     for rule, title in RULES.items():
         try:
-            step = plan.add(
-                f"fix {rule}", "sql/rule.sql", "scoring", title, rule=rule, editable=list(editable), ONE_WAY=ONE_WAY
-            )
+            context = {"rule": rule, "editable": list(editable), "held": held, "ONE_WAY": ONE_WAY}
+            step = plan.add(f"fix {rule}", "sql/rule.sql", "scoring", title, **context)
         except Skip:
             continue
         step.needs.add("proposing")

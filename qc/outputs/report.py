@@ -14,7 +14,7 @@ from qc.engine.templates import RENDERER
 from qc.intake.parts import in_source
 from qc.outputs.tables import ORDER
 from qc.rows import Row
-from qc.scoring import SEVERITIES, shortcoming
+from qc.scoring import SEVERITIES, held_lines, shortcoming, verdict_in_words
 from qc.sql import Renderer
 
 LISTED = 50
@@ -25,7 +25,9 @@ LARGEST = 10
 
 _STATEMENTS = Renderer(Path(__file__).parent, like=RENDERER)
 _PAGES = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
-_PAGES.filters.update(number="{:,}".format, shortcoming=shortcoming)
+_PAGES.filters.update(
+    number="{:,}".format, shortcoming=shortcoming, held_lines=held_lines, verdict_in_words=verdict_in_words
+)
 
 
 def write_report(run: Run, path: Path, title: str) -> None:

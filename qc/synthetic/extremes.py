@@ -78,12 +78,18 @@ def ten_roads(folder: Path) -> Written:
 
 
 def _edit(county: County) -> None:
-    """A month's work: one point in a hundred is moved, and one road changed. A reload then renumbers every feature."""
-    shapes = county.layers["ssap"].column("geom")
-    shapes[::100] = shapely.transform(shapes[::100], lambda places: places + 0.1)
-    county.layers["rcl"].column("speed_limit")[::100] = 20
+    """A month's work: one point and one road in a hundred are edited. A reload then renumbers every feature."""
+    points, roads = county.layers["ssap"], county.layers["rcl"]
+    shapes = points.column("geom")
+    shapes[::100] = shapely.transform(shapes[::100], lambda places: places + 2)
+    for point in (points[index] for index in range(0, len(points), 1000)):
+        point["number"] = point["number"] and point["number"] + 2
+    roads.column("speed_limit")[::100] = 20
+    for road in (roads[index] for index in range(0, len(roads), 500)):
+        road["to_l"] = road["to_l"] and max(road["from_l"], road["to_l"] - 2)
     for key in ("ssap", "rcl"):
         county.layers[key].column("updated")[::100] = datetime(2025, 6, 2, 12)
+    points.keep(np.arange(len(points)) % 1000 != 500)
     for table in county.layers.values():
         table.keep(np.roll(np.arange(len(table)), len(table) // 3 + 1))
 

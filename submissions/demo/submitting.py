@@ -39,7 +39,8 @@ def upload(stage: Stage, edition: Edition, month: date, submit: bool = True) -> 
     if edition.month == MONTHS and edition.county == "blanco":
         proving.ask_for(sent)  # This is the upload that a visitor finds waiting to be fixed.
     if submit:
-        windows.submit(sent, sent.uploaded_by, stage.now + timedelta(minutes=10))
+        why = "The two ambulance services agreed on a new line." if edition.county == "hays" else ""
+        windows.submit(sent, sent.uploaded_by, stage.now + timedelta(minutes=10), confirm=why)
 
 
 def _receive(stage: Stage, edition: Edition, month: date) -> Upload:

@@ -8,7 +8,8 @@ from submissions.features.statements import OWN, READING
 
 
 def stored_layer(version: LayerVersion) -> StoredLayer:
-    return StoredLayer(str(READING.whole(version.pk)), brief=str(READING.brief(version.pk)))
+    lookup = str(READING.by_object(version.pk, "chosen.object_id"))
+    return StoredLayer(str(READING.whole(version.pk)), brief=str(READING.brief(version.pk)), lookup=lookup)
 
 
 def recent_features(versions: Sequence[LayerVersion]) -> StoredLayer:

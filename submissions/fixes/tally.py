@@ -200,7 +200,7 @@ class Tally:
         waits = {key: layer.get("waits_for", {}) for key, layer in layers.items()}
         held = waiting(passing, waits, self._upload.profile)
         return {
-            key: replace(scores[key], shortcoming=shortcoming(layer | {"waiting": held.get(key, "")}))
+            key: replace(scores[key], shortcoming=shortcoming(layer | {"waiting": held.get(key, ""), "to_confirm": ""}))
             for key, layer in layers.items()
         }
 

@@ -23,7 +23,7 @@ from submissions.mappings import services as mappings
 from submissions.pipeline import notices, proving
 from submissions.pipeline.attempts import Attempt, run_once
 from submissions.pipeline.inputs import Inputs
-from submissions.releases import services as releases
+from submissions.releases import impact, neighbours
 from submissions.results.store import store_run
 from submissions.uploads.models import Upload
 from submissions.uploads.signals import upload_checked
@@ -91,16 +91,20 @@ def _store(attempt: Attempt[Upload], inputs: Inputs, run: Run, kept: dict[str, k
             product_version=__version__,
             region_boundaries=inputs.boundaries if inputs.reference else None,
         )
-        _follow(upload)
+        _follow(upload, run.differences)
 
 
-def _follow(upload: Upload) -> None:
-    """All that follows from a checked upload, in order."""
+def _follow(upload: Upload, differences: str) -> None:
+    """All that follows from a checked upload, in order. `differences` is as `Run` has it."""
     now = upload.finished_at or timezone.now()
+    if differences:
+        impact.keep_from_check(upload, differences, now)
     windows.upload_checked(upload)
     following.follow_upload(upload, now)
     ali_requests.follow_upload(upload, now)
-    releases.compare_upload(upload, now)
+    neighbours.request_for_upload(upload, now)
+    for submission in upload.monthly_submissions.all():
+        impact.follow_submission(submission)
     proving.follow(upload)
     carried_edits.follow(upload)
     upload_checked.send(Upload, upload=upload, now=now)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +84,11 @@ class Inputs:
             nguid_domains=tuple(agency.nguid_domains),
             today=self.upload.received_at.astimezone(self.upload.region.zone).date(),
             secret=salted_hmac("ng911qc.telephone-numbers", str(agency.pk), algorithm="sha256").digest(),
-            previous={key: stored_layer(version) for key, version in self.baseline.items() if key != "msag"},
+            previous={key: stored_layer(version) for key, version in self.baseline.items()},
+            earlier_findings=partial(dict, gate.findings_of(self.baseline)),
+            baselines=gate.baselines(agency, agency.acceptances.in_force(), self.upload.received_at),
+            # Boundaries that are sent on their own are put before staff in any case.
+            confirmed=self.upload.kind != Upload.Kind.DATA,
             earlier=earlier_features(self.upload, self.profile.layers, self.versions, self.baseline),
             reference=self.reference,
             in_force_on=gate.release_day(agency, self.upload.received_at),

@@ -9,7 +9,7 @@ from portal.accounts.models import User
 from portal.mail.notify import notify
 from portal.tenancy.models import Agency, Region
 from portal.tenancy.people import coordinators
-from qc.scoring import shortcoming
+from qc.scoring import held_lines, shortcoming, verdict_in_words
 from submissions.results.verdicts import verdict, whole_layer_faults
 from submissions.uploads.models import Job, RegionBoundaries, Upload
 
@@ -17,7 +17,7 @@ from submissions.uploads.models import Job, RegionBoundaries, Upload
 def verdict_lines(summary: dict[str, Any], faults: Mapping[str, str] | None = None) -> list[str]:
     """The verdict, then a line for each layer and for the ALI, then what the check noticed."""
     said = faults or {}
-    lines = ["The data meets the standard." if summary["passed"] else "The data does not meet the standard."]
+    lines = [f"The data {verdict_in_words(summary)}."]
     for key, layer in summary["layers"].items():
         if not layer["features"]:
             lines.append(f"{layer.get('label', key)}: no features, {_outcome(layer, said.get(key))}")
@@ -27,19 +27,20 @@ def verdict_lines(summary: dict[str, Any], faults: Mapping[str, str] | None = No
     if ali := summary.get("ali"):
         matches = f"{ali['road_matches']:,} match a road and {ali['address_matches']:,} an address point"
         lines.append(f"ALI: of {ali['records']:,} records, {matches}, {_outcome(ali, said.get('ali'))}")
-    return lines + summary.get("notes", [])
+    return lines + held_lines(summary) + summary.get("notes", [])
 
 
 def _outcome(part: dict[str, Any], fault: str | None) -> str:
+    if part.get("to_confirm"):
+        return "passes once its changes are confirmed"
     why = shortcoming(part) or fault or "A finding about it as a whole is open." * part.get("blocked", False)
     return "passes" if part["passed"] else f"FAILS. {why}" if why and not part.get("missing") else "FAILS"
 
 
 def checked(upload: Upload) -> None:
     summary = verdict(upload)
-    outcome = "meets the standard" if summary["passed"] else "does not meet the standard"
     headline, *details = verdict_lines(summary, whole_layer_faults(upload))
-    _tell(upload, outcome, "\n".join([headline, "", *details]))
+    _tell(upload, verdict_in_words(summary), "\n".join([headline, "", *details]))
 
 
 def needs_answer(upload: Upload) -> None:

@@ -9,10 +9,12 @@ from submissions.uploads.services import Refused, receive
 from submissions.windows.services import submit_when_checked
 
 
-def send(agency: Agency, user: User, *, kind: str, submit: bool, **sent: Any) -> Upload:
+def send(agency: Agency, user: User, *, kind: str, submit: bool, confirm: str = "", **sent: Any) -> Upload:
     if submit and kind != Upload.Kind.DATA:
         raise Refused("Boundaries sent on their own get a decision from staff, and are not submitted for a month.")
+    if confirm and not submit:
+        raise Refused("Only a file that is submitted can be confirmed. Submit it too, or leave out the confirmation.")
     upload = receive(agency, user, kind=kind, **sent)
     if submit:
-        submit_when_checked(upload, user)
+        submit_when_checked(upload, user, confirm=confirm)
     return upload

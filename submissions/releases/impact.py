@@ -1,24 +1,26 @@
-"""Routing impact: the addresses whose calls an upload or a release would send elsewhere, or no longer validate."""
+"""Routing impact: keeps and sums up the differences that `qc.routing` finds for an upload or a release."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from django.db import transaction
-from django.db.models import Count, Q, QuerySet
+from django.db import connection, transaction
+from django.db.models import Case, Count, Max, Min, Q, QuerySet, TextField, When
+from django.db.models.lookups import Exact
 from django.utils import timezone
 
-from portal.tenancy.models import Agency
-from qc.engine.templates import ADDRESSED
-from qc.profiles.model import Profile
+from qc.routing import aspects
+from qc.routing.comparison import Features, comparing
 from submissions.features.models import LayerVersion
 from submissions.releases import work
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import AffectedAddress, Impact, Release
-from submissions.releases.statements import SERVICE_NAMES, SERVICES, ZONED, execute, workspace
+from submissions.releases.statements import SERVICE_NAMES, SERVICES, ZONED, execute, render
 from submissions.uploads.models import Upload
-from submissions.windows.models import Acceptance
+from submissions.windows import gate
+from submissions.windows.models import Acceptance, MonthlySubmission
+
+_OLD_EFFECTS = {"": "No longer validates", "range": "Loses its road range"}
 
 
 @dataclass(frozen=True)
@@ -28,14 +30,19 @@ class Group:
     number: int
     cause: str
     service: str
-    before: str
-    after: str
+    before: str | None
+    """None, like `after`, where its addresses have several values."""
+    after: str | None
     addresses: int
     ali_records: int
+    layer: str = ""
+    """The one that made the difference. Like `aspect`, it is empty in an impact from before release 1.2.0."""
+    aspect: str = ""
+    is_loss: bool = False
 
     @property
     def is_severe(self) -> bool:
-        return not self.after
+        return self.is_loss if self.aspect else not self.after
 
     @property
     def cause_label(self) -> str:
@@ -43,36 +50,58 @@ class Group:
 
     @property
     def effect(self) -> str:
-        if not self.service:
-            return "No longer validates"
-        if self.service == "range":
-            return "Loses its road range"
-        if self.service == "esz":
-            return f"Zone: from {self.before or 'none'} to {self.after or 'none'}"
-        return f"{SERVICE_NAMES[self.service]}: from {self.before or 'nobody'} to {self.after or 'nobody'}"
+        name = {**SERVICE_NAMES, "esz": "Zone"}.get(self.aspect or self.service)
+        if name and self.before is not None and self.after is not None:
+            nobody = "none" if self.service == "esz" else "nobody"
+            return f"{name}: from {self.before or nobody} to {self.after or nobody}"
+        if self.service in _OLD_EFFECTS and self.is_severe:
+            return _OLD_EFFECTS[self.service]
+        return "W" + aspects.effect(self.aspect, self.before, self.after, is_loss=self.is_loss)[1:]
 
 
 def groups(rows: QuerySet[AffectedAddress]) -> list[Group]:
-    counted = rows.order_by("group").values_list("group", "cause", "service", "before", "after")
-    kinds = {kind: Count("id", filter=Q(kind=kind)) for kind in AffectedAddress.Kind.values}
-    return [Group(*each) for each in counted.annotate(**kinds)]
+    def shared(name: str) -> Case:
+        return Case(When(Exact(Min(name), Max(name)), then=Min(name)), output_field=TextField())
+
+    counts = {kind: Count("id", filter=Q(kind=kind)) for kind in ("address", "ali")}
+    counted = rows.order_by("group").values("group", "cause", "service", "layer", "aspect", "is_loss")
+    columns = ("group", "cause", "service", "old", "new", "address", "ali", "layer", "aspect", "is_loss")
+    return [
+        Group(*row)
+        for row in counted.annotate(old=shared("before"), new=shared("after"), **counts).values_list(*columns)
+    ]
 
 
 def totals(rows: QuerySet[AffectedAddress]) -> dict[str, int]:
-    """Each address counts once, however many of its responders change."""
+    """Each address counts once, however much of its answer changes."""
 
     def distinct(condition: Q) -> Any:
         return Count("subject", distinct=True, filter=condition)
 
-    return rows.aggregate(
+    return rows.exclude(kind=AffectedAddress.Kind.AREA).aggregate(
         addresses=distinct(Q(kind=AffectedAddress.Kind.ADDRESS)),
         ali_records=distinct(Q(kind=AffectedAddress.Kind.ALI)),
         invalid=distinct(Q(service="")),
-        rerouted=distinct(Q(service__in=SERVICES)),
+        rerouted=distinct(Q(service__in=SERVICES) | Q(service__startswith="esz.")),
         rezoned=distinct(Q(service="esz")),
         unserved=distinct(Q(service__in=ZONED, after="")),
         rangeless=distinct(Q(service="range")),
+        without_point=distinct(Q(service="point")),
+        readdressed=distinct(Q(service__in=aspects.PARTS)),
+        moved=distinct(Q(service__in=("place", "range_place", "side"))),
     )
+
+
+def keep_from_check(upload: Upload, table: str, now: datetime) -> None:
+    """An upload's impact is the very table by which its check judged it."""
+    Impact.objects.filter(upload=upload).delete()
+    _keep(Impact.objects.create(upload=upload, as_of=now, status=Impact.Status.READY), table)
+
+
+def follow_submission(submission: MonthlySubmission) -> None:
+    """If it was tried again because the data in use had changed, its impact is worked out again too."""
+    if submission.compared_with not in (None, submission.upload.summary.get("compared_with")):
+        request_for_upload(submission.upload, submission.submitted_at)
 
 
 @transaction.atomic
@@ -83,11 +112,10 @@ def request_for_upload(upload: Upload, now: datetime | None = None) -> Impact | 
     earlier = Impact.objects.filter(upload=upload)
     if waiting := earlier.filter(status=Impact.Status.BUILDING).first():
         return waiting
-    baseline = Release.objects.filter(is_current=True, layers__agency=upload.agency).first()
-    if not baseline and not _accepted_before(upload, now):
+    if not _in_use(upload, now):
         return None
     earlier.delete()
-    impact = Impact.objects.create(upload=upload, baseline=baseline, as_of=now)
+    impact = Impact.objects.create(upload=upload, as_of=now)
     work.send_on_commit(impact)
     return impact
 
@@ -98,50 +126,48 @@ def assess(impact_id: int) -> None:
 
 
 def assess_release(release: Release) -> None:
-    """A first release has no impact. Call it within `workspace`, after the statement `redrawn`."""
+    """A first release has no impact."""
     if not release.previous:
         return
     impact = Impact.objects.create(
         release=release, baseline=release.previous, as_of=release.created_at, status=Impact.Status.READY
     )
-    telephones = _latest_ali(release.region.agencies.all(), release.created_at)
-    _compare(impact, Dataset.of_release(release.previous), Dataset.of_release(release), telephones, release.profile)
+    before, after = Dataset.of_release(release.previous), Dataset.of_release(release)
+    # Accepted or not: the telephones are there whether or not the roads match them.
+    extracts = LayerVersion.objects.filter(agency__region=release.region, layer="ali", feature_count__gt=0)
+    extracts = extracts.filter(upload__received_at__lte=release.created_at).order_by(
+        "agency_id", "-upload__received_at", "-id"
+    )
+    after = after.with_versions(extracts.distinct("agency_id"))
+    old = {key: _features(before, key) for key in before.layers}
+    new = {key: _features(after, key) for key in (*before.layers, *after.layers)}
+    with comparing(connection.connection, release.profile, old, new, day=None):
+        _keep(impact, "difference")
 
 
-def _compare(impact: Impact, before: Dataset, after: Dataset, telephones: Dataset, profile: Profile) -> None:
-    before.key_streets()
-    after.key_streets()
-    execute("impact", impact=impact, before=before, after=after, telephones=telephones, profile=profile)
+def _features(dataset: Dataset, key: str) -> Features:
+    select = render(
+        "compared", versions=[each.pk for each in dataset.versions if each.layer == key], release=dataset.release_id
+    )
+    return Features(select, select, select)
 
 
 def _assess_upload(attempt: work.Attempt[Impact]) -> None:
     impact = attempt.job
     attempt.update(step="Comparing with the data in use")
     upload = Upload.objects.get(impact=impact)
-    in_use = Dataset.of_release(impact.baseline) if impact.baseline else Dataset(_accepted_before(upload, impact.as_of))
-    # The neighbors' boundaries stay, since they may answer for ground that this county gives up.
-    kept = [each for each in in_use.versions if each.agency_id == upload.agency_id or each.layer not in ADDRESSED]
-    before = Dataset(tuple(kept), in_use.release_id)
-    sent = [each for each in Dataset.of_upload(upload).versions if each.feature_count]
-    if upload.kind != Upload.Kind.DATA:
-        sent = [each for each in sent if each.upload_id == upload.pk]
-    after = before.with_versions(sent)
-    telephones = _latest_ali([upload.agency], impact.as_of).with_versions(sent)
-    with attempt.ending(), workspace():
-        execute("redrawn", before=before, after=after)
-        _compare(impact, before, after, telephones, upload.profile)
-        attempt.end(Impact.Status.READY)
+    with attempt.ending(), gate.replacement(upload, _in_use(upload, impact.as_of)).compared(connection.connection):
+        _keep(impact, "difference")
+        attempt.end(Impact.Status.READY, baseline=None)
 
 
-def _accepted_before(upload: Upload, at: datetime) -> tuple[LayerVersion, ...]:
-    """The county's accepted layers, as they would be without this upload."""
+def _keep(impact: Impact, table: str) -> None:
+    execute("affected", impact=impact, table=table, readdressing=(*aspects.PARTS, "point", "valid", "range"))
+
+
+def _in_use(upload: Upload, at: datetime) -> dict[str, LayerVersion]:
+    """What the gate tried a submission against or, for a trial, the layers that are accepted at that time."""
+    if submission := upload.monthly_submissions.exclude(compared_with=None).last():
+        return {each.layer: each for each in LayerVersion.objects.filter(pk__in=submission.compared_with.values())}
     accepted = Acceptance.objects.filter(agency=upload.agency).exclude(version__upload=upload).in_force(at)
-    return tuple({each.layer: each.version for each in accepted.select_related("version")}.values())
-
-
-def _latest_ali(agencies: Iterable[Agency], at: datetime) -> Dataset:
-    """Accepted or not: the telephones are there whether or not the roads match them."""
-    sent = LayerVersion.objects.filter(
-        agency__in=agencies, layer="ali", feature_count__gt=0, upload__received_at__lte=at
-    )
-    return Dataset(tuple(sent.order_by("agency_id", "-upload__received_at", "-id").distinct("agency_id")))
+    return {each.layer: each.version for each in accepted.select_related("version")}

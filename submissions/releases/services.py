@@ -26,7 +26,7 @@ from submissions.uploads import files
 from submissions.uploads.models import Upload
 from submissions.windows.acceptance import TELEPHONE_TABLES, accepted_versions
 from submissions.windows.calendar import RegionCalendar
-from submissions.windows.models import Acceptance
+from submissions.windows.models import Acceptance, Confirmation, OfAgencyQuerySet
 
 LEFT_OUT = (Adjustment.Reason.HELD, Adjustment.Reason.EXPIRED, Adjustment.Reason.NOT_YET, Adjustment.Reason.CODED)
 
@@ -145,6 +145,14 @@ def accepted_since(release: Release) -> list[Agency]:
         if layers(each, None) != layers(each, release.created_at)
         or (each in unseen and not set(layers(each, None).values()) <= set(Dataset.of_release(release).versions))
     ]
+
+
+def confirmations(release: Release) -> OfAgencyQuerySet:
+    """What the counties confirmed since the last release was built, in files of which some layer was accepted."""
+    made = Confirmation.objects.filter(agency__region=release.region, confirmed_at__lte=release.created_at)
+    accepted = Acceptance.objects.filter(agency__region=release.region).in_force()
+    made = made.filter(upload__in=accepted.values("submission__upload"))
+    return made.filter(confirmed_at__gt=release.previous.created_at) if release.previous else made
 
 
 def download(file: ReleaseFile, user: Visitor) -> FileResponse:

@@ -8,17 +8,19 @@ from datetime import datetime
 from django.db.models import Count, Q
 
 from qc.engine.templates import ADDRESSED
+from qc.routing.aspects import noun
+from qc.routing.limits import allowed
 from submissions.releases.datasets import Dataset
-from submissions.releases.models import Release, ReleasedLayer
+from submissions.releases.models import AffectedAddress, Release, ReleasedLayer
 from submissions.releases.statements import SERVICES, fetch
 from submissions.results.models import Finding, FindingException, Severity
 from submissions.windows.acceptance import acceptances
 from submissions.windows.models import Acceptance
 
 TESTS = {
-    "counties": "Every county is there, with about as many features",
+    "counties": "Every county is there, and its addresses keep their points",
     "responders": "Every address has a PSAP, police, fire and EMS",
-    "geo_msag": "The Geo-MSAG has not shrunk",
+    "geo_msag": "Addresses keep their ranges in the Geo-MSAG",
     "fields": "Required fields are filled",
     "accepted": "Every layer is still accepted",
 }
@@ -41,9 +43,9 @@ def verify(release: Release, blanks: Blanks) -> None:
     layers = _layers(release)
     earlier = _layers(release.previous) if release.previous else []
     release.verification = {
-        "counties": list(_missing(release, layers, earlier)),
+        "counties": [*_missing(release, layers, earlier), *_lost(release, earlier, "point", "ssap")],
         "responders": list(_unserved(release, layers, earlier)),
-        "geo_msag": list(_shrunk(release)) if release.previous else [],
+        "geo_msag": list(_lost(release, earlier, "range", "rcl")),
         "fields": list(_unfilled(release, layers, blanks)),
         "accepted": list(_unaccepted(release, layers, release.created_at)),
     }
@@ -71,10 +73,8 @@ def _missing(release: Release, layers: list[ReleasedLayer], earlier: list[Releas
     present = {(each.agency_id, each.layer): each.features for each in layers}
     released = {(each.agency_id, each.layer) for each in earlier}
     for old in earlier:
-        features = present.get((old.agency_id, old.layer), 0)
-        fell = (old.features - features) * 100 > old.features * release.profile.tolerances.count_drop_percent
-        if fell and (old.layer in ADDRESSED or not features) and old.layer in release.profile.layers:
-            yield f"{old.agency}, {old.label}: {features:,} features, down from {old.features:,}."
+        if old.features and not present.get((old.agency_id, old.layer)) and old.layer in release.profile.layers:
+            yield f"{old.agency}, {old.label}: 0 features, down from {old.features:,}."
     for each in layers:
         sent = each.version.feature_count
         if (each.agency_id, each.layer) not in released and each.layer in ADDRESSED and each.features * 2 < sent:
@@ -97,16 +97,18 @@ def _unserved(release: Release, layers: list[ReleasedLayer], earlier: list[Relea
         yield f"{names[agency]}: {who} {_NOBODY[service]}."
 
 
-def _shrunk(release: Release) -> Iterator[str]:
-    """Closing a gap merges two records, and fixing a range drops numbers, so one figure alone must fall far."""
-    kept = 1 - release.profile.tolerances.harm_percent / 100
-    for county, records, old_records, numbers, old_numbers in fetch("geo_msag_sizes"):
-        shares = (records / old_records, numbers / old_numbers)
-        if max(shares) < kept or min(shares) < 0.5:
-            yield (
-                f"{county}: {records:,} records hold {numbers:,} house numbers, "
-                f"where the last release had {old_records:,} with {old_numbers:,}."
-            )
+def _lost(release: Release, earlier: list[ReleasedLayer], aspect: str, layer: str) -> Iterator[str]:
+    """By the release's routing impact, the counties in which the layer costs too many addresses that aspect."""
+    rows = AffectedAddress.objects.filter(
+        impact__release=release, kind="address", aspect=aspect, layer=layer, is_loss=True
+    )
+    lost = dict(rows.order_by().values_list("agency").annotate(Count("id")))
+    # A county with no points has an address for each side of a road.
+    addresses = {each.agency: 2 * each.features for each in earlier if each.layer == "rcl"}
+    addresses |= {each.agency: each.features for each in earlier if each.layer == "ssap"}
+    for agency, total in addresses.items():
+        if lost.get(agency.pk, 0) > allowed(total, release.profile.tolerances.harm_percent):
+            yield f"{agency}: {lost[agency.pk]:,} addresses lose their {noun(aspect)}."
 
 
 def _unfilled(release: Release, layers: list[ReleasedLayer], blanks: Blanks) -> Iterator[str]:

@@ -27,6 +27,8 @@ class LayerScore:
     """A check that it must pass could not be completed, so its rate says little."""
     shortcoming: str = ""
     """What else keeps it from passing: something that a check lacked, or another layer that it waits for."""
+    to_confirm: bool = False
+    """Its county must confirm a change. No fix can help with that, so it is no shortcoming."""
 
     @property
     def accuracy(self) -> float:
@@ -59,7 +61,8 @@ def standings(summary: Summary) -> dict[str, LayerScore]:
             missing=layer["missing"],
             blocked=layer["blocked"],
             unchecked=bool(layer["errored"] or layer.get("lacks")),
-            shortcoming=shortcoming(layer),
+            shortcoming=shortcoming(layer | {"to_confirm": ""}),
+            to_confirm=bool(layer.get("to_confirm")),
         )
         for key, layer in in_order(summary["layers"]).items()
     }

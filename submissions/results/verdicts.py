@@ -10,7 +10,8 @@ from django.db import connection
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import MD5, Cast
 
-from qc.scoring import rescore
+from qc.scoring import confirmed, rescore, to_confirm
+from submissions.results.confirmations import unconfirmed
 from submissions.results.models import Finding, FindingException, Moment
 from submissions.uploads.models import Upload
 
@@ -21,7 +22,7 @@ KEEP_SECONDS = 30 * 24 * 60 * 60
 
 
 def verdict(upload: Upload, at: Moment = None) -> Summary:
-    """The upload's summary with the exceptions in force at that time. `upload.summary` is the one without them."""
+    """The upload's summary with the exceptions in force at that time, and with what the county has confirmed."""
     return deepcopy(verdicts([upload], at)[upload])
 
 
@@ -34,6 +35,8 @@ def verdicts(uploads: Collection[Upload], at: Moment = None) -> dict[Upload, Sum
 def _verdict(upload: Upload, state: str, at: Moment) -> Summary:
     key = f"verdict:{upload.pk}:{state}"
     summary = remembered(key, lambda: rescored(upload, Finding.objects.of(upload, at))) if state else upload.summary
+    if asked := to_confirm(summary):
+        summary = confirmed(summary, upload.profile, asked.keys() - unconfirmed(upload).keys())
     return summary | {"layers": in_order(summary["layers"])}
 
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from portal.accounts.models import User
 from portal.audit.log import record
+from qc.scoring import confirmed
 from submissions.results.verdicts import verdict
 from submissions.uploads.models import Upload
 from submissions.windows.calendar import RegionCalendar
@@ -62,7 +63,7 @@ def ask_again(submission: MonthlySubmission, now: datetime) -> None:
 
 
 def failing(change: BoundaryChange, now: datetime | None = None) -> list[str]:
-    failed = failing_layers(verdict(change.upload, now))
+    failed = failing_layers(confirmed(verdict(change.upload, now), change.upload.profile))
     return [layer for layer in change.layers if layer in failed]
 
 

@@ -6,8 +6,9 @@ from datetime import datetime
 
 from django.db.models import Q
 
-from qc.scoring import waiting
+from qc.scoring import asking_to_confirm, to_confirm, waiting
 from submissions.features.models import LayerVersion
+from submissions.results.confirmations import unconfirmed
 from submissions.results.history import versions_of
 from submissions.results.models import FindingException
 from submissions.results.verdicts import Summary, verdict
@@ -29,6 +30,8 @@ def month_verdict(submission: MonthlySubmission, ledger: Ledger) -> Summary:
     for key, result in results_of(summary).items():
         if key in submission.withheld:
             result |= {"passed": False, "withheld": submission.withheld[key]}
+    if summary.get("passes_once_confirmed"):
+        summary["passes_once_confirmed"] = _passes(submission, submission.withheld.keys() - set(submission.to_confirm))
     return summary | {"passed": summary["passed"] and _passes(submission, submission.withheld)}
 
 
@@ -40,7 +43,9 @@ def month_verdicts(submissions: Collection[MonthlySubmission], ledger: Ledger) -
     for each in submissions:
         each.upload = uploads[each.upload_id]
     return {
-        each: month_verdict(each, ledger) if each.withheld or each.agency_id in excepted else each.upload.summary
+        each: month_verdict(each, ledger)
+        if each.withheld or each.agency_id in excepted or to_confirm(each.upload.summary)
+        else each.upload.summary
         for each in submissions
     }
 
@@ -67,12 +72,15 @@ def reconcile(
     withdrawn = {each.layer for each in rows if each.withdrawn_at and not each.lapsed}
     by_staff = Acceptance.objects.filter(version__in=versions.values()).exclude(reason="").in_force()
     chosen = set(by_staff.values_list("layer", flat=True))
-    barred = _barred(submission, versions, before)
+    for_staff = _barred(submission, versions, before)
+    barred = {key: asking_to_confirm(hold) for key, hold in unconfirmed(upload, submission.held).items()} | for_staff
 
     def judged(summary: Summary) -> tuple[list[str], dict[str, str]]:
         """The layers that fail, and why where the summary does not say."""
         results = results_of(summary)
-        alone = {key for key, each in results.items() if each["passed"] or each.get("waiting")}
+        alone = {
+            key for key, each in results.items() if each["passed"] or each.get("waiting") or each.get("to_confirm")
+        }
         withheld = {key: why for key, why in barred.items() if key in alone and key not in chosen}
         waits = {key: {other: why for other, why in its.items() if other} for key, its in submission.harms.items()}
         usable = (alone - withheld.keys() - withdrawn) | chosen
@@ -84,7 +92,8 @@ def reconcile(
     if not is_settled:
         submission.failing, submission.withheld = judged(verdict(upload, for_month))
         submission.passed = _passes(submission, submission.failing)
-    submission.save(update_fields=["passed", "failing", "withheld", "compared_with", "harms"])
+        submission.to_confirm = [key for key in submission.withheld if key in barred and key not in for_staff]
+    submission.save(update_fields=["passed", "failing", "withheld", "compared_with", "harms", "held", "to_confirm"])
 
     out = {*fails_now, *submission.failing, *(versions if submission.recheck_id else ())}
     lapsed = [each for each in rows if each.layer in out and not each.withdrawn_at and not each.reason]
@@ -106,13 +115,13 @@ def _compare(submission: MonthlySubmission, before: Mapping[str, LayerVersion]) 
     summary, ids = submission.upload.summary, {key: each.pk for key, each in before.items()}
     if submission.compared_with == ids:
         return
-    if submission.compared_with is None:
-        submission.compared_with = summary.get("compared_with", {})
+    submission.compared_with = ids
+    # A trial that an earlier release checked has no `held`.
+    if summary.get("compared_with", {}) == ids and ("held" in summary or not ids):
         submission.harms = {key: each["waits_for"] for key, each in summary["layers"].items() if each.get("waits_for")}
-    if submission.compared_with != ids:
-        submission.compared_with, submission.harms = ids, gate.harms(submission, before)
-    for key, total in gate.added_up(submission, before).items():
-        submission.harms[key] = total | submission.harms.get(key, {})
+        submission.held = to_confirm(summary)
+    else:
+        submission.harms, submission.held = gate.try_again(submission, before)
 
 
 def _barred(

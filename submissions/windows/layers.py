@@ -17,8 +17,9 @@ def layer_labels(profile: Profile, keys: list[str]) -> list[str]:
 
 
 def results_of(summary: Mapping[str, Any]) -> dict[str, Any]:
-    """By key, each layer's result and the ALI's."""
-    return {**summary["layers"], **({"ali": summary["ali"]} if summary.get("ali") else {})}
+    """By key, each layer's result and the ALI's. The MSAG has one only if it is stopped."""
+    results = {**summary["layers"], **({"ali": summary["ali"]} if summary.get("ali") else {})}
+    return results | ({"msag": summary["msag"]} if (summary.get("msag") or {}).get("passed") is False else {})
 
 
 def failing_layers(summary: Mapping[str, Any]) -> list[str]:

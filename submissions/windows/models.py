@@ -150,6 +150,7 @@ class SubmitRequest(models.Model):
     upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="submit_request")
     requested_by = actor()
     requested_at = models.DateTimeField()
+    confirm = models.TextField(blank=True, db_default="", help_text="Why its changes are meant, if the county says so.")
 
     def __str__(self) -> str:
         return f"Submit {self.upload} once checked"
@@ -174,6 +175,8 @@ class MonthlySubmission(models.Model):
     harms = models.JSONField(
         default=dict, help_text="By layer, what it would cost: without each other layer, or under '' in any case."
     )
+    held = models.JSONField(default=dict, help_text="By layer, the changes that the county is asked to confirm.")
+    to_confirm = models.JSONField(default=list, help_text="The layers that wait for nothing but that confirmation.")
     withheld = models.JSONField(default=dict, help_text="By layer, why it is not accepted though its check passed.")
     recheck = models.ForeignKey(
         Upload, models.PROTECT, null=True, related_name="+", help_text="A check under newer rules, which it waits for."
@@ -195,6 +198,25 @@ class MonthlySubmission(models.Model):
     def rank(self) -> datetime:
         """Of a county's submissions, the one that ranks last counts."""
         return self.ranked_at or self.counts_at
+
+
+class Confirmation(models.Model):
+    """A county's word that an upload's changes in how calls are answered are meant."""
+
+    agency = models.ForeignKey(Agency, models.PROTECT, related_name="confirmations")
+    upload = models.ForeignKey(Upload, models.PROTECT, related_name="confirmations")
+    held = models.JSONField(help_text="By layer, the changes that it agreed to, as a summary lists them.")
+    reason = models.TextField()
+    confirmed_by = actor()
+    confirmed_at = models.DateTimeField()
+
+    objects = OfAgencyQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("confirmed_at", "id")
+
+    def __str__(self) -> str:
+        return f"Confirmation of {self.upload}"
 
 
 class BoundaryChange(models.Model):

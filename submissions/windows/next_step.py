@@ -34,6 +34,11 @@ def next_step(ledger: Ledger, standing: Standing) -> Step:
         return Step(
             "info", "A new ALI extract is ready", text, "Download it", reverse("windows:extract", args=[extract.pk])
         )
+    has_later_trial = submitted and latest and latest.received_at > submitted.submitted_at
+    if submitted and submitted.to_confirm and not submitted.returned_at and (done or not has_later_trial):
+        layers, url = _labels(submitted.upload, submitted.to_confirm), submitted.upload.get_absolute_url()
+        text = f"{layers}: not accepted until you confirm that the changes are meant."
+        return Step("warn", f"Confirm the changes for {month}", text, "See the changes", url)
     if submitted and done:
         text = "Your submission is accepted."
         if left := [key for key in submitted.failing if key not in standing.used]:
@@ -54,7 +59,7 @@ def next_step(ledger: Ledger, standing: Standing) -> Step:
             "Upload",
             upload_url,
         )
-    if not (summary := verdict(latest))["passed"]:
+    if not ((summary := verdict(latest))["passed"] or summary.get("passes_once_confirmed")):
         needed = [key for key in failing_layers(summary) if summary["layers"].get(key, {}).get("required", True)]
         text = f"Below the standard in {latest.file_name}: {_labels(latest, needed)}."
         return Step("bad", f"Not ready for {month} yet", text, "See what to fix first", latest.get_absolute_url())

@@ -1,5 +1,6 @@
 """Tells a county what became of a submission, from what the record shows."""
 
+from portal.mail.notify import absolute_url
 from qc.scoring import shortcoming
 from submissions.features.reading import same_as
 from submissions.results.verdicts import whole_layer_faults
@@ -9,7 +10,7 @@ from submissions.windows.grading import RECHECKING, month_verdict
 from submissions.windows.layers import TELEPHONE_TABLES, layer_labels, results_of
 from submissions.windows.models import MonthlySubmission
 from submissions.windows.months import long_date
-from submissions.windows.notices import month_path, tell_county
+from submissions.windows.notices import month_path, tell_county, tell_staff
 from submissions.windows.standing import Ledger
 
 RECENT_VERSIONS = 6
@@ -24,29 +25,66 @@ def send_receipt(submission: MonthlySubmission, ledger: Ledger) -> None:
         lines.append(f"{RECHECKING} Nothing of it is accepted until then, and you will get another receipt.")
     else:
         lines += outcome(submission, ledger) + _old_copies(submission, ledger)
-        if submission.failing and ledger.now <= standing.window.correction_closes_at:
+        to_confirm = {key: submission.held[key] for key in submission.to_confirm}
+        if to_confirm:
+            lines.append("\n".join(change["message"] for hold in to_confirm.values() for change in hold["changes"]))
+            page = absolute_url(upload.get_absolute_url())
+            lines.append(
+                f"If the changes are meant, a coordinator confirms them at {page}. That can be done after the deadline."
+            )
+        if set(submission.failing) - to_confirm.keys() and ledger.now <= standing.window.correction_closes_at:
             deadline = ledger.calendar.deadline_text(standing.window.correction_closes_at)
             lines.append(f"Submit a corrected file by {deadline}.")
     if standing.graded and standing.graded != submission:
         lines.append(f"The month is still graded on {standing.graded.upload.file_name}, which arrived in time.")
     subject = f"submitted for {submission.month:%B %Y}"
     tell_county(agency, subject, "\n\n".join(lines), link=month_path(agency, submission.month), now=ledger.now)
+    _tell_staff_of_holds(submission, ledger)
 
 
-def outcome(submission: MonthlySubmission, ledger: Ledger) -> list[str]:
-    """Sentences on which layers fail and which are accepted."""
+def _tell_staff_of_holds(submission: MonthlySubmission, ledger: Ledger) -> None:
+    upload = submission.upload
+    held = month_verdict(submission, ledger).get("held", {})
+    reasons = {key: " ".join(hold["reasons"]) for key, hold in held.items() if hold["by"] == "staff"}
+    reasons |= {key: submission.withheld[key] for key in submission.withheld if "" in submission.harms.get(key, {})}
+    if reasons and not submission.recheck_id:
+        lines = [
+            f"{label}: {why}"
+            for label, why in zip(layer_labels(upload.profile, list(reasons)), reasons.values(), strict=True)
+        ]
+        lines.append("If the county says that this is meant, accept the layer with a reason on the month's page.")
+        link = month_path(submission.agency, submission.month)
+        tell_staff(
+            submission.agency,
+            f"{upload.file_name} has a layer that waits for you",
+            "\n\n".join(lines),
+            link=link,
+            now=ledger.now,
+        )
+
+
+def outcome(submission: MonthlySubmission, ledger: Ledger, *, briefly: bool = False) -> list[str]:
+    """Sentences on which layers fail and which are accepted. `briefly` is for a page that lists what is held."""
 
     def named(keys: list[str]) -> str:
         return ", ".join(layer_labels(submission.upload.profile, keys))
 
-    results = results_of(month_verdict(submission, ledger))
+    summary = month_verdict(submission, ledger)
+    results = results_of(summary)
     accepted = set(submission.acceptances.in_force().values_list("layer", flat=True))
     faults = whole_layer_faults(submission.upload, ledger.for_month(submission))
+    if briefly:
+        faults |= {
+            key: "It waits for region staff." for key, hold in summary.get("held", {}).items() if hold["reasons"]
+        }
     refused = [key for key in submission.failing if key not in accepted and not results[key].get("missing")]
+    to_confirm = [key for key in refused if key in submission.to_confirm]
     reasons = {key: why for key in refused if (why := shortcoming(results[key]) or faults.get(key))}
     below = [key for key in submission.failing if key not in reasons]
     lines = [f"These do not meet the standard: {named(below)}."] if below else []
-    lines += [f"{named([key])}: not accepted. {why}" for key, why in reasons.items()]
+    lines += [f"{named([key])}: not accepted. {why}" for key, why in reasons.items() if key not in to_confirm]
+    if to_confirm:
+        lines.append(f"Not accepted until the county confirms the changes: {named(to_confirm)}.")
     if anyway := [key for key in below if key in accepted]:
         lines.append(f"Region staff accepted {named(anyway)} all the same.")
     taken = [key for key in results if key in accepted]

@@ -50,7 +50,7 @@ def follow(
     before = _in_use(agency)
     lapsed: list[Acceptance] = []
     for submission in agency.monthly_submissions.all():
-        was_stopped = any("" in each for each in submission.harms.values())
+        was_stopped = bool(submission.held) or any("" in each for each in submission.harms.values())
         compare = (was_stopped or withdrawn) and submission.rank > first
         if submission in due or compare:
             reconsider = submission in reconsidered

@@ -13,9 +13,10 @@ from portal.accounts.models import User
 from portal.audit.log import record
 from portal.tenancy.models import Agency
 from submissions.features.reading import same_as
+from submissions.results.confirmations import unconfirmed
 from submissions.uploads.models import Upload
 from submissions.uploads.services import check_again
-from submissions.windows import boundaries
+from submissions.windows import boundaries, confirming
 from submissions.windows.calendar import Window
 from submissions.windows.grading import grade
 from submissions.windows.layers import layer_labels
@@ -56,10 +57,11 @@ def placement(upload: Upload, ledger: Ledger) -> Placement:
 
 
 @transaction.atomic
-def submit(upload: Upload, user: User | None, now: datetime | None = None) -> MonthlySubmission:
+def submit(upload: Upload, user: User | None, now: datetime | None = None, *, confirm: str = "") -> MonthlySubmission:
     """Put a checked upload forward for the month, and accept its passing layers.
 
-    A second call changes nothing, unless the county has submitted another file in between.
+    `confirm` says why its changes are meant. A second call can add that, and changes nothing else unless the county
+    has submitted another file in between.
     """
     if upload.status != Upload.Status.CHECKED:
         raise ValidationError("Only an upload whose check has finished can be submitted.")
@@ -71,7 +73,8 @@ def submit(upload: Upload, user: User | None, now: datetime | None = None) -> Mo
     month, of_month = place.window.month, agency.monthly_submissions.filter(month=place.window.month)
     submission = of_month.filter(Q(upload=upload) | Q(original=upload)).first()
     if submission and submission == of_month.last():
-        return submission
+        is_confirming = confirm.strip() and unconfirmed(submission.upload)
+        return confirming.confirm(submission.upload, user, confirm, ledger.now) if is_confirming else submission
     if submission and ledger.now > ledger.settled_at(submission):
         raise ValidationError(f"{month:%B %Y} has closed. To put this file back into use, upload it again.")
     if not submission:
@@ -79,6 +82,8 @@ def submit(upload: Upload, user: User | None, now: datetime | None = None) -> Mo
         first = ledger.first_month(agency)
         set_first_month(agency, min(first, month) if place.counts_at <= place.window.correction_closes_at else first)
     submission.submitted_by, submission.submitted_at = user, ledger.now
+    if confirm.strip():
+        confirming.note_confirmation(submission.upload, user, confirm, ledger.now)
     if is_outdated(submission.upload) and not submission.recheck_id:
         submission.recheck = check_again(submission.upload)
     _rank_last(submission)
@@ -105,14 +110,18 @@ def _grade_and_tell(submission: MonthlySubmission, ledger: Ledger) -> None:
 
 
 @transaction.atomic
-def submit_when_checked(upload: Upload, user: User | None, now: datetime | None = None) -> MonthlySubmission | None:
+def submit_when_checked(
+    upload: Upload, user: User | None, now: datetime | None = None, *, confirm: str = ""
+) -> MonthlySubmission | None:
     """Submit the upload now if it is checked, and otherwise as soon as it is."""
     upload = Upload.objects.select_for_update(no_key=True).get(pk=upload.pk)
     if upload.status == Upload.Status.CHECKED:
-        return submit(upload, user, now)
+        return submit(upload, user, now, confirm=confirm)
     ledger = Ledger([upload.agency], now)
     placement(upload, ledger)
     SubmitRequest.objects.get_or_create(upload=upload, defaults={"requested_by": user, "requested_at": ledger.now})
+    if confirm.strip():
+        SubmitRequest.objects.filter(upload=upload).update(confirm=confirm, requested_by=user)
     return None
 
 
@@ -122,6 +131,7 @@ def upload_checked(upload: Upload, now: datetime | None = None) -> None:
     now = now or upload.finished_at or timezone.now()
     for submission in upload.agency.monthly_submissions.filter(recheck=upload):
         Agency.objects.select_for_update(no_key=True).get(pk=upload.agency_id)
+        submission.upload.confirmations.update(upload=upload)
         submission.original_id = submission.original_id or submission.upload_id
         submission.upload, submission.recheck, submission.compared_with = upload, None, None
         submission.save(update_fields=["original", "upload", "recheck"])
@@ -129,10 +139,10 @@ def upload_checked(upload: Upload, now: datetime | None = None) -> None:
     if upload.kind != Upload.Kind.DATA:
         boundaries.open_change(upload, now)
     elif request := SubmitRequest.objects.filter(upload=upload).first():
-        user = request.requested_by
+        user, confirm = request.requested_by, request.confirm
         request.delete()
         try:
-            submit(upload, user, now)
+            submit(upload, user, now, confirm=confirm)
         except ValidationError as refusal:
             subject = f"{upload.file_name} was not submitted"
             tell_county(upload.agency, subject, refusal.messages[0], link=upload.get_absolute_url(), now=now)

@@ -89,6 +89,11 @@ class Standing:
         return [layer for layer in self.latest.failing if layer not in accepted]
 
     @cached_property
+    def waits_for_county(self) -> bool:
+        """Each layer that is not accepted meets the standard, and has a change that the county must confirm."""
+        return bool(self.latest and self.unaccepted and set(self.unaccepted) <= set(self.latest.to_confirm))
+
+    @cached_property
     def status(self) -> Status:
         if not self.in_time or not self.latest:
             if self.now < self.window.opens_at or not self.owed:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pyogrio
 import pytest
+import shapely
 
 COLUMNS = [
     "check",
@@ -79,6 +80,24 @@ def test_earlier_data_and_the_regions_boundaries(validate, county_files):
         ("nguid-changed", "ssap", "1"),
     ]
     assert done.summary["layers"]["provisioning"]["features"] == 1
+
+
+def test_a_change_passes_only_with_confirm_and_a_contradicted_one_not_even_then(validate, county_files):
+    county = county_files.new()
+    for district in county.layers["fire"]:
+        district["service_uri"] += "g"
+    sent = (county_files.write(county).zip, "--previous", county_files.clean.zip)
+    done = validate(*sent)
+    (first, *_) = done.summary["held"]["fire"]["changes"]
+    assert (done.returncode, done.summary["held"]["fire"]["by"]) == (1, "county")
+    assert first["message"].startswith(f"{first['addresses']} addresses would have their fire responder's URI changed")
+    assert first["message"] in done.stdout and "run it again with --confirm" in done.stdout
+
+    for road in county.layers["rcl"]:
+        road["geom"] = shapely.reverse(road["geom"])
+    done = validate(county_files.write(county).zip, *sent[1:], "--confirm")
+    assert ({key: hold["by"] for key, hold in done.summary["held"].items()}, done.returncode) == ({"rcl": "staff"}, 1)
+    assert (done.summary["confirmed"].keys(), done.summary["layers"]["fire"]["passed"]) == ({"fire"}, True)
 
 
 @pytest.mark.parametrize(

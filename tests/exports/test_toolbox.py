@@ -104,6 +104,12 @@ def test_whole_layers_go_up_and_the_findings_and_changes_come_back_to_the_map(pr
     assert pyogrio.read_info(added[0].parent, layer="findings")["features"] == upload.findings.count() > 0
 
 
+def test_it_submits_with_the_reason_for_the_changes(pro, monkeypatch):
+    monkeypatch.setitem(globals(), "process", lambda pk: Upload.objects.filter(pk=pk).update(status="cancelled"))
+    pro.run(pro.sources[:1], submit="true", confirm="Ré-drawn.")
+    assert Upload.objects.get().submit_request.confirm == "Ré-drawn."
+
+
 def test_each_thing_that_goes_wrong_gets_one_sentence(pro, arcpy, cast, settings, monkeypatch, tmp_path):
     ask_for = services.ask_for
     monkeypatch.setattr(
@@ -114,6 +120,7 @@ def test_each_thing_that_goes_wrong_gets_one_sentence(pro, arcpy, cast, settings
     assert said.warnings[-1] == "The proposed changes could not be fetched. There is no such export."
     assert Path(arcpy.on_map[0]).name == "findings"
 
+    assert pro.run(pro.sources, confirm="Redrawn.").errors[0].startswith("Changes are confirmed when the data is")
     assert pro.run(pro.sources, county="hays").errors == ["As the county, give one of these: blanco."]
     name = Path(pro.sources[0]).name
     assert pro.run([pro.sources[0], str(tmp_path / "old.gdb" / name)]).errors == [

@@ -114,7 +114,7 @@ def world(module_db, county_files):
         "burnet": county_files.get("burnet", points=300, mistakes=0.1),
     }
     w.uploads = {
-        slug: check_files(agency, april[slug], now=austin("2025-03-31 10:00"), submit=True)
+        slug: check_files(agency, april[slug], now=austin("2025-03-31 10:00"), submit=True, confirm="Redrawn.")
         for slug, agency in agencies.items()
     }
     w.second = build(w.region, APRIL, cast.staff, austin("2025-04-08 09:00"))
@@ -194,7 +194,7 @@ def test_the_region_fills_in_its_own_fields(world, tmp_path):
 
 def test_exactly_the_addresses_in_the_moved_zone_change_their_fire_department(world):
     in_zone = [each for each in world.march["blanco"].county.layers["ssap"] if world.moved.area.contains(each["geom"])]
-    affected = world.second.impact.addresses.all()
+    affected = world.second.impact.addresses.filter(layer="fire")
     assert {each.nguid for each in affected.filter(kind="address")} == {each["nguid"] for each in in_zone}
     assert in_zone
     esn = in_zone[0]["esn"]
@@ -206,9 +206,10 @@ def test_exactly_the_addresses_in_the_moved_zone_change_their_fire_department(wo
 
 def test_an_upload_shows_the_same_impact_before_it_is_accepted(world):
     upload = world.uploads["blanco"]
-    impact.assess(upload.impact.pk)
     rerouted = set(upload.impact.addresses.filter(service="fire").values_list("label", "kind"))
-    assert rerouted == set(world.second.impact.addresses.values_list("label", "kind"))
+    assert rerouted == set(world.second.impact.addresses.filter(service="fire").values_list("label", "kind"))
+    others = world.second.impact.addresses.exclude(layer__in=("fire", "esz"))
+    assert [(each.nguid, each.aspect, each.cause) for each in others] == [(world.deleted["nguid"], "point", "deleted")]
 
 
 def test_the_changes_file_lists_what_differs(world, tmp_path):

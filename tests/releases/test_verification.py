@@ -96,9 +96,9 @@ def test_lost_ranges_show_in_the_geo_msag_and_the_impact(portal, trial):
     assert totals(draft)["rangeless"] == 300
 
 
-def test_a_county_must_have_about_as_many_features(portal, trial):
+def test_a_countys_addresses_must_keep_their_points(portal, trial):
     assert failed(forced(portal, trial.third, "ssap")) == {
-        "counties": ["Blanco County, Address points: 100 features, down from 300."]
+        "counties": ["Blanco County: 200 addresses lose their address point."]
     }
 
 

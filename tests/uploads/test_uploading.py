@@ -5,9 +5,11 @@ import os
 import subprocess
 import sys
 from datetime import timedelta
+from unittest.mock import patch
 
 from django.core.files import File
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 from django.utils import timezone
 
@@ -40,6 +42,14 @@ def test_a_scheduled_script_uploads_waits_and_exits_by_the_verdict(cast, worker,
     one = f"{ROUTE}{upload.pk}/findings/{found.json()['results'][0]['id']}/"
     assert "280555" in api_as(cast.coordinator).get(one).text
     assert "280555" not in api_as(cast.viewer).get(one).text + found.text + told.body
+
+
+def test_a_script_can_submit_with_the_reason_for_its_changes(cast, transactional_db, live_server, county_files):
+    token = ApiToken.objects.create(cast.coordinator, name="script")[1]
+    with patch.dict(os.environ, NG911QC_TOKEN=token):
+        options = {"agency": "blanco", "url": live_server.url, "submit": True, "no_wait": True}
+        call_command("submit", county_files.clean.zip, confirm="Redrawn.", **options)
+    assert Upload.objects.get().submit_request.confirm == "Redrawn."
 
 
 def test_a_file_that_is_no_zip_fails_with_one_sentence(check_upload, cast, tmp_path, client):

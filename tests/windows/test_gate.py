@@ -27,10 +27,10 @@ def portal(prepared):
     return prepared(february)
 
 
-def test_ordinary_months_are_accepted_paid_and_published_with_no_decision(portal):
+def test_a_busy_month_is_accepted_paid_and_published_with_no_decision_by_staff(portal):
     portal.publish(FEBRUARY, "02-11 09:00")
     work = (months.annex, months.redraw_fire, months.rename_street, months.demolish)
-    march = portal.send("03-03 09:00", *work, growth=2)
+    march = portal.send("03-03 09:00", *work, growth=2, confirm="All of it is meant.")
     assert {version.upload for version in acceptance.accepted_versions(portal.agency).values()} == {march}
     assert portal.paid(MARCH) == {"rcl", "ssap"}
     assert not any(portal.publish(MARCH, "03-11 09:00").verification.values())
@@ -49,8 +49,9 @@ def test_mistakes_leave_the_good_month_in_use(portal):
 
     neighbors = portal.send("03-01 11:00", slug="hays", ali=None, msag=None)
     assert not neighbors.monthly_submissions.get().acceptances.filter(version__upload=neighbors).exists()
-    assert portal.send("03-01 12:00", months.send_city_as_provisioning) != portal.in_use("provisioning")
     assert portal.in_use("rcl") == portal.in_use("ssap") == portal.february
+    city = portal.send("03-01 12:00", months.send_city_as_provisioning)
+    assert portal.in_use("provisioning") != city == portal.in_use("ssap")
 
 
 def test_a_neighbors_file_is_not_accepted_as_a_first_month(cast, county_files):
@@ -59,7 +60,7 @@ def test_a_neighbors_file_is_not_accepted_as_a_first_month(cast, county_files):
 
 
 def test_staff_accept_a_stopped_layer_with_a_reason_and_the_one_that_waited_follows(portal):
-    upload = portal.send("03-01 09:00", months.rename_street, months.thin_points)
+    upload = portal.send("03-01 09:00", months.rename_street, months.thin_points, confirm="Main is renamed.")
     assert portal.paid(MARCH) == set()
     acceptance.accept(upload.versions.get(layer="ssap"), portal.staff, "A flood buyout.", at("03-02 09:00"))
     assert (portal.paid(MARCH), portal.in_use("rcl")) == ({"rcl", "ssap"}, upload)
@@ -89,6 +90,12 @@ def test_a_first_row_is_no_ali_extract(portal, county_files):
     assert "150 records, and the one that the region posted has 200" in finding.message
 
 
+def test_a_first_row_is_no_msag(portal):
+    upload = portal.send("03-01 09:00", lambda county: county.layers["msag"].keep(slice(1)))
+    assert (portal.in_use("msag"), portal.in_use("rcl")) == (portal.february, upload)
+    assert "The MSAG has 1 record, and the accepted one has" in receipt(portal)
+
+
 def test_a_declined_boundary_waits_for_staff_again(portal):
     sent = portal.trial("02-20 09:00", months.redraw_fire, kind="boundaries", layers=["fire", "esz"])
     boundaries.decide(sent.boundary_change, portal.staff, accepted=False, note="No vote yet.", now=at("02-21 09:00"))
@@ -114,7 +121,7 @@ def test_a_declined_boundary_waits_for_staff_again(portal):
 
 def test_a_boundary_that_is_declined_after_it_came_in_the_monthly_file_goes_out_of_use(portal):
     sent = portal.trial("02-28 09:00", months.redraw_fire, kind="boundaries", layers=["fire"])
-    assert portal.send("03-01 09:00", months.redraw_fire) == portal.in_use("fire")
+    assert portal.send("03-01 09:00", months.redraw_fire, confirm="Redrawn.") == portal.in_use("fire")
     boundaries.decide(sent.boundary_change, portal.staff, accepted=False, note="No vote yet.", now=at("03-02 09:00"))
     assert portal.in_use("fire") == portal.february
     assert portal.send("04-01 09:00") == portal.in_use("fire")
@@ -165,7 +172,7 @@ def test_small_losses_add_up_within_a_month(portal):
     first = without_ali("03-01 09:00", 4)
     without_ali("03-01 10:00", 8)
     assert portal.in_use("ssap") == first
-    assert "counting this month's earlier files, 8 of 300 addresses" in receipt(portal)
+    assert "Counting this month's earlier files, 8 of 300 addresses" in receipt(portal)
 
 
 def test_a_withdrawn_layer_comes_back_neither_as_an_earlier_copy_nor_as_a_later_one(portal):
@@ -206,8 +213,8 @@ def test_an_ali_pasted_twice_into_a_trial_sets_no_expectation(portal):
 
 
 def test_an_old_copy_and_an_empty_layer_are_pointed_out(portal):
-    portal.send("03-01 09:00", months.rename_street)
+    portal.send("03-01 09:00", months.rename_street, confirm="Renamed.")
     assert "old copy" not in receipt(portal)
-    old = portal.send("04-01 09:00", lambda county: county.layers["fire"].keep(slice(0)))
+    old = portal.send("04-01 09:00", lambda county: county.layers["fire"].keep(slice(0)), confirm="Back.")
     assert "Road centerlines, Address points: the same as in" in receipt(portal, "April")
     assert any("has no features in" in note for note in old.summary["notes"])

@@ -32,6 +32,9 @@ class Command(BaseCommand):
         parser.add_argument("--dataset", default="", help="which geodatabase, where the zip holds several")
         parser.add_argument("--kind", choices=("data", "boundaries", "adjusted"), default="data")
         parser.add_argument("--submit", action="store_true", help="submit it for the month, not as a trial")
+        parser.add_argument(
+            "--confirm", default="", metavar="WHY", help="with --submit: its changes are meant, and why"
+        )
         parser.add_argument("--timeout", type=float, default=7200, metavar="SECONDS", help="how long to wait")
         parser.add_argument("--no-wait", action="store_true", help="exit 0 as soon as the portal has the file")
         parser.add_argument("--json", action="store_true", help="print the submission as JSON")
@@ -58,7 +61,9 @@ class Command(BaseCommand):
         if not token.strip():
             raise PortalError("Put your API token in NG911QC_TOKEN, or in a file named by --token-file.")
         portal = Portal(options["url"], token.strip())
-        fields = {name: str(options[name]) for name in ("agency", "kind", "dataset", "submit") if options[name]}
+        fields = {
+            name: str(options[name]) for name in ("agency", "kind", "dataset", "submit", "confirm") if options[name]
+        }
         files = {name: options[name] for name in ("file", "ali", "msag", "mapping") if options[name]}
         console = Console(stderr=True)
         columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False))

@@ -34,6 +34,9 @@ class Command(BaseCommand):
         parser.add_argument("--reference", type=Path, metavar="FILE", help="the provisioning and PSAP boundaries")
         parser.add_argument("--previous", type=Path, metavar="FILE", help="the last accepted data, to compare with")
         parser.add_argument(
+            "--confirm", action="store_true", help="agree to the changes since --previous, as the county would"
+        )
+        parser.add_argument(
             "--corrected", type=Path, metavar="OUT.gdb.zip", help="prove the fixes, and write a copy with the safe ones"
         )
         parser.add_argument(
@@ -64,6 +67,8 @@ class Command(BaseCommand):
                     f"Most layers fail throughout. If the file follows another standard than {summary['profile']}, "
                     f"name it with --profile: {', '.join(profile_keys())}."
                 )
+            if any(layer.get("to_confirm") for layer in summary["layers"].values()):
+                self.stdout.write("If these changes are meant, run it again with --confirm.")
             self.stdout.write(_about_fixes(summary["fixes"], options["corrected"], options["accept_all"]), ending="")
             self.stdout.write(f"Open {options['out'] / 'report.html'} for the findings and a map.")
             sys.exit(0 if summary["passed"] else 1)
@@ -90,6 +95,7 @@ class Command(BaseCommand):
                 nguid_domains=tuple(options["nguid_domain"]),
                 corrected=options["corrected"],
                 accept_all=options["accept_all"],
+                confirm=options["confirm"],
                 query_seconds=settings.QUERY_SECONDS,
                 scratch=settings.SCRATCH_DIR,
                 on_progress=lambda at: show(f"{at.stage.capitalize()} {at.step}", at.done, at.total),

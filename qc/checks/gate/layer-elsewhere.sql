@@ -2,6 +2,7 @@
 title = "Another county's data"
 severity = "critical"
 layers = ["point", "line", "polygon"]
+runs_last = true
 finds = """Most of the layer lies outside the county's accepted data. In a first upload, its roads or points name another county of the
 region or have another's NGUID domain, or the layer lies on another's ground."""
 matters = "The county's own roads, addresses and responders would drop out of the release."

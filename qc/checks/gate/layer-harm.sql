@@ -2,18 +2,19 @@
 title = "Worse than the data in use"
 severity = "critical"
 layers = ["rcl", "ssap", "polygon"]
-finds = """In place of the accepted version, the layer would cost over 2% of the addresses or ALI records a responder, zone, PSAP,
-range or validation, or put them outside the provisioning boundary; or over 2% of the roads would leave force; or over half of the
-county would be shifted, turned around or given to another responder. A renamed or renumbered street is followed, and so is a new community."""
+runs_last = true
+finds = """In place of the accepted version, the layer would cost over 2% of the addresses or ALI records their point, range, zone or
+a responder, or over 5% in a year. Or it changes the answer for over 2%, and the findings about their place, side, number, street or
+zone leap. Any other large change is no finding, and waits only for the county to confirm it."""
 matters = "An upload replaces the live data, so calls that are routed today would not be."
 fix = """Look at the places on the map. Clear any selection or definition query, check the last field calculation and the expiry dates,
 and export the whole layer again."""
-exception = "A change that is meant, such as ground handed to a neighbor. Region staff can also accept the layer with a reason."
+exception = "A loss that is meant, such as ground handed to a neighbor. Region staff can also accept the layer with a reason."
 */
 {{ need(layer.key, "geometry") }}
 {% if layer.key not in request.previous %}{{ skip("There is no earlier data to compare with.") }}{% endif %}
 SELECT NULL AS object_id, sentences AS basis, {{ gate.shown("places") }},
-    format('With this version of %s, %s Look at the places on the map, and undo the cause. If the change is meant, ask region staff to accept it.',
+    format('This version of %s waits for region staff. %s Look at the places on the map, and undo the cause. If it is meant, ask region staff to accept it.',
         {{ layer.spec.label }}, sentences) AS message
 FROM {{ gate.losses(table, layer) }} AS lost
 WHERE sentences IS NOT NULL AND NOT is_elsewhere

@@ -11,8 +11,8 @@
 
 {#- All that a layer would cost, as one row. Its `sentences` are NULL where it costs nothing. -#}
 {% macro losses(table, layer) -%}
-(SELECT string_agg(sentence, ' ' ORDER BY id) AS sentences, (array_agg(places ORDER BY id) FILTER (WHERE places IS NOT NULL))[1] AS places,
-    bool_or(kind = 'elsewhere') AS is_elsewhere
+(SELECT coalesce(string_agg(sentence, ' ') FILTER (WHERE kind = 'elsewhere'), string_agg(sentence, ' ')) AS sentences,
+    (array_agg(places ORDER BY kind) FILTER (WHERE places IS NOT NULL))[1] AS places, bool_or(kind = 'elsewhere') AS is_elsewhere
  FROM {{ table("loss") }} WHERE layer = {{ layer.key }} AND unless = '')
 {%- endmacro %}
 

@@ -34,3 +34,8 @@ geom AS shape, ST_PointOnSurface(geom) AS place, {{ spatial.spot("ST_Centroid(ge
 {% macro same_letters(value, built) -%}
 coalesce(translate(tidy({{ value|sql }}), ' .', '') = translate(tidy({{ built|sql }}), ' .', ''), true)
 {%- endmacro %}
+
+{#- Whether one of a feature's hits can explain another: they are about one field, or one is about no field. -#}
+{% macro same_field(strong, weak) -%}
+({{ strong|sql }}.field IN ('', {{ weak|sql }}.field) OR {{ weak|sql }}.field = '')
+{%- endmacro %}

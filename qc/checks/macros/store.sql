@@ -91,6 +91,13 @@ ST_Project(ST_LineInterpolatePoint({{ line }}, {{ share|sql }})::geography, 5, c
     + CASE {{ side|sql }} WHEN 'left' THEN 1.5 ELSE 0.5 END * pi())::geometry
 {%- endmacro %}
 
+{#- Where a side's range puts a number. A road's very end is on the boundary that it was split at, so it is kept a little inside. -#}
+{% macro place_in_range(side, number) -%}
+{% set side = side|sql -%}
+{% set share %}(0.02 + 0.96 * coalesce(({{ number|sql }} - {{ side }}.from_number)::float8 / nullif({{ side }}.to_number - {{ side }}.from_number, 0), 0.5)){% endset -%}
+{{ beside(side ~ ".geom", share, side ~ ".side") }}
+{%- endmacro %}
+
 {#- The same for two exports of an unchanged shape. Six places of a degree are a tenth of a meter. -#}
 {% macro shape_hash(geom) %}md5(ST_AsTWKB({{ geom|sql }}, 6))::uuid{% endmacro %}
 

@@ -10,7 +10,7 @@ FROM (VALUES ('', '')
 ) AS rule (weak, strong)
 JOIN hit AS weak ON weak.check_id = rule.weak
 JOIN hit AS strong ON (strong.check_id, strong.layer, strong.object_id) = (rule.strong, weak.layer, weak.object_id)
-WHERE strong.field IN ('', weak.field) OR weak.field = '';
+WHERE {{ hits.same_field("strong", "weak") }};
 
 WITH dropped AS (DELETE FROM hit WHERE ctid IN (SELECT weak FROM yielded))
 UPDATE hit SET suggestion = yielded.suggestion, fix = yielded.fix

@@ -22,7 +22,7 @@ WITH piece AS MATERIALIZED (
     {% endfor %}
 ), neighbor AS MATERIALIZED (
     SELECT fault.*, p.object_id, p.label, near, ST_Area(edge) / nullif(ST_Area(ring), 0) AS share, ST_Centroid(edge) AS middle,
-        {% if drawn("esz") %}EXISTS (
+        {% if drawn("esz") and "esz" not in held %}EXISTS (
             SELECT FROM {{ table("area", "esz") }} AS z WHERE ST_Covers(ST_Buffer(ST_ClipByBox2D(z.geom, ST_Expand(grown, 5)), 1), fault.geom)
                 AND upper(p.display_name) = upper(CASE layer WHEN 'police' THEN z.police WHEN 'fire' THEN z.fire WHEN 'ems' THEN z.ems END))
         {% else %}false{% endif %} AS is_named
@@ -47,7 +47,7 @@ SELECT keeper.fault || keeper.spot, cures, keeper.layer, loser.object_id, 'cut',
     'loses ' || {{ spatial.acres("keeper.geom") }}, evidence, ST_CollectionExtract(ST_Intersection(keeper.grown, keeper.near), 3)
 FROM judged AS keeper JOIN ranked AS loser USING (cures)
 WHERE keeper.fault = 'overlap' AND loser.place = 2 AND evidence IS NOT NULL AND loser.share > 0.01
-{% if drawn("provisioning") %}
+{% if drawn("provisioning") and "provisioning" not in held %}
 UNION ALL
 SELECT fault || spot, cures, layer, object_id, 'cut', judged.geom, 'reaches past the provisioning boundary', 'loses ' || {{ spatial.acres("judged.geom") }},
     format('It is nowhere more than %s ft past the line.', {{ sliver_feet }}), ST_CollectionExtract(ST_Difference(grown, t.geom), 3)

@@ -1,6 +1,7 @@
 -- Split a road at a boundary, and share out its ranges
 -- For a road that crosses once. Each side breaks where its length says, but never so that a point ends up on the other
 -- piece. Each piece takes the zone's values of the ground beside it, and the community and ZIP code of its own points.
+{% if held %}{{ skip("A boundary is held.") }}{% endif %}
 {% set place_value = table("place_value") %}
 WITH crossing AS MATERIALIZED (
     SELECT f.fingerprint, road.object_id, road.line, ST_LineLocatePoint(road.line, at) AS along, at,

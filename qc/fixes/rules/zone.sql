@@ -1,5 +1,6 @@
 -- Take a value from the polygon
 -- A side keeps its value where its own points have it too, and lie where it is right.
+{% if held|select("in", ("esz", "municipal", "psap"))|list %}{{ skip("The polygons are held.") }}{% endif %}
 {% set link = table_if_any("link") %}{% set of_points = table_if_any("misfit", "ssap") %}{% set of_roads = table_if_any("misfit", "rcl") %}
 WITH misfit AS (
     SELECT '' AS layer, 0::bigint AS object_id, '' AS side, '' AS key, '' AS field, '' AS value, '' AS expected, false AS by_points WHERE false

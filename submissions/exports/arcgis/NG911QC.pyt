@@ -71,6 +71,8 @@ class CheckLayers:
             parameter("county", "County (if you have several)", "GPString"),
             parameter("ali", "ALI extract", "DEFile"),
             parameter("msag", "MSAG", "DEFile"),
+            parameter("submit", "Submit it for the month", "GPBoolean"),
+            parameter("confirm", "Why the changes that a trial listed are meant", "GPString"),
         ]
 
     def execute(self, parameters: list[Any], messages: Any) -> None:
@@ -82,17 +84,30 @@ class CheckLayers:
             raise arcpy.ExecuteError from None
 
 
-def check(layers: list[Any], messages: Any, token_file: str, county: str, ali: str, msag: str) -> None:
+def check(
+    layers: list[Any],
+    messages: Any,
+    token_file: str,
+    county: str,
+    ali: str,
+    msag: str,
+    submit: str = "",
+    confirm: str = "",
+) -> None:
+    is_submitted = submit.lower() == "true"
+    if confirm.strip() and not is_submitted:
+        raise Problem("Changes are confirmed when the data is submitted, so also check Submit it for the month.")
     portal = Portal(PORTAL, read_token(token_file))
     agency = portal.agency(county)  # First, so that a wrong token does not cost a whole export.
     files = {part: Path(path) for part, path in (("ali", ali), ("msag", msag)) if path}
     scratch = Path(tempfile.mkdtemp(prefix="ng911qc-"))
     try:
         files["file"] = zip_geodatabase(export(layers, scratch / f"{agency}.gdb", messages))
-        submission = portal.upload(agency, files)
+        submission = portal.upload(agency, files, {"submit": "true", "confirm": confirm} if is_submitted else None)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)  # Pro may still hold a lock in it.
-    messages.addMessage(f"The upload has arrived. It is a trial until you submit it at {submission['page']}")
+    state = "It will be submitted once it is checked. See" if is_submitted else "It is a trial until you submit it at"
+    messages.addMessage(f"The upload has arrived. {state} {submission['page']}")
 
     submission = portal.wait(f"submissions/{submission['id']}/", ("queued", "running"), "Checking")
     if submission["status"] != "checked":
@@ -101,6 +116,8 @@ def check(layers: list[Any], messages: Any, token_file: str, county: str, ali: s
         messages.addMessage(line)
     if submission["passed"]:
         messages.addMessage("The data meets the standard.")
+    elif submission["summary"].get("passes_once_confirmed"):
+        messages.addWarningMessage(f"If the changes above are meant, confirm them at {submission['page']}")
     else:
         messages.addWarningMessage("The data does not meet the standard.")
     show_results(portal, submission, messages)
@@ -284,8 +301,8 @@ class Portal:
             raise Problem(f"As the county, give one of these: {', '.join(each['slug'] for each in agencies)}.")
         return found[0]
 
-    def upload(self, agency: str, files: dict[str, Path]) -> dict[str, Any]:
-        form = Form({"agency": agency}, files)
+    def upload(self, agency: str, files: dict[str, Path], fields: Optional[dict[str, str]] = None) -> dict[str, Any]:
+        form = Form({"agency": agency, **(fields or {})}, files)
         try:
             return self.ask("submissions/", form)
         except Unavailable as problem:

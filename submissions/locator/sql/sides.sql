@@ -3,8 +3,7 @@
 SELECT 'rcl', side.agency_id, side.object_id, side.nguid, side.label, side.legacy_street, side.side, from_number, to_number,
     validates, side.attributes::text, ST_X(place), ST_Y(place)
 FROM {{ store.sides(roads, none) }} AS side,
-LATERAL (SELECT coalesce(({{ wanted.number }} - from_number)::float8 / nullif(to_number - from_number, 0), 0.5) AS share) AS along,
-LATERAL (SELECT {{ store.beside("side.geom", "(0.02 + 0.96 * share)", "side.side") }} AS place) AS beside
+LATERAL (SELECT {{ store.place_in_range("side", wanted.number|string) }} AS place) AS beside
 WHERE {{ address.holds("side", wanted.number|string) }} AND {{ wanted.prefix }} IN ('', side.prefix) AND NOT ST_IsEmpty(side.geom)
 ORDER BY NOT validates, side.prefix <> {{ wanted.prefix }}, side.agency_id, side.object_id
 LIMIT 200

@@ -9,6 +9,7 @@ from submissions.results.verdicts import verdict
 from submissions.uploads.api.transfer import MappingFileField, ProgressSerializer
 from submissions.uploads.models import Upload
 from submissions.uploads.progress import standing
+from submissions.windows.api.serializers import ConfirmField
 
 
 class NewSubmissionSerializer(serializers.Serializer):
@@ -22,6 +23,7 @@ class NewSubmissionSerializer(serializers.Serializer):
         required=False, allow_blank=True, max_length=1000, help_text="Which geodatabase, where the zip holds several."
     )
     submit = serializers.BooleanField(default=False, help_text="Submit it for the month as soon as it is checked.")
+    confirm = ConfirmField()
     kind = serializers.ChoiceField(
         Upload.Kind.choices,
         default=Upload.Kind.DATA,

@@ -51,6 +51,9 @@ class AffectedAddressSerializer(serializers.ModelSerializer):
         fields = (
             "group",
             "cause",
+            "layer",
+            "aspect",
+            "is_loss",
             "service",
             "before",
             "after",
@@ -66,6 +69,7 @@ class AffectedAddressSerializer(serializers.ModelSerializer):
 class ImpactGroupSerializer(serializers.Serializer):
     number = serializers.IntegerField(help_text="For the `group` filter of the affected addresses.")
     cause = serializers.CharField()
+    layer = serializers.CharField(help_text="The one that made the difference.")
     effect = serializers.CharField()
     addresses = serializers.IntegerField()
     ali_records = serializers.IntegerField()

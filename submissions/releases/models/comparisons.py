@@ -156,26 +156,32 @@ class AffectedAddressQuerySet(models.QuerySet["AffectedAddress"]):
 
 
 class AffectedAddress(models.Model):
-    """One change for one address point or ALI record: a service with another responder, or no validation at all."""
+    """One difference in the answer that an address point or an ALI record gets."""
 
     class Cause(models.TextChoices):
         HELD = "held", "Held back with no stand-in"
         EXPIRED = "expired", "Expired"
         DELETED = "deleted", "Address point deleted"
         READDRESSED = "readdressed", "Address point given another address"
-        ROAD = "road", "Road renamed, renumbered or deleted"
+        ROAD = "road", "Road changed or deleted"
         BOUNDARY = "boundary", "Boundary changed"
         MOVED = "moved", "Address located elsewhere"
 
     class Kind(models.TextChoices):
         ADDRESS = "address", "Address point"
         ALI = "ali", "ALI record"
+        AREA = "area", "A place in a polygon whose URI changes"
 
     impact = models.ForeignKey(Impact, models.CASCADE, related_name="addresses", db_constraint=False, db_index=False)
-    group = models.IntegerField(help_text="Shared by the rows with one cause, service and pair of responders.")
+    group = models.IntegerField(help_text="Shared by the rows with one cause, aspect and pair of values.")
     cause = models.CharField(max_length=20, choices=Cause)
+    layer = models.CharField(max_length=40, blank=True, db_default="", help_text="The one that made the difference.")
+    aspect = models.CharField(max_length=80, blank=True, db_default="", help_text="Which part of the answer differs.")
+    is_loss = models.BooleanField(db_default=False)
     service = models.CharField(
-        max_length=40, blank=True, help_text="A layer key, or range. Empty when it stops validating."
+        max_length=80,
+        blank=True,
+        help_text="The aspect or, for a service's URI, its layer. Empty when it stops validating.",
     )
     before = models.TextField(blank=True)
     after = models.TextField(blank=True)

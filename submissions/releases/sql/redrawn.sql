@@ -1,4 +1,4 @@
--- The responders before and after, and the ground on which a service's responder or the zone differs between the two.
+-- For a release's files: its responders, and the ground on which a responder or the zone differs from the last release's.
 {% macro versions(dataset) %}{{ dataset.versions|map(attribute="pk")|list }}::integer[]{% endmacro %}
 -- The features that may differ between the two: all but those with one stored body in both, which neither adjusts.
 CREATE TEMP TABLE unsettled AS
@@ -24,14 +24,11 @@ SELECT {{ loop.last }} AS is_after, layer, {{ releasing.responder_columns() }}, 
 FROM {{ store.layers(dataset, ZONED) }} AS f WHERE f.geom IS NOT NULL
 {% endfor %};
 
--- Pieces small enough to search quickly. A shape that several layers or both datasets have is cut up once.
+-- Pieces small enough to search quickly. A shape that several layers have is cut up once.
 CREATE TEMP TABLE piece AS
-SELECT exact_shape, ST_Subdivide(geom, 64) AS geom FROM (SELECT DISTINCT ON (exact_shape) * FROM polygon) AS shapes;
-{% for name in ("responder_before", "responder_after") %}
-CREATE TEMP TABLE {{ name|identifier }} AS
-SELECT layer, name, uri, piece.geom FROM polygon JOIN piece USING (exact_shape) WHERE is_after = {{ loop.last }};
-CREATE INDEX ON {{ name|identifier }} USING gist (geom);
-{% endfor %}
+SELECT exact_shape, ST_Subdivide(geom, 64) AS geom FROM (SELECT DISTINCT ON (exact_shape) * FROM polygon WHERE is_after) AS shapes;
+CREATE TEMP TABLE responder_after AS SELECT layer, name, uri, piece.geom FROM polygon JOIN piece USING (exact_shape) WHERE is_after;
+CREATE INDEX ON responder_after USING gist (geom);
 
 CREATE TEMP TABLE redrawn AS
 WITH differing AS (

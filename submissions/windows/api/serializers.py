@@ -6,7 +6,15 @@ from rest_framework import serializers
 from rest_framework.reverse import reverse
 
 from submissions.windows.api.fields import MonthField
-from submissions.windows.models import Acceptance, AliExtract, BoundaryChange, Extension, MonthlySubmission, Reopening
+from submissions.windows.models import (
+    Acceptance,
+    AliExtract,
+    BoundaryChange,
+    Confirmation,
+    Extension,
+    MonthlySubmission,
+    Reopening,
+)
 from submissions.windows.standing import Standing, Status
 
 LONGEST_NOTE = 4000
@@ -20,7 +28,26 @@ class OfAgencySerializer(serializers.ModelSerializer):
     agency = serializers.CharField(source="agency.slug", read_only=True)
 
 
+class ConfirmField(serializers.CharField):
+    def __init__(self) -> None:
+        about = "A few words on why. With them, the county confirms the changes that the summary lists under `held`."
+        super().__init__(max_length=LONGEST_NOTE, default="", allow_blank=True, help_text=about)
+
+
+class ConfirmSerializer(serializers.Serializer):
+    confirm = ConfirmField()
+
+
+class ConfirmationSerializer(serializers.ModelSerializer):
+    confirmed_by = username("confirmed_by")
+
+    class Meta:
+        model = Confirmation
+        fields = ["held", "reason", "confirmed_by", "confirmed_at"]
+
+
 class MonthlySubmissionSerializer(OfAgencySerializer):
+    confirmations = ConfirmationSerializer(source="upload.confirmations", many=True)
     month = MonthField()
     submission = serializers.UUIDField(source="upload_id", help_text="The upload, as under /submissions/.")
     submitted_by = username("submitted_by")
@@ -32,6 +59,7 @@ class MonthlySubmissionSerializer(OfAgencySerializer):
         fields = [
             *("id", "agency", "month", "submission", "counts_at", "submitted_by", "submitted_at", "passed", "failing"),
             *("withheld", "recheck", "versions", "returned_by", "returned_at", "return_note"),
+            *("held", "to_confirm", "confirmations"),
         ]
 
     def get_versions(self, submission: MonthlySubmission) -> dict[str, int]:

@@ -14,6 +14,7 @@ router.register("ali-extracts", views.AliExtractViewSet, basename="ali-extract")
 
 urlpatterns = [
     path("submissions/<uuid:pk>/submit/", views.SubmitView.as_view(), name="submit"),
+    path("submissions/<uuid:pk>/confirm/", views.ConfirmView.as_view(), name="confirm"),
     path("standings/", views.StandingsView.as_view(), name="standings"),
     path("calendars/<slug:region>/", calendars.CalendarView.as_view(), name="calendar"),
     path("calendars/<slug:region>/months/<month:month>/", calendars.MonthDatesView.as_view(), name="calendar-month"),

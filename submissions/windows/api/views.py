@@ -17,8 +17,9 @@ from rest_framework.views import APIView
 from portal.api import validated
 from portal.tenancy.models import Agency
 from submissions.features.models import LayerVersion
+from submissions.releases import impact
 from submissions.uploads.models import Upload
-from submissions.windows import acceptance, boundaries, extracts, services
+from submissions.windows import acceptance, boundaries, confirming, extracts, services
 from submissions.windows.api import serializers
 from submissions.windows.api.fields import OfAgencyFilter, OfMonthFilter
 from submissions.windows.duties import duties
@@ -32,14 +33,30 @@ def named_agency(request: Request, slug: str) -> Agency:
 
 
 class SubmitView(APIView):
-    @extend_schema(request=None, responses={201: serializers.MonthlySubmissionSerializer, 202: None})
+    @extend_schema(
+        request=serializers.ConfirmSerializer, responses={201: serializers.MonthlySubmissionSerializer, 202: None}
+    )
     def post(self, request: Request, pk: Any) -> Response:
         """Submit an upload for the month. Until it is checked the answer is 202, and it is submitted then."""
         upload = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
-        submission = services.submit_when_checked(upload, require_editor(request.user, upload.agency))
+        user = require_editor(request.user, upload.agency)
+        submission = services.submit_when_checked(
+            upload, user, **validated(serializers.ConfirmSerializer, request.data)
+        )
         if not submission:
             return Response(status=status.HTTP_202_ACCEPTED)
+        impact.follow_submission(submission)
         return Response(serializers.MonthlySubmissionSerializer(submission).data, status.HTTP_201_CREATED)
+
+
+class ConfirmView(APIView):
+    @extend_schema(request=serializers.ConfirmSerializer, responses=serializers.MonthlySubmissionSerializer)
+    def post(self, request: Request, pk: Any) -> Response:
+        """Confirm the changes of an upload that was submitted without that. Its layers still count for their month."""
+        upload = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
+        user = require_editor(request.user, upload.agency)
+        submission = confirming.confirm(upload, user, validated(serializers.ConfirmSerializer, request.data)["confirm"])
+        return Response(serializers.MonthlySubmissionSerializer(submission).data)
 
 
 class StandingsView(generics.GenericAPIView):
@@ -77,7 +94,9 @@ class MonthlySubmissionViewSet(RecordViewSet):
 
     def get_queryset(self) -> QuerySet[MonthlySubmission]:
         visible = MonthlySubmission.objects.visible_to(self.request.user).reverse()
-        return visible.select_related("agency", "submitted_by", "returned_by").prefetch_related("upload__layers")
+        return visible.select_related("agency", "submitted_by", "returned_by").prefetch_related(
+            "upload__layers", "upload__confirmations__confirmed_by"
+        )
 
     @extend_schema(request=serializers.ReturnSerializer)
     @action(["post"], detail=True, url_path="return", url_name="return")

@@ -3,6 +3,7 @@ from datetime import UTC, date, datetime, timedelta
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
+from frontend.results.held import seal
 from submissions.windows import extracts, services
 from submissions.windows.calendar import RegionCalendar
 from submissions.windows.feed import feed_path
@@ -56,6 +57,28 @@ def reopening(world):
     return services.reopen_month(world.agency, upload.monthly_submissions.get().month, world.staff, "A late exception.")
 
 
+@in_world
+def unconfirmed(world):
+    """A submission as it stands when it changes a URI. The layer is one that no other case depends on."""
+    change = {
+        "layer": "coast_guard",
+        "aspect": "coast_guard.service_uri",
+        "is_loss": False,
+        "old": "a",
+        "new": "b",
+        "places": [],
+    }
+    change |= {"addresses": 9, "ali_records": 0, "message": "9 addresses would get another URI."}
+    submission = world.submission
+    submission.held = {"coast_guard": {"by": "county", "reasons": [], "changes": [change]}}
+    submission.save(update_fields=["held"])
+    return submission.upload
+
+
+def confirmation(world):
+    return {"confirm": "The PSAP has moved.", "seen": seal(world.unconfirmed.monthly_submissions.get().held)}
+
+
 def extend(world):
     month = RegionCalendar(world.region).last_opened(timezone.now())
     closes = RegionCalendar(world.region).window(month).dates.correction_closes + timedelta(days=1)
@@ -95,6 +118,7 @@ CASES = [
     Read("windows:layers", COUNTY_READERS, args=["blanco"]),
     Read("windows:extract", COUNTY_EDITORS, args=one("extract")),
     Write("windows:submit", COUNTY_EDITORS, args=one("upload")),
+    Write("windows:confirm", COUNTY_EDITORS, args=one("unconfirmed"), data=confirmation),
     Write("windows:decide", STAFF, args=lambda w: [w.boundary_change.upload_id], data={"accept": ""}),
     Read("windows:calendars", REGION_MEMBERS, lists="/calendar/capcog/"),
     Read("windows:calendar", REGION_MEMBERS, args=["capcog"]),
@@ -102,6 +126,7 @@ CASES = [
     # The key in the address is the subscriber's sign-in.
     Read("windows:feed", EVERYONE, args=lambda w: [feed_path(w.staff, w.region).split("/")[-1].removesuffix(".ics")]),
     Write("api:submit", COUNTY_EDITORS, args=one("upload")),
+    Write("api:confirm", COUNTY_EDITORS, args=one("unconfirmed"), data=confirmation),
     Read("api:standings", COUNTY_READERS, lists='"blanco"'),
     Read("api:calendar", REGION_MEMBERS, args=["capcog"]),
     Write("api:calendar", STAFF, args=["capcog"], method="put", data={"close_of_business": "17:00"}),
