@@ -52,9 +52,7 @@ def print_summary(console: Console, summary: Mapping[str, Any]) -> None:
         if rows := [row for row in summary.get("rows", ()) if row["schema"] == is_schema]:
             listing = Table(Column("Count", justify="right"), heading, box=box.SIMPLE_HEAD, pad_edge=False)
             for row in rows:
-                listing.add_row(
-                    f"{row['findings']:,}", Text("".join(c if c.isprintable() else " " for c in row["text"]))
-                )
+                listing.add_row(f"{row['findings']:,}", Text(_printable(row["text"])))
             console.print(listing)
     errors = [
         f"The check {name} could not finish: {check['reason']}"
@@ -70,8 +68,11 @@ def print_summary(console: Console, summary: Mapping[str, Any]) -> None:
     errors += [f"Look at the mapping first. {flood}" for flood in summary.get("floods", ())]
     found = ", ".join(f"{count:,} {severity}" for severity, count in summary["findings"].items())
     for line in (*summary["notes"], *errors, f"The data {verdict_in_words(summary)}. Findings: {found}."):
-        printable = "".join(c if c.isprintable() else " " for c in line)
-        console.print(printable, markup=False, highlight=False, emoji=False, soft_wrap=True)
+        console.print(_printable(line), markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def _verdict(passed: bool, why: str = "") -> Text:

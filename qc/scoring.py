@@ -100,10 +100,15 @@ def asking_to_confirm(hold: Mapping[str, Any]) -> str:
     return f"It waits for the county to confirm a change. {first}{more}"
 
 
+def passes_by_itself(layer: Mapping[str, Any]) -> bool:
+    """It passes, or waits only for another layer or for the county's confirmation."""
+    return bool(layer["passed"] or layer.get("waiting") or layer.get("to_confirm"))
+
+
 def _settled(summary: dict[str, Any], profile: Profile) -> dict[str, Any]:
     """Holds back the layers that meet the standard but wait for the county or for each other, and gives the verdict."""
     layers, unconfirmed = summary["layers"], to_confirm(summary)
-    fit = {key for key, layer in layers.items() if layer["passed"] or layer.get("waiting") or layer.get("to_confirm")}
+    fit = {key for key, layer in layers.items() if passes_by_itself(layer)}
     waits = {key: layer.get("waits_for", {}) for key, layer in layers.items()}
     held = waiting(fit - unconfirmed.keys(), waits, profile)
     for key in fit:

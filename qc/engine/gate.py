@@ -1,7 +1,6 @@
 """Plans the steps that try a run's layers against those in use, for the checks of the family `gate`."""
 
 from collections.abc import Collection
-from functools import cache
 from typing import Any
 
 import psycopg
@@ -88,7 +87,7 @@ class Gate:
         checks = [CATALOGUE[each] for each in CONTRADICTIONS if each in self._ran]
         now = connection.execute(templates.render("contradictions.sql", checks=checks).encode()).fetchall()
         features = {key: layer.found.features for key, layer in self._plan.layers.items() if layer.found}
-        return outcomes.Findings(dict(now), cache(self._plan.request.earlier_findings), features)
+        return outcomes.Findings(dict(now), self._plan.request.earlier_findings, features)
 
 
 def waits(plan: Plan, cursor: psycopg.Cursor) -> dict[str, dict[str, str]]:

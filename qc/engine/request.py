@@ -97,7 +97,7 @@ class Request:
     """Where a feature whose ID has changed is looked for, if not in `previous`: the county's recent features, with a
     further column `age` that is 0 for the newest."""
     earlier_findings: Callable[[], Mapping[str, int]] = dict
-    """By check, how many findings `previous` has. It is called only if they may have leapt."""
+    """By check, how many findings `previous` has. It is called each time that some may have leapt."""
     baselines: Sequence[Baseline] = ()
     confirmed: bool = False
     """The county agrees to the changes that it could confirm."""

@@ -75,6 +75,9 @@ class Comparison:
     counts: Mapping[tuple[str, str, str], int]
     """By layer, measure and the kind of subject, how many differ: see sql/counts.sql."""
 
+    def changes_by(self, layer: str) -> list[Change]:
+        return [each for each in self.changes if each.layer == layer]
+
     def count(self, layer: str, measure: str, kind: str = "address") -> int:
         return self.counts.get((layer, measure, kind), 0)
 

@@ -46,5 +46,5 @@ class Replacement:
             with replace(self, before={**self.before, **baseline.layers}).compared(connection) as longer:
                 for key in doubtful:
                     if reasons := outcomes.losses(longer, key, baseline.percent, baseline.since):
-                        found[key] = Hold([each for each in comparison.changes if each.layer == key], reasons)
+                        found[key] = Hold(comparison.changes_by(key), reasons)
         return found

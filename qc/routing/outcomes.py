@@ -50,7 +50,7 @@ def holds(comparison: Comparison, findings: Findings, percent: float) -> dict[st
         ]
         changes_a_uri = comparison.count(layer, "changed", "area") > 0
         if reasons or changes_a_uri or _too_many(comparison, layer, "changed", percent):
-            found[layer] = Hold([each for each in comparison.changes if each.layer == layer], reasons)
+            found[layer] = Hold(comparison.changes_by(layer), reasons)
     return found
 
 

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from django.db.models import Q
 
-from qc.scoring import asking_to_confirm, to_confirm, waiting
+from qc.scoring import asking_to_confirm, passes_by_itself, to_confirm, waiting
 from submissions.features.models import LayerVersion
 from submissions.results.confirmations import unconfirmed
 from submissions.results.history import versions_of
@@ -78,9 +78,7 @@ def reconcile(
     def judged(summary: Summary) -> tuple[list[str], dict[str, str]]:
         """The layers that fail, and why where the summary does not say."""
         results = results_of(summary)
-        alone = {
-            key for key, each in results.items() if each["passed"] or each.get("waiting") or each.get("to_confirm")
-        }
+        alone = {key for key, each in results.items() if passes_by_itself(each)}
         withheld = {key: why for key, why in barred.items() if key in alone and key not in chosen}
         waits = {key: {other: why for other, why in its.items() if other} for key, its in submission.harms.items()}
         usable = (alone - withheld.keys() - withdrawn) | chosen
