@@ -1,5 +1,6 @@
 """What every API route shares."""
 
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS
@@ -7,6 +8,7 @@ from django.core.exceptions import ValidationError as RuleError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.defaults import page_not_found
 from django_filters.rest_framework import DjangoFilterBackend
+from drf_spectacular.types import OpenApiTypes
 from rest_framework.exceptions import ValidationError
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
@@ -15,6 +17,8 @@ from rest_framework.serializers import Serializer
 from rest_framework.views import exception_handler
 
 from portal.accounts.models import User
+
+BINARY = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 
 
 class Pagination(PageNumberPagination):
@@ -61,3 +65,11 @@ def signed_in(request: Request) -> User:
     """Every route turns visitors away before its view runs."""
     assert isinstance(request.user, User)
     return request.user
+
+
+@cache
+def openapi_schema() -> dict[str, Any]:
+    # Django REST framework imports this module while its own views, which the generator needs, are being loaded.
+    from drf_spectacular.generators import SchemaGenerator
+
+    return SchemaGenerator().get_schema(public=True)

@@ -131,15 +131,26 @@ def _settled(summary: dict[str, Any], profile: Profile) -> dict[str, Any]:
 
 def waiting(passing: Collection[str], waits: Mapping[str, Mapping[str, str]], profile: Profile) -> dict[str, str]:
     """Of the layers that pass by themselves, those that would do harm without one that does not, and why."""
+    return {
+        key: waiting_in_words(other, waits[key][other], profile) for key, other in waited_for(passing, waits).items()
+    }
+
+
+def waited_for(passing: Collection[str], needs: Mapping[str, Collection[str]]) -> dict[str, str]:
+    """For each passing layer that cannot be accepted alone, a layer that it needs and that cannot be accepted."""
     held: dict[str, str] = {}
     while more := {
-        key: f"It waits for {profile.layers[other].label}. Alone, {harm}"
+        key: other
         for key in passing
-        for other, harm in waits.get(key, {}).items()
+        for other in needs.get(key, ())
         if key not in held and (other not in passing or other in held)
     }:
         held |= more
     return held
+
+
+def waiting_in_words(other: str, harm: str, profile: Profile) -> str:
+    return f"It waits for {profile.layers[other].label}. Alone, {harm}"
 
 
 def verdict_in_words(summary: Mapping[str, Any]) -> str:

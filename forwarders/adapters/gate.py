@@ -1,8 +1,8 @@
 from collections.abc import Mapping
 
 from submissions.features.models import LayerVersion
-from submissions.windows.gate import Harms, try_again
-from submissions.windows.models import MonthlySubmission
+from submissions.grading.gate import Harms, try_again
+from submissions.grading.models import MonthlySubmission
 
 
 def harms(submission: MonthlySubmission, before: Mapping[str, LayerVersion]) -> Harms:

@@ -16,6 +16,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from frontend.actions import Action, take, text
 from frontend.forms import SignedInRequest, refusal_as_message
 from frontend.windows.pages import county_of
+from portal.tenancy.permissions import may_edit
 from submissions.ali import requests, sorting, workbook
 from submissions.ali.doubts import doubt_about
 from submissions.ali.models import ChangeRequest
@@ -23,7 +24,6 @@ from submissions.ali.records import FIELDS, Extract, Values, address_of
 from submissions.ali.sorting import Whose
 from submissions.discrepancies.privacy import masked
 from submissions.results.verdicts import verdict
-from submissions.windows.permissions import may_edit
 
 PAGE_SIZE = 50
 APPROVED = "It is approved. Download the workbook when you are ready to send."

@@ -15,6 +15,7 @@ from portal.accounts.models import User
 from portal.operations.trial import wait_until
 from portal.tenancy.models import Region
 from submissions.features.models import Feature
+from submissions.pipeline import publishing
 from submissions.releases import services
 
 
@@ -45,7 +46,7 @@ def _release(name: str, staff: User) -> None:
     release.refresh_from_db()
     if release.error:
         raise CommandError(release.error)
-    services.publish(release, staff)
+    publishing.publish(release, staff)
     yardstick = statistics.median(ogr2ogr_seconds(release.files.get(key="gdb").file.path) for _ in range(3))
     released = sum(release.layers.filter(layer="ssap").values_list("features", flat=True))
     print(

@@ -23,9 +23,9 @@ from portal.tenancy.models import Region, Role
 from qc.synthetic import extremes
 from submissions.releases import neighbours
 from submissions.releases.models import EdgeCheck, Impact, Release, Work
-from submissions.results.filters import SORTS
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
+from submissions.workbench.filters import SORTS
 
 SHARES = {
     "travis": 0.42, "williamson": 0.25, "hays": 0.11, "bastrop": 0.06, "burnet": 0.04, "caldwell": 0.03,

@@ -16,6 +16,7 @@ from frontend.forms import SignedInRequest, refusal_on
 from frontend.results.exceptions import chosen_ids
 from frontend.results.pages import with_findings
 from frontend.uploads.sending import go_to, show_form, takes_files
+from portal.tenancy.permissions import require_staff
 from submissions.discrepancies import filing, pictures, places
 from submissions.discrepancies.models import Problem, Urgency
 from submissions.locator import parsing, sources
@@ -23,7 +24,6 @@ from submissions.locator.parsing import Spot
 from submissions.locator.surroundings import surroundings
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
-from submissions.windows.permissions import require_staff
 
 
 class ReportForm(forms.Form):

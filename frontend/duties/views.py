@@ -15,13 +15,14 @@ from frontend.forms import SignedInRequest
 from frontend.windows.pages import county_of, overseen_region
 from portal.accounts.models import User
 from portal.tenancy.models import Region
+from portal.tenancy.permissions import is_staff, may_edit
+from submissions.decisions.subjects import DUTIES, DUTY_RULES, Subject
 from submissions.duties import schedule, services
 from submissions.duties.models import DutyRule, Needs, When
 from submissions.duties.schedule import Occurrence
+from submissions.grading.standing import Ledger
 from submissions.releases import border_roads
 from submissions.releases.models import BorderRoad
-from submissions.windows.permissions import is_staff, may_edit
-from submissions.windows.standing import Ledger
 
 
 def _evidence_fields(rule: DutyRule) -> dict[str, forms.Field]:
@@ -46,8 +47,9 @@ def _actions(duty: Occurrence, user: User, *, as_staff: bool) -> dict[str, Actio
             "Return", take_back, "The county is told.", {"reason": text("What is lacking?")}, "small"
         )
     elif not evidence.confirmed_at:
-        confirm = "Remove this evidence, with its file?"
-        actions["return"] = Action("Take back", take_back, "It is to do again.", style="small", confirm=confirm)
+        actions["return"] = Action("Take back", take_back, "It is to do again.", style="small")
+    for action in actions.values():
+        action.subject = services.subject_of(evidence)
     return {f"{name}-{evidence.pk}": action for name, action in actions.items()}
 
 
@@ -79,10 +81,13 @@ def county(request: SignedInRequest, slug: str) -> HttpResponse:
         request, {name: action for _, own in (*rows, *notices, *roads) for name, action in own.items()}
     ):
         return response
+    titles = {key: rule.title for key, rule in schedule.rules_of(agency.region).items()}
     context = {
         "agency": agency,
         "notices": notices,
         "roads": roads,
+        "subject": Subject.of(agency, DUTIES),
+        "returned": [(titles.get(each.key, each.key), each) for each in schedule.returned(agency, timezone.now())],
         "lists": [
             ("To do", [row for row in rows if row[0].awaits_county], "Nothing is due."),
             ("The past year", [row for row in reversed(rows) if not row[0].awaits_county], "Nothing is recorded yet."),
@@ -111,7 +116,13 @@ def region(request: SignedInRequest, slug: str) -> HttpResponse:
         else:
             past.insert(0, row)
     due.sort(key=lambda row: not any(each.awaits_staff for each in row))
-    context = {"region": owner, "lists": lists.items(), "actions": actions, "counties": len(agencies)}
+    context = {
+        "region": owner,
+        "lists": lists.items(),
+        "actions": actions,
+        "counties": len(agencies),
+        "subject": Subject(owner, DUTIES),
+    }
     return render(request, "duties/region.html", context)
 
 
@@ -147,5 +158,11 @@ def _staff_actions(region: Region, user: User) -> dict[str, Action]:
     actions["add"] = Action("Add a duty of your own", add, done, own)
     if running := [(each.key, f"{each}, {each.due:%b %d, %Y}" if each.pk else str(each)) for each in rules if each.due]:
         key = forms.ChoiceField(label="Duty", choices=running)
-        actions["end"] = Action("End a duty", partial(services.end, region, user), "It has ended.", {"key": key})
+        actions["end"] = Action(
+            "End a duty",
+            partial(services.end, region, user),
+            "It has ended.",
+            {"key": key},
+            subject=Subject(region, DUTY_RULES),
+        )
     return actions

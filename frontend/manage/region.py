@@ -1,13 +1,17 @@
+from functools import partial
+
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_safe
 
+from frontend.decisions.asking import attempt, preview
 from frontend.forms import SignedInRequest, posted, refusal_on
 from frontend.manage.forms import RegionSettingsForm
 from frontend.manage.pages import for_staff, region_page
 from portal.tenancy.models import Region
 from submissions.administration.regions import save_region
+from submissions.decisions.subjects import SETTINGS, Subject
 
 
 @require_safe
@@ -21,9 +25,11 @@ def index(request: SignedInRequest) -> HttpResponse:
 @for_staff("GET", "POST")
 def settings(request: SignedInRequest, region: Region) -> HttpResponse:
     form = RegionSettingsForm(posted(request), instance=Region.objects.get(pk=region.pk))
+    subject = Subject(region, SETTINGS)
     if form.is_valid():
         with refusal_on(form):
-            save_region(request.user, form.instance)
+            if not (trial := attempt(request, subject, partial(save_region, request.user, form.instance))).is_kept:
+                return preview(request, trial, "Save the settings")
             messages.success(request, "The settings are saved.")
             return redirect("manage:settings", region.slug)
-    return region_page(request, region, "settings", "settings", form=form)
+    return region_page(request, region, "settings", "settings", form=form, subject=subject)

@@ -1,5 +1,6 @@
 """The pages on which a region departs from its standard. Each form edits one part of `Region.overrides`."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -7,6 +8,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
+from frontend.decisions.asking import attempt
 from frontend.forms import SignedInRequest, posted, refusal_on
 from frontend.manage.forms import LinesField
 from frontend.manage.pages import for_staff, region_page
@@ -14,6 +16,8 @@ from portal.tenancy.models import Region
 from qc.checks import CATALOGUE, FAMILIES
 from qc.profiles import Profile, load_profile
 from submissions.administration.regions import MAX_TOLERANCE, exception_codes, save_region
+from submissions.decisions import trying
+from submissions.decisions.subjects import SETTINGS, Subject
 
 SEVERITIES = [("", "As in the standard"), ("critical", "Critical"), ("significant", "Significant"), ("other", "Other")]
 
@@ -118,10 +122,12 @@ FORMS = {
 def edit(request: SignedInRequest, region: Region, part: str) -> HttpResponse:
     standard = load_profile(region.profile)
     form = FORMS[part](standard, posted(request), region.overrides.get(part))
+    subject = Subject(region, SETTINGS)
     if form.is_valid():
         with refusal_on(form):
             region.overrides[part] = form.to_overrides()
-            save_region(request.user, region)
+            attempt(request, subject, partial(save_region, request.user, region), trying.never)
             messages.success(request, "Saved. Uploads are checked this way from now on; earlier results stand.")
             return redirect(request.path)
-    return region_page(request, region, f"standard_{part}", part.replace("_", "-"), form=form, standard=standard)
+    context = {"form": form, "standard": standard, "subject": subject}
+    return region_page(request, region, f"standard_{part}", part.replace("_", "-"), **context)

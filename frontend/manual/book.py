@@ -13,13 +13,14 @@ FOLDER = Path(__file__).with_name("pages")
 CONTENTS = {
     "Start here": ("first-upload", "first-release", "psap", "glossary", "messages"),
     "For counties": ("coordinator", "mappings", "fixes", "edits", "arcgis-pro", "ali-desk", "duties", "files"),
-    "The rules": ("scoring", "changes", "checks", "profiles"),
+    "The rules": ("scoring", "changes", "decisions", "checks", "profiles"),
     "For the region": ("region-staff", "security", "deployment", "command-line", "api", "performance", "architecture"),
 }
 EXPLAINED_IN = {
     "accounts": "security.md#signing-in",
     "ali": "ali-desk.md",
     "calls": "psap.md#test-a-call",
+    "decisions": "decisions.md",
     "discrepancies": "psap.md#what-happens-next",
     "discrepancies:new": "psap.md#what-you-can-type",
     "duties": "duties.md",

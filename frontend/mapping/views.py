@@ -14,8 +14,7 @@ from frontend.mapping.unsaved import Unsaved
 from portal.accounts.models import User
 from portal.tenancy.models import Agency
 from qc.intake.parts import layer_key
-from submissions.exports import converted
-from submissions.mappings import services
+from submissions.mappings import converted, services
 from submissions.mappings.models import Question, SavedMapping
 from submissions.mappings.worksheet import Worksheet
 from submissions.uploads.models import Upload

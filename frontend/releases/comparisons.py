@@ -15,10 +15,10 @@ from frontend.forms import SignedInRequest
 from frontend.releases import views
 from frontend.results import pages
 from frontend.results.maps import geojson
+from submissions.grading.layers import layer_labels
 from submissions.releases import border_roads, impact, services
 from submissions.releases.models import AffectedAddress, BorderRoad, EdgeCheck, EdgeFinding, Impact
 from submissions.uploads.models import Upload
-from submissions.windows.layers import layer_labels
 
 PAGE_SIZE = 100
 

@@ -8,9 +8,9 @@ from django.views.decorators.http import require_http_methods
 from frontend.actions import Action, take
 from frontend.forms import SignedInRequest
 from frontend.windows.pages import overseen_region
+from portal.tenancy.permissions import require_staff
 from submissions.profiles import profile_for
 from submissions.releases import populating
-from submissions.windows.permissions import require_staff
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

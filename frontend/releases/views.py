@@ -17,12 +17,14 @@ from frontend.forms import SignedInRequest
 from frontend.results.maps import base_map_response, geojson, map_options
 from portal.accounts.models import User
 from portal.tenancy.models import Agency, Region
+from portal.tenancy.permissions import is_staff
+from submissions.calendar.months import add_months, parse_month
+from submissions.decisions.subjects import RELEASES, Subject
 from submissions.locator.sources import release_for
+from submissions.pipeline import publishing
 from submissions.releases import impact, services, verification
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import Adjustment, AffectedAddress, EdgeFinding, Release, ReleasedLayer, ReleaseFile
-from submissions.windows.months import add_months, parse_month
-from submissions.windows.permissions import is_staff
 
 PAGE_SIZE = 50
 COUNTY_TABS = {"Held back": "releases:adjustments", "Neighbors": "releases:edges", "Routing impact": "releases:impact"}
@@ -103,6 +105,8 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
         "confirmations": services.confirmations(release)
         .visible_to(user)
         .select_related("agency", "upload", "confirmed_by"),
+        "withdrawal": services.withdrawal_of(release),
+        "in_use": None if release.is_current or not release.published_at else Release.objects.current(release.region),
         "publications": release.publications.select_related("by"),
     }
     return render(request, "releases/detail.html", frame(request, release) | context)
@@ -110,12 +114,18 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
 
 def _actions(release: Release, user: User, fails: bool) -> dict[str, Action]:
     if release.published_at:
-        go_back, reason = partial(services.go_back, release, user), text("Reason, which counties and PSAPs see")
-        back = Action("Go back to this release", go_back, "It is the release in use again.", {"reason": reason})
+        go_back, reason = partial(publishing.go_back, release, user), text("Reason, which counties and PSAPs see")
+        back = Action(
+            "Go back to this release",
+            go_back,
+            "It is the release in use again.",
+            {"reason": reason},
+            subject=Subject(release.region, RELEASES),
+        )
         return {} if release.is_current else {"go-back": back}
     if release.status == Release.Status.BUILDING:
         return {}
-    publish, discard = partial(services.publish, release, user), partial(services.discard, release, user)
+    publish, discard = partial(publishing.publish, release, user), partial(services.discard, release, user)
     rebuild = partial(services.start_draft, release.region, release.month, user)
     question = "It becomes the map data in use, and can never be changed. Publish it?"
     if services.accepted_since(release):

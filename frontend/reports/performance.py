@@ -1,12 +1,12 @@
 """The lists of reports, and a performance report as a page."""
 
 from contextlib import suppress
+from datetime import date
 from functools import partial
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -18,13 +18,16 @@ from frontend.forms import SignedInRequest
 from frontend.windows.pages import overseen_region
 from portal.accounts.models import User
 from portal.tenancy.models import Agency, Region
+from portal.tenancy.permissions import is_staff, require_staff
+from submissions.calendar.models import Participation
+from submissions.calendar.months import add_months, parse_month
+from submissions.calendar.windows import RegionCalendar
+from submissions.decisions import trying
+from submissions.decisions.subjects import Subject
 from submissions.reports.models import PerformanceReport
 from submissions.reports.performance import services
 from submissions.reports.performance.contents import document_of
 from submissions.reports.quarterly.state import visible_quarters
-from submissions.windows.calendar import RegionCalendar
-from submissions.windows.months import add_months, parse_month
-from submissions.windows.permissions import is_staff, require_staff
 
 PAGE_SIZE = 24
 
@@ -36,7 +39,7 @@ def index(request: SignedInRequest) -> HttpResponse:
         raise Http404
     agency = get_object_or_404(agencies, slug=request.GET["agency"]) if request.GET.get("agency") else None
     reports = PerformanceReport.objects.visible_to(request.user).with_superseded().select_related("agency", "region")
-    reports = (reports.filter(agency=agency) if agency else reports).defer("figures")
+    reports = (reports.filter(agency=agency) if agency else reports).defer("figures", "document")
     quarters = [each for each in visible_quarters(request.user) if agency in (None, each.report.agency)]
     context = {
         "agencies": agencies,
@@ -56,7 +59,7 @@ def of_month(request: SignedInRequest, slug: str) -> HttpResponse:
     month = RegionCalendar(region).last_opened(timezone.now())
     with suppress(ValueError):
         month = parse_month(request.GET.get("month", ""))
-    subjects: list[Agency | None] = [*region.agencies.all(), None]
+    subjects: list[Agency | None] = [*_counties_reported_on(region, month), None]
     of_the_month = region.performance_reports.filter(month=month).order_by("revision")
     latest = {report.agency_id: report for report in of_the_month}
     rows = [(subject or region, latest.get(subject.pk if subject else None)) for subject in subjects]
@@ -75,16 +78,16 @@ def of_month(request: SignedInRequest, slug: str) -> HttpResponse:
         if len(refusals) == len(unissued):
             raise refusals[0]
 
-    @transaction.atomic
-    def issue_all() -> None:
-        for report in drafts:
-            services.issue(report, user)
-
     actions = {}
     if drafts:
-        question = "An issued report never changes. Issue these drafts?"
         actions["issue"] = Action(
-            "Issue all the drafts", issue_all, "They are issued.", style="primary", confirm=question
+            "Issue all the drafts",
+            partial(services.issue_all, region, month, user),
+            "The drafts that were ready are issued.",
+            style="primary",
+            subject=Subject.of_reports(region, month),
+            asks=trying.always,
+            notes=lambda waiting: waiting,
         )
     if unissued:
         actions["draft"] = Action("Draft from the record now", draft_all, "The drafts are up to date.")
@@ -93,6 +96,11 @@ def of_month(request: SignedInRequest, slug: str) -> HttpResponse:
     context = {"region": region, "month": month, "before": add_months(month, -1), "after": add_months(month, 1)}
     shown = [(subject, report, report and document_of(report).verdict) for subject, report in rows]
     return render(request, "reports/month.html", context | {"rows": shown, "actions": actions})
+
+
+def _counties_reported_on(region: Region, month: date) -> list[Agency]:
+    """All but those that were retired by then."""
+    return list(region.agencies.exclude(pk__in=Participation.objects.filter(last_month__lt=month).values("agency")))
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -106,7 +114,7 @@ def page(request: SignedInRequest, pk: int) -> HttpResponse:
         "report": report,
         "document": document_of(report),
         "actions": actions,
-        "revisions": visible.filter(pk__in=report.revisions()).defer("figures"),
+        "revisions": visible.filter(pk__in=report.revisions()).defer("figures", "document"),
     }
     return render(request, "reports/performance.html", context)
 
@@ -120,11 +128,16 @@ def _actions(report: PerformanceReport, user: User) -> dict[str, Action]:
     if report.agency:
         label = "The county must answer it in its quarterly report"
         comment["needs_answer"] = forms.BooleanField(label=label, required=False, initial=report.needs_answer)
-    question = "An issued report never changes. Issue it?"
+    subject = Subject.of_reports(report.region, report.month, report.agency)
     refresh = partial(services.draft, report.region, report.agency, report.month)
     actions = {
         "issue": Action(
-            "Issue", partial(services.issue, report, user), "It is issued.", style="primary", confirm=question
+            "Issue",
+            partial(services.issue, report, user),
+            "It is issued.",
+            style="primary",
+            subject=subject,
+            asks=trying.always,
         ),
         "comment": Action("Comment", partial(services.comment, report), "The comment is saved.", comment),
         "refresh": Action("Bring the figures up to date", refresh, "The figures are up to date."),

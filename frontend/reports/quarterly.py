@@ -17,13 +17,14 @@ from django.views.decorators.http import require_http_methods
 from frontend.actions import Action, day, take, text
 from frontend.forms import SignedInRequest, posted, refusal_on
 from portal.accounts.models import User
+from portal.tenancy.permissions import is_staff, may_edit, require_editor
+from submissions.decisions import trying
 from submissions.reports.document import month_text
 from submissions.reports.performance.figures import Figures
 from submissions.reports.quarterly import payment, services
 from submissions.reports.quarterly.contents import document_of
 from submissions.reports.quarterly.figures import figures_of, missing_answers
 from submissions.reports.quarterly.state import Quarter, Status, visible_quarter
-from submissions.windows.permissions import is_staff, may_edit, require_editor
 
 DAYS, TIMES = (
     ("%Y-%m-%d", "%m/%d/%Y", "%m/%d/%y", "%b %d, %Y", "%B %d, %Y"),
@@ -92,9 +93,12 @@ def page(request: SignedInRequest, slug: str, quarter: date) -> HttpResponse:
         } | actions
     if may_edit(request.user, report.agency):
         actions |= _billing(found, request.user, figures)
+    for name, action in actions.items():
+        # The page itself is all that the county submits.
+        action.subject, action.asks = found.subject, trying.never if name == "submit" else trying.always
     if response := take(request, actions):
         return response
-    context = {"report": report, "document": document_of(found, figures), "actions": actions}
+    context = {"report": report, "subject": found.subject, "document": document_of(found, figures), "actions": actions}
     return render(request, "reports/quarterly.html", context | {"can_write": can_write, "missing": missing})
 
 
@@ -104,7 +108,8 @@ def _billing(quarter: Quarter, user: User, figures: Figures) -> dict[str, Action
 
     report, as_staff, actions = quarter.report, is_staff(user, quarter.report.agency.region), {}
     today = quarter.ledger.calendar.day_of(quarter.ledger.now)
-    if quarter.status != Status.IN_PROGRESS and not report.is_paid:
+    bill = payment.Bill.of(report, figures["payment"])
+    if quarter.status != Status.IN_PROGRESS and (as_staff or not bill.is_paid):
         fields = {
             "number": forms.CharField(label="Invoice number", max_length=60, initial=report.invoice_number),
             "amount": dollars(report.invoice_amount if report.invoiced_on else figures["payment"]["payable"]),
@@ -112,9 +117,9 @@ def _billing(quarter: Quarter, user: User, figures: Figures) -> dict[str, Action
         label = "Correct the invoice" if report.invoiced_on else "Record the invoice"
         actions["invoice"] = Action(label, partial(services.record_invoice, quarter, user), "It is recorded.", fields)
     if as_staff and quarter.status == Status.ACCEPTED and report.invoiced_on:
-        paid, paid_on = (report.paid_amount, report.paid_on) if report.is_paid else (report.invoice_amount, today)
+        paid, paid_on = (report.paid_amount, report.paid_on) if bill.is_paid else (bill.due, today)
         fields = {"amount": dollars(paid, "Dollars paid in all"), "day": day("Paid on", initial=paid_on)}
-        label, style = ("Correct the payment", "") if report.is_paid else ("Record the payment", "primary")
+        label, style = ("Correct the payment", "") if bill.is_paid else ("Record the payment", "primary")
         actions["pay"] = Action(
             label, partial(services.record_payment, quarter, user), "The county is told.", fields, style
         )
@@ -133,7 +138,10 @@ def _staff_actions(quarter: Quarter, user: User) -> dict[str, Action]:
         actions["waive"] = Action(
             "Waive the cutoff", waive, "The county can submit it again.", {"reason": text("Reason")}
         )
-    if quarter.status != Status.ACCEPTED:
+    if quarter.status == Status.ACCEPTED:
+        reopen, done = partial(services.reopen, quarter, user), "It waits for your decision again."
+        actions["reopen"] = Action("Reopen the quarter", reopen, done, {"reason": text("Reason")})
+    if payment.amount_when_accepted(report) is None:
         amount = forms.DecimalField(
             label="Dollars for a full quarter",
             min_value=0,

@@ -1,6 +1,6 @@
 from django.urls import path
 
-import submissions.windows.converters  # noqa: F401
+import submissions.calendar.converters  # noqa: F401
 from frontend.reports import performance, quarterly
 
 app_name = "reports"

@@ -14,8 +14,8 @@ from frontend.forms import SignedInRequest
 from frontend.results.maps import geojson
 from frontend.results.pages import filters_in, frame, with_findings
 from submissions.results import comparisons, history
-from submissions.results.filters import narrowed
 from submissions.uploads.models import Upload
+from submissions.workbench.filters import narrowed
 
 PAGE_SIZE = 50
 MOST_UPLOADS = 60

@@ -13,9 +13,9 @@ from portal.api import validated
 from qc.fixes.edits import KINDS, Asked
 from qc.rows import counted
 from submissions.fixes import own_edits
-from submissions.fixes.api.edits import AskedEditSerializer, ChosenFindingsSerializer, as_asked, chosen_findings
-from submissions.results.filters import FindingFilter
 from submissions.uploads.models import Upload
+from submissions.workbench.api.edits import AskedEditSerializer, ChosenFindingsSerializer, as_asked, chosen_findings
+from submissions.workbench.filters import FindingFilter
 
 Context = dict[str, Any]
 

@@ -1,5 +1,6 @@
 """Asking for exceptions, and the queue in which staff decide on them."""
 
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -15,18 +16,19 @@ from django.utils import timezone
 from django.utils.http import urlencode
 from django.views.decorators.http import require_http_methods, require_safe
 
+from frontend.decisions.asking import attempt, preview
 from frontend.forms import SignedInRequest, posted, refusal_on
 from frontend.results.maps import geojson
 from frontend.results.pages import can_edit, filters_in, upload_map, with_findings
 from portal.tenancy.models import Agency
 from qc.checks import CATALOGUE
 from submissions.results import exceptions
-from submissions.results.filters import filtered_findings
 from submissions.results.fix_first import Gain
 from submissions.results.models import Finding, FindingException
 from submissions.results.standings import standings
 from submissions.results.verdicts import verdict
 from submissions.uploads.models import Upload
+from submissions.workbench.filters import filtered_findings
 
 PAGE_SIZE = 50
 SAMPLE = 8
@@ -135,16 +137,20 @@ def request_page(request: SignedInRequest, batch: UUID) -> HttpResponse:
     if first is None:
         raise Http404
     timezone.activate(first.agency.region.zone)
-    form = DecisionForm(posted(request))
+    form, subject = DecisionForm(posted(request)), exceptions.subject_of(first.agency, batch)
     if form.is_valid():
         with refusal_on(form):
-            messages.success(request, _decide(request, asked, **form.cleaned_data))
+            trial = attempt(request, subject, partial(_decide, request, asked, **form.cleaned_data))
+            if not trial.is_kept:
+                return preview(request, trial, f"{form.cleaned_data['action'].title()} the exceptions")
+            messages.success(request, trial.result)
             return redirect(request.get_full_path())
     listed = asked.with_status().select_related("decided_by", "withdrawn_by").order_by("id")
     page = Paginator(listed, PAGE_SIZE).get_page(request.GET.get("page"))
     counts = dict(asked.with_status().values_list("status").annotate(Count("id")))
     context = {
         "first": first,
+        "subject": subject,
         "page": page,
         "form": form,
         "rows": [(each, None) for each in page],
@@ -155,7 +161,9 @@ def request_page(request: SignedInRequest, batch: UUID) -> HttpResponse:
     }
     latest = Upload.objects.checked().filter(agency=first.agency, pruned_at=None, kind=Upload.Kind.DATA).first()
     if latest:
-        context |= _in_latest_upload(latest, asked, list(page), waiting=Status.REQUESTED in counts)
+        context |= _in_latest_upload(latest, list(page))
+    if Status.REQUESTED in counts:
+        context["if_approved"] = _if_approved(first, asked, latest)
     return render(request, "results/request.html", context)
 
 
@@ -170,10 +178,8 @@ def _decide(
     return f"You withdrew {exceptions.counted(exceptions.withdraw(asked, request.user, note))}."
 
 
-def _in_latest_upload(
-    upload: Upload, asked: exceptions.Exceptions, shown: list[FindingException], *, waiting: bool
-) -> dict[str, Any]:
-    """Where the findings now are, and what approving would do to the rates."""
+def _in_latest_upload(upload: Upload, shown: list[FindingException]) -> dict[str, Any]:
+    """Where the findings now are."""
     same = Finding.objects.filter(upload=upload, fingerprint__in=[each.fingerprint for each in shown]).defer("shape")
     by_fingerprint = {each.fingerprint: each for each in same}
     current = [by_fingerprint.get(each.fingerprint) for each in shown]
@@ -184,9 +190,20 @@ def _in_latest_upload(
         "rows": list(zip(shown, current, strict=True)),
         "drawn": [{"kind": each.severity, "after": geojson(each.geom)} if each else {} for each in current],
     }
-    if waiting:
-        now, then = verdict(upload), exceptions.verdict_if_approved(upload, asked)
-        gains = map(Gain, standings(now).values(), standings(then).values())
-        context["gains"] = [gain for gain in gains if gain.before != gain.after]
-        context["would_pass"] = then["passed"] and not now["passed"]
     return context
+
+
+def _if_approved(
+    first: FindingException, asked: exceptions.Exceptions, latest: Upload | None
+) -> list[tuple[Upload, list[Gain], bool]]:
+    """For the file it was asked from, the last one submitted and the latest: the rates, and if it would then pass."""
+    submitted = first.agency.monthly_submissions.last()
+    found = []
+    for upload in dict.fromkeys([first.upload, submitted.upload if submitted else None, latest]):
+        if upload and not upload.pruned_at:
+            now, then = verdict(upload), exceptions.verdict_if_approved(upload, asked)
+            gains = map(Gain, standings(now).values(), standings(then).values())
+            found.append(
+                (upload, [each for each in gains if each.before != each.after], then["passed"] and not now["passed"])
+            )
+    return [each for each in found if each[1]]

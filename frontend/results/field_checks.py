@@ -15,10 +15,10 @@ from frontend.forms import SignedInRequest
 from frontend.results import notes
 from frontend.results.pages import filters_in, roles, with_findings
 from submissions.features.models import Feature, LayerVersion
-from submissions.results.filters import filtered_findings
 from submissions.results.history import versions_of
 from submissions.results.maps import envelope
 from submissions.uploads.models import Upload
+from submissions.workbench.filters import filtered_findings
 
 _PAGE_SIZE = 60
 _WIDTH, _HEIGHT = 300, 200

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from qc.fixes import RULES
 from submissions.fixes.models import State
-from submissions.results.filters import AGES, SORTS, STATUSES
 from submissions.results.fix_first import Plan
 from submissions.results.models import Severity
 from submissions.results.tallies import check_tallies, check_title, layer_label
 from submissions.uploads.models import Upload
+from submissions.workbench.filters import AGES, SORTS, STATUSES
 
 CHIP_TEXTS = {
     "batch": "One request for exceptions",

@@ -24,9 +24,9 @@ from submissions.fixes.editing import field_label
 from submissions.fixes.effects import as_edited
 from submissions.fixes.models import CHOSEN, Fix, Proof, State
 from submissions.fixes.tally import Tally
-from submissions.pipeline import proving
 from submissions.results.models import Finding
 from submissions.results.standings import LayerScore
+from submissions.runs import proving
 from submissions.uploads.models import Upload
 
 VALUE = "value:"

@@ -11,8 +11,8 @@ from django.utils.cache import patch_cache_control
 
 from portal.tenancy.models import Region
 from submissions.features.models import LayerVersion
-from submissions.results.filters import BoxField
 from submissions.results.maps import MapView, base_map, extent_of
+from submissions.workbench.filters import BoxField
 
 
 class MapViewForm(forms.Form):

@@ -16,9 +16,9 @@ from frontend.forms import SignedInRequest, refusal_on
 from frontend.results.exceptions import chosen_ids
 from frontend.results.pages import filters_in, ids_in, require_editor, roles, with_findings
 from submissions.results import notes
-from submissions.results.filters import filtered_findings
 from submissions.results.models import Finding, FindingNote
 from submissions.uploads.models import Upload
+from submissions.workbench.filters import filtered_findings
 
 _CHANGED = "Someone changed this note after you opened it, so yours was not saved. Theirs is shown above yours."
 

@@ -15,13 +15,13 @@ from django_htmx.http import HttpResponseClientRedirect
 from frontend.forms import SignedInRequest
 from frontend.results.maps import map_options
 from portal.refusals import refuse
-from submissions.results.filters import FindingFilter
+from portal.tenancy.permissions import is_staff
 from submissions.results.history import versions_of
 from submissions.results.standings import standings
 from submissions.results.verdicts import verdict
 from submissions.uploads.models import CLEARED_AWAY, Upload
 from submissions.uploads.services import READ_ONLY
-from submissions.windows.permissions import is_staff
+from submissions.workbench.filters import FindingFilter
 
 View = Callable[..., HttpResponse]
 TABS = {

@@ -17,9 +17,7 @@ from submissions.fixes.effects import as_edited, effects
 from submissions.fixes.models import Proof
 from submissions.fixes.own_edits import can_take_suggestion
 from submissions.fixes.tally import Tally
-from submissions.results.details import Details, details
 from submissions.results.exceptions import NEVER_EXCEPTED
-from submissions.results.filters import filtered_findings
 from submissions.results.fix_first import fix_first
 from submissions.results.history import versions_of
 from submissions.results.maps import BOUNDARIES
@@ -28,6 +26,8 @@ from submissions.results.models import Finding
 from submissions.results.notes import notes_for
 from submissions.results.paging import list_page
 from submissions.uploads.models import Upload
+from submissions.workbench.details import Details, details
+from submissions.workbench.filters import filtered_findings
 
 PAGE_SIZE = 50
 UNGROUPED = {"row", "batch", "object_id", "fix", "fix_rule", "fix_layer"}

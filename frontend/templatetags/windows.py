@@ -5,15 +5,16 @@ from django import template
 from django.core.exceptions import ValidationError
 from django.db.models import Q
 
+from submissions.calendar.months import quarter_name
+from submissions.decisions.subjects import Subject
+from submissions.grading.models import BoundaryChange
+from submissions.grading.receipts import outcome
+from submissions.grading.rechecking import is_outdated
+from submissions.grading.standing import Ledger
+from submissions.grading.submitting import placement
 from submissions.releases import impact
 from submissions.releases.models import AffectedAddress
 from submissions.uploads.models import Upload
-from submissions.windows.models import BoundaryChange
-from submissions.windows.months import quarter_name
-from submissions.windows.receipts import outcome
-from submissions.windows.rechecking import is_outdated
-from submissions.windows.services import placement
-from submissions.windows.standing import Ledger
 
 _EFFECTS = {
     "invalid": "would stop validating",
@@ -30,12 +31,20 @@ register = template.Library()
 register.filter(quarter_name)
 
 
+@register.filter
+def judged_rate(ali: dict[str, Any]) -> float:
+    """Of the ALI's match rates, the one that is held to the standard."""
+    return float(ali[f"{ali['judged']}_rate"])
+
+
 @register.inclusion_tag("windows/upload_in_the_month.html", takes_context=True)
 def upload_in_the_month(context: Any, upload: Upload) -> dict[str, Any]:
     """Whether the upload is submitted or decided on, and what to know before it is."""
     affected = impact.totals(AffectedAddress.objects.filter(impact__upload=upload, kind=AffectedAddress.Kind.ADDRESS))
     shown = {
+        "request": context["request"],
         "upload": upload,
+        "subject": Subject.of(upload.agency),
         "summary": context["summary"],
         "can_edit": context["can_edit"],
         "unconfirmed": context.get("unconfirmed"),
@@ -60,12 +69,6 @@ def upload_in_the_month(context: Any, upload: Upload) -> dict[str, Any]:
             if each == standings[each].latest or ledger.now > ledger.settled_at(each):
                 return shown
             place, shown["overtaken_by"] = replace(place, counts_at=each.counts_at), standings[each].latest
-    graded = ledger.standing(upload.agency, place.window.month).graded
     can_pass = context["summary"]["passed"] or context["summary"].get("passes_once_confirmed")
-    if graded and graded.passed and not can_pass and place.counts_at <= place.window.closes_at:
-        shown["undoes"] = (
-            f"{graded.upload.file_name} is submitted and meets the standard. "
-            f"This file would be graded in its place, and {place.window.month:%B} would fail."
-        )
     coming = ledger.window(upload.agency, ledger.calendar.next_closing(ledger.now))
     return shown | {"place": place, "coming": coming, "can_pass": can_pass, "is_outdated": is_outdated(upload)}

@@ -11,7 +11,8 @@ from frontend.uploads.forms import FileForm
 from frontend.uploads.sending import go_to, show_form, takes_files
 from portal.accounts.models import User
 from portal.tenancy.models import Agency, Region
-from submissions.uploads import downloads, services
+from submissions.pipeline import downloads
+from submissions.uploads import services
 from submissions.uploads.models import CountyBoundaries, RegionBoundaries
 from submissions.uploads.progress import standing
 

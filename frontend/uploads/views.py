@@ -14,9 +14,10 @@ from frontend.uploads.forms import UploadForm
 from frontend.uploads.sending import go_to, show_form, takes_files
 from portal.accounts.models import User
 from portal.tenancy.models import Agency, Region
+from submissions.pipeline import downloads
 from submissions.pipeline.sending import send
 from submissions.results.verdicts import verdicts
-from submissions.uploads import downloads, services
+from submissions.uploads import services
 from submissions.uploads.models import Upload
 from submissions.uploads.progress import standing
 

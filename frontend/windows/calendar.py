@@ -1,5 +1,6 @@
 """A region's calendar by the year, staff's edits to it, and its feed."""
 
+from collections.abc import Callable
 from datetime import date
 from functools import partial
 
@@ -15,18 +16,14 @@ from frontend.forms import SignedInRequest
 from portal.accounts.models import User
 from portal.mail.notify import absolute_url
 from portal.tenancy.models import Region
-from submissions.windows import editing
-from submissions.windows.calendar import RegionCalendar
-from submissions.windows.feed import calendar_feed, feed_path, subscriber
-from submissions.windows.months import FIRST_YEAR, LAST_YEAR, months_between, parse_month, quarter_name
-from submissions.windows.permissions import is_staff
-
-DATE_LABELS = {
-    "opens": "The window opens",
-    "closes": "The window closes",
-    "correction_closes": "Corrections close",
-    "push": "The map is updated",
-}
+from portal.tenancy.permissions import is_staff
+from submissions.calendar import editing
+from submissions.calendar.feed_keys import feed_path, subscriber
+from submissions.calendar.months import FIRST_YEAR, LAST_YEAR, months_between, parse_month, quarter_name
+from submissions.calendar.windows import RegionCalendar
+from submissions.decisions import trying
+from submissions.decisions.subjects import CALENDAR, Subject
+from submissions.duties.feed import calendar_feed
 
 
 @require_safe
@@ -55,6 +52,7 @@ def page(request: SignedInRequest, slug: str) -> HttpResponse:
         "close_of_business": calendar.close_of_business,
         "feed": absolute_url(feed_path(request.user, region)),
         "actions": actions,
+        "subject": Subject(region, CALENDAR),
     }
     return render(request, "windows/calendar.html", context | editing.year_of(calendar, year))
 
@@ -66,50 +64,55 @@ def _edits(calendar: RegionCalendar, user: User, year: int) -> dict[str, Action]
         choices = [(f"{month:%Y-%m}", name) for month, name in named.items()]
         return forms.TypedChoiceField(label=label, choices=choices, coerce=parse_month)
 
-    done = "The calendar is changed."
-    by_rule = "A date that is left empty follows the rule."
     holiday = forms.CharField(
-        label="Holiday", max_length=100, required=False, help_text="Leave it empty for a day that is worked."
+        label="Holiday",
+        max_length=100,
+        required=False,
+        help_text="Leave it empty for a day that is worked. Months that have closed keep their dates.",
     )
     closing = forms.TimeField(
         label="Deadlines end at",
         required=False,
         initial=calendar.close_of_business,
         widget=forms.TimeInput({"type": "time"}, "%H:%M"),
-        help_text="Leave it empty for midnight.",
+        help_text="Leave it empty for midnight. Months that have closed keep their deadlines.",
     )
-    return {
-        "dates": Action(
-            "Set a month’s dates",
-            lambda month, **dates: editing.set_dates(region, user, month, dates),
-            done,
-            {"month": choice("Month", {month: f"{month:%B %Y}" for month in months})}
-            | {
-                name: day(label, required=False, help_text=by_rule * (name == "push"))
-                for name, label in DATE_LABELS.items()
-            },
+
+    def set_dates(month: date, by_the_rule: bool, **dates: date | None) -> None:
+        given = {name: chosen for name, chosen in dates.items() if chosen}
+        editing.set_dates(region, user, month, given, keep_others=not by_the_rule)
+
+    dates = {
+        "month": choice("Month", {month: f"{month:%B %Y}" for month in months}),
+        **{name: day(label, required=False) for name, label in editing.DATE_LABELS.items()},
+        "by_the_rule": forms.BooleanField(
+            label="Put the dates that I left empty back to the usual rule",
+            required=False,
+            help_text="Otherwise a date that is left empty stays as it is.",
         ),
-        "holiday": Action(
+    }
+    quarter = {
+        "quarter": choice("Quarter", {month: quarter_name(month) for month in months[::3]}),
+        "due": day("Due on", required=False, help_text="A date that is left empty follows the rule."),
+    }
+    edits: dict[str, tuple[str, Callable[..., None], dict[str, forms.Field]]] = {
+        "dates": ("Set a month’s dates", set_dates, dates),
+        "holiday": (
             "Add or remove a holiday",
             partial(editing.set_holiday, region, user),
-            done,
             {"day": day("Day"), "name": holiday},
         ),
-        "quarter": Action(
-            "Set a quarterly due date",
-            partial(editing.set_quarterly_due, region, user),
-            done,
-            {
-                "quarter": choice("Quarter", {month: quarter_name(month) for month in months[::3]}),
-                "due": day("Due on", required=False, help_text=by_rule),
-            },
-        ),
-        "closing": Action(
+        "quarter": ("Set a quarterly due date", partial(editing.set_quarterly_due, region, user), quarter),
+        "closing": (
             "Set the close of business",
             partial(editing.set_close_of_business, region, user),
-            done,
             {"close_of_business": closing},
         ),
+    }
+    subject = Subject(region, CALENDAR)
+    return {
+        name: Action(label, edit, "The calendar is changed.", fields, subject=subject, asks=trying.always)
+        for name, (label, edit, fields) in edits.items()
     }
 
 

@@ -12,22 +12,23 @@ from django.views.decorators.http import require_safe
 from frontend.forms import SignedInRequest
 from frontend.windows.pages import overseen_region
 from portal.tenancy.models import Agency, Region
+from portal.tenancy.permissions import is_staff
+from submissions.calendar.months import add_months, months_between
 from submissions.discrepancies.models import Discrepancy
 from submissions.discrepancies.privacy import urgent_with_places
 from submissions.duties.models import Evidence
+from submissions.grading.models import BoundaryChange
+from submissions.grading.standing import Ledger, Standing
+from submissions.grading.verdicts import month_verdicts
 from submissions.releases.models import Release
 from submissions.reports.models import PerformanceReport, QuarterlyReport
+from submissions.reports.quarterly.state import Quarter
 from submissions.results.models import FindingException
 from submissions.results.verdicts import verdicts
 from submissions.uploads.models import Upload
 from submissions.windows.duties import duties
-from submissions.windows.grading import month_verdicts
-from submissions.windows.models import BoundaryChange
-from submissions.windows.months import add_months, months_between
 from submissions.windows.outlines import outlines
-from submissions.windows.permissions import is_staff
 from submissions.windows.sheet import Sheet
-from submissions.windows.standing import Ledger, Standing
 
 MONTHS = 6
 
@@ -56,6 +57,8 @@ def board(request: SignedInRequest, slug: str) -> HttpResponse:
     current = max(last, min(map(ledger.first_month, agencies)))
     months = months_between(add_months(current, 1 - MONTHS), current)
     standings, owed = ledger.standings(months), duties(ledger, current)
+    # A retired county goes once none of these months is its own.
+    agencies = [each for each in agencies if not ledger.last_month(each) or any(its.owed for its in standings[each])]
     uploads = Upload.objects.checked().filter(region=region, kind=Upload.Kind.DATA).defer("profile_snapshot", "mapping")
     latest = {each.agency_id: each for each in uploads.order_by("agency_id", "-received_at").distinct("agency_id")}
     summaries = verdicts(latest.values())
@@ -76,7 +79,7 @@ def board(request: SignedInRequest, slug: str) -> HttpResponse:
         ],
         "behind": [each for each in now if each.needs_attention],
         "waiting": [each for each in now if each.owed and not each.submissions and not each.needs_attention],
-        "tasks": _tasks(request, region),
+        "tasks": _tasks(request, ledger),
         "map": _map(now),
     }
     return render(request, "windows/region.html", context)
@@ -92,8 +95,9 @@ def places_of(request: SignedInRequest) -> list[tuple[str, str]]:
     ]
 
 
-def _tasks(request: SignedInRequest, region: Region) -> list[tuple[str, int, str]]:
+def _tasks(request: SignedInRequest, ledger: Ledger) -> list[tuple[str, int, str]]:
     """What waits for staff: what to do, to how many, and where."""
+    region = ledger.calendar.region
     user, here = request.user, {"agency__region": region}
     changes = BoundaryChange.objects.filter(**here, status=BoundaryChange.Status.PENDING).order_by("due_at")
     reports = Discrepancy.objects.visible_to(user).filter(region=region)
@@ -103,8 +107,9 @@ def _tasks(request: SignedInRequest, region: Region) -> list[tuple[str, int, str
     first_change, first_draft = changes.first(), drafts.values_list("month", flat=True).last()
     quarterly = QuarterlyReport.objects.filter(**here).defer("figures")
     owing = Q(paid_on=None) | Q(paid_amount__lt=F("invoice_amount"))
-    unpaid = quarterly.filter(owing, stage="accepted").exclude(invoiced_on=None).order_by("invoiced_on")
-    first_unpaid, unconfirmed = unpaid.first(), Evidence.objects.filter(**here, confirmed_at=None)
+    invoiced = quarterly.filter(owing, stage="accepted").exclude(invoiced_on=None).order_by("invoiced_on")
+    unpaid = invoiced.filter(pk__in=[each.pk for each in invoiced if Quarter(each, ledger).bill().balance > 0])
+    first_unpaid, unconfirmed = unpaid.first(), Evidence.objects.standing().filter(**here, confirmed_at=None)
     tasks = [
         ("Decide {} exception request|s", asked.values("batch").distinct(), reverse("results:exceptions")),
         ("Decide {} boundary change|s", changes, first_change.upload.get_absolute_url() if first_change else ""),

@@ -1,14 +1,14 @@
 from django.urls import path
 
-import submissions.windows.converters  # noqa: F401
-from frontend.windows import calendar, county, region, submitting
+import submissions.calendar.converters  # noqa: F401
+from frontend.windows import calendar, county, month, region, submitting
 
 app_name = "windows"
 urlpatterns = [
     path("", region.home, name="home"),
     path("regions/<slug:slug>/", region.board, name="region"),
     path("counties/<slug:slug>/", county.overview, name="county"),
-    path("counties/<slug:slug>/months/<month:month>/", county.month_page, name="month"),
+    path("counties/<slug:slug>/months/<month:month>/", month.month_page, name="month"),
     path("counties/<slug:slug>/layers/", county.layers, name="layers"),
     path("ali-extracts/<int:pk>/", county.download_extract, name="extract"),
     path("uploads/<uuid:pk>/submit/", submitting.submit, name="submit"),

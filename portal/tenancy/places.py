@@ -1,6 +1,6 @@
 """Adding, changing and removing a region's counties and PSAPs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
@@ -52,20 +52,30 @@ def save_psap(by: User, psap: Psap, agencies: Iterable[Agency]) -> Psap:
 
 
 def has_records(place: Agency | Psap) -> bool:
-    """Whether any app keeps something about it, other than who belongs to it and the audit log."""
-    return any(
-        relation.field.model._base_manager.filter(**{relation.field.name: place}).exists()
-        for relation in place._meta.get_fields(include_hidden=True)
-        if isinstance(relation, models.ForeignObjectRel)
-        and relation.field.model._meta.app_label not in ("tenancy", "audit")
-    )
+    """Whether any app keeps something about it, other than who belongs to it and the audit log.
+
+    What the portal makes unasked, such as a draft report, does not count. A model says so with `goes_with_its_county`.
+    """
+    return any(rows.exclude(pk__in=disposable).exists() for rows, disposable in _rows_about(place))
+
+
+def _rows_about(place: Agency | Psap) -> Iterator[tuple[models.QuerySet, models.QuerySet]]:
+    for relation in place._meta.get_fields(include_hidden=True):
+        if isinstance(relation, models.ForeignObjectRel):
+            model = relation.field.model
+            if model._meta.app_label not in ("tenancy", "audit"):
+                rows = model._base_manager.filter(**{relation.field.name: place})
+                yield rows, rows.filter(getattr(model, "goes_with_its_county", models.Q(pk__in=[])))
 
 
 @transaction.atomic
 def delete_place(by: User, place: Agency | Psap) -> None:
     """Remove one that was added by mistake."""
     if has_records(place):
-        raise ValidationError(f"{place} has uploads, reports or other records, which must be kept.")
+        advice = " Retire it instead." if isinstance(place, Agency) else ""
+        raise ValidationError(f"{place} has uploads, reports or other records, which must be kept.{advice}")
+    for _, disposable in _rows_about(place):
+        disposable.delete()
     for membership in place.memberships.all():
         revoke(by, membership)
     place.delete()

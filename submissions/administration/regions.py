@@ -12,6 +12,10 @@ from portal.tenancy.places import settle_slug
 from qc.checks import CATALOGUE
 from qc.errors import CannotCheck
 from qc.profiles import load_profile, profile_keys
+from submissions.decisions import subjects
+from submissions.decisions.making import deciding
+from submissions.decisions.rows import Rows
+from submissions.decisions.subjects import Subject
 
 SETTINGS = ("name", "profile", "time_zone", "require_two_factor", "imagery_url")
 MAX_TOLERANCE = 1_000_000
@@ -42,7 +46,19 @@ def exception_codes() -> dict[str, str]:
 @transaction.atomic
 def save_region(by: User, region: Region) -> Region:
     """Add or change a region. Uploads already checked keep the rules that they were checked by."""
-    before = Region.objects.filter(pk=region.pk).first()
+    stored = Region.objects.filter(pk=region.pk)
+    if not (before := stored.first()):
+        _save(region, None)
+        record(by, "region-added", region, f"Added {region}, with the standard {region.profile}.")
+        return region
+    with deciding(Subject(before, subjects.SETTINGS), by, "settings-changed", [Rows(stored)]) as draft:
+        _save(region, before)
+        if changes := list(_changes(before, region)):
+            draft.summary, draft.link = f"Changed {'; '.join(changes)}.", f"/manage/{region.slug}/settings/"
+    return region
+
+
+def _save(region: Region, before: Region | None) -> None:
     settle_slug(region, Region.objects.all())
     region.full_clean()
     # A profile may also be a file's path, which only the operator may set.
@@ -51,11 +67,6 @@ def save_region(by: User, region: Region) -> Region:
     _check_overrides(region)
     region.overrides = {kind: values for kind, values in region.overrides.items() if values}
     region.save()
-    if before is None:
-        record(by, "region-added", region, f"Added {region}, with the standard {region.profile}.")
-    elif changes := list(_changes(before, region)):
-        record(by, "settings-changed", region, f"Changed {'; '.join(changes)}.")
-    return region
 
 
 def _check_overrides(region: Region) -> None:

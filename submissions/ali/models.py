@@ -6,7 +6,7 @@ from django.urls import reverse
 from portal.tenancy.models import Agency
 from submissions.ali.records import FIELDS, address_of
 from submissions.discrepancies.models import Discrepancy
-from submissions.windows.models import OfAgencyQuerySet, actor
+from submissions.records import OfAgencyQuerySet, actor
 
 
 class ChangeRequestQuerySet(OfAgencyQuerySet):

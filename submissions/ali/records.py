@@ -14,9 +14,9 @@ from qc.engine.sent import MATCH_KEYS
 from qc.spellings import street_key
 from qc.text import compared
 from submissions.features.models import Feature, LayerVersion
+from submissions.grading.ali_records import OWN_RATE
 from submissions.results.history import versions_of
 from submissions.uploads.models import Upload
-from submissions.windows.extracts import OWN_RATE
 
 FIELDS = {
     "number_prefix": "Number prefix",

@@ -12,19 +12,19 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.audit.log import record
 from portal.tenancy.models import Agency
+from portal.tenancy.permissions import require_editor
 from qc.intake.telephones import PHONE_MARKER
 from qc.streets import abbreviate
 from submissions.ali import sorting
 from submissions.ali.models import ChangeRequest
 from submissions.ali.records import FIELDS, MATCH_CHECKS, Extract, Record, Values, agrees
-from submissions.discrepancies.models import Discrepancy, Event
+from submissions.discrepancies.models import Event
 from submissions.discrepancies.privacy import masked
 from submissions.discrepancies.timeline import step
 from submissions.locator import parsing
 from submissions.locator.names import Names
 from submissions.releases.datasets import Dataset
 from submissions.uploads.models import Upload
-from submissions.windows.permissions import require_editor
 
 Status = ChangeRequest.Status
 CHANGED_MEANWHILE = "These mismatches have changed, or have requests already. Look at the list again."
@@ -110,17 +110,6 @@ def _approve(
         now=now,
     )
     return ChangeRequest.objects.bulk_create(made)
-
-
-def draft_for(discrepancy: Discrepancy, now: datetime) -> None:
-    """A report that is referred to the telephone company. The coordinator completes it."""
-    if discrepancy.agency and not discrepancy.change_requests.filter(ended_at=None).exists():
-        reason = f"Reported by a call taker: {discrepancy.get_problem_display()}."
-        discrepancy.change_requests.create(agency=discrepancy.agency, reason=reason, created_at=now)
-
-
-def drop_draft(discrepancy: Discrepancy) -> None:
-    discrepancy.change_requests.filter(status=Status.DRAFT).delete()
 
 
 def _the_record(extract: Extract | None, address: str, last_digits: str) -> Record:

@@ -15,11 +15,11 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.audit.log import record
 from portal.tenancy.models import Agency
+from portal.tenancy.permissions import require_editor
 from submissions.ali.models import ChangeRequest
 from submissions.ali.records import FIELDS, Extract
 from submissions.exports.formats import write_workbook
 from submissions.uploads import files
-from submissions.windows.permissions import require_editor
 
 HEADER = (
     "Request",

@@ -10,7 +10,7 @@ from submissions.demo.stage import Stage
 from submissions.duties import schedule
 from submissions.duties import services as duties
 from submissions.duties.models import Needs
-from submissions.windows.standing import Ledger
+from submissions.grading.standing import Ledger
 
 
 def announce(stage: Stage, kind: str, title: str, due: date, text: str = "") -> None:

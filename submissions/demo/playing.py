@@ -7,10 +7,10 @@ from contextlib import contextmanager, nullcontext
 from django.core.exceptions import ObjectDoesNotExist, PermissionDenied, ValidationError
 from django.db import connection, transaction
 
+from submissions.calendar.windows import RegionCalendar
 from submissions.demo.models import Demo
 from submissions.demo.stage import Scene, Stage
 from submissions.demo.story import Story
-from submissions.windows.calendar import RegionCalendar
 
 logger = logging.getLogger(__name__)
 

@@ -3,7 +3,9 @@
 from datetime import date, datetime, time
 from decimal import Decimal
 
+from submissions.calendar.months import quarter_months, quarter_of
 from submissions.demo.stage import Stage
+from submissions.pipeline import publishing
 from submissions.releases import building
 from submissions.releases import services as releases
 from submissions.reports.performance import services as performance
@@ -11,7 +13,6 @@ from submissions.reports.quarterly import payment
 from submissions.reports.quarterly import services as quarterly
 from submissions.reports.quarterly.figures import figures_of
 from submissions.reports.quarterly.state import quarter_for
-from submissions.windows.months import quarter_months, quarter_of
 
 AMOUNTS = {"blanco": Decimal("6250.00"), "hays": Decimal("31480.55"), "burnet": Decimal("11000.00")}
 
@@ -33,7 +34,7 @@ def release(stage: Stage, month: date, publish: bool = True) -> None:
     draft = releases.start_draft(stage.region, month, stage.staff, now=stage.now, queue=False)
     building.build(draft.pk)
     if publish:
-        releases.publish(draft, stage.staff, stage.now)
+        publishing.publish(draft, stage.staff, stage.now)
 
 
 def file_quarterly(stage: Stage, county: str, quarter: date) -> None:

@@ -10,13 +10,13 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
 
+from submissions.calendar.months import add_months, quarter_of
+from submissions.calendar.windows import RegionCalendar
 from submissions.demo import calling, desk, reporting, submitting
 from submissions.demo.counties import MONTHS, Edition
 from submissions.demo.stage import Scene
 from submissions.discrepancies import handling
 from submissions.discrepancies.models import Problem, Resolution, Urgency
-from submissions.windows.calendar import RegionCalendar
-from submissions.windows.months import add_months, quarter_of
 
 # For each county's submissions: the month, the business day counted from the window's last, and the share of mistakes.
 SUBMISSIONS = {

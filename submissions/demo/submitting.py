@@ -8,21 +8,23 @@ from django.core.files import File
 from django.db import transaction
 
 from submissions import pipeline
+from submissions.calendar import extensions, participation
 from submissions.demo.counties import MONTHS, Edition, county_of
 from submissions.demo.stage import Stage
-from submissions.pipeline import proving
+from submissions.grading import returning
+from submissions.grading import submitting as windows
+from submissions.grading.standing import standing
 from submissions.results import exceptions
 from submissions.results.models import Finding, FindingException
+from submissions.runs import proving
 from submissions.uploads.models import Upload
 from submissions.uploads.services import receive
 from submissions.windows import extracts
-from submissions.windows import services as windows
-from submissions.windows.standing import standing
 
 
 def enrol(stage: Stage, month: date) -> None:
     for agency in stage.region.agencies.all():
-        windows.set_first_month(agency, month)
+        participation.set_first_month(agency, month)
 
 
 def upload(stage: Stage, edition: Edition, month: date, submit: bool = True) -> None:
@@ -58,11 +60,11 @@ def _receive(stage: Stage, edition: Edition, month: date) -> Upload:
 
 def send_back(stage: Stage, county: str, month: date, note: str) -> None:
     if latest := standing(stage.agency(county), month, stage.now).latest:
-        windows.return_submission(latest, stage.staff, note, now=stage.now)
+        returning.return_submission(latest, stage.staff, note, now=stage.now)
 
 
 def extend(stage: Stage, county: str, month: date, closes: date, reason: str) -> None:
-    windows.grant_extension(stage.agency(county), month, stage.staff, reason, closes, now=stage.now)
+    extensions.grant_extension(stage.agency(county), month, stage.staff, reason, closes, now=stage.now)
 
 
 def ask_for_exception(stage: Stage, county: str, check: str, reason: str) -> None:

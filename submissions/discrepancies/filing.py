@@ -11,7 +11,9 @@ from django.utils import timezone
 
 from portal.accounts.models import User, Visitor
 from portal.tenancy.models import Agency, Psap, Region, Role
+from portal.tenancy.permissions import require_staff
 from portal.tenancy.scopes import held_by
+from submissions.calendar.windows import add_business_days
 from submissions.discrepancies import pictures, places
 from submissions.discrepancies.models import Discrepancy, Event, Problem, Urgency
 from submissions.discrepancies.timeline import step
@@ -20,8 +22,6 @@ from submissions.releases.datasets import Dataset
 from submissions.results.models import Finding
 from submissions.uploads import files
 from submissions.uploads.models import Upload
-from submissions.windows.calendar import add_business_days
-from submissions.windows.permissions import require_staff
 
 RESOLVE_DAYS = 3
 MOST_TEXT, MOST_FINDINGS = 4_000, 20

@@ -12,14 +12,13 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.tenancy import people
 from portal.tenancy.models import Agency
-from submissions.ali import requests as ali_requests
-from submissions.discrepancies import following, places
+from submissions.calendar.windows import add_business_days
+from submissions.discrepancies import following, places, referring
 from submissions.discrepancies.filing import RESOLVE_DAYS
 from submissions.discrepancies.models import Discrepancy, Event, Resolution, Status
 from submissions.discrepancies.timeline import step
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import Release
-from submissions.windows.calendar import add_business_days
 
 Kind = Event.Kind
 
@@ -74,7 +73,7 @@ def resolve(discrepancy: Discrepancy, user: User, resolution: str, note: str = "
     with _handling(discrepancy, user, Kind.RESOLVED, now, detail=Resolution(resolution).label.lower(), note=note):
         discrepancy.status, discrepancy.resolution, discrepancy.resolved_at = Status.RESOLVED, resolution, now
         if resolution == Resolution.REFERRED:
-            ali_requests.draft_for(discrepancy, now)
+            referring.draft_for(discrepancy, now)
     if release := Release.objects.current(discrepancy.region):
         following.follow_release(release, now, only=discrepancy)
 
@@ -95,7 +94,7 @@ def reopen(discrepancy: Discrepancy, user: User, note: str, now: datetime | None
         discrepancy.status, discrepancy.resolution, discrepancy.resolved_at = Status.REOPENED, "", None
         discrepancy.due_at, discrepancy.published_at = add_business_days(discrepancy.region, now, RESOLVE_DAYS), None
         _look_afresh(discrepancy, now)
-        ali_requests.drop_draft(discrepancy)
+        referring.drop_draft(discrepancy)
 
 
 def _look_afresh(discrepancy: Discrepancy, now: datetime | None) -> None:

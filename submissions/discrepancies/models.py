@@ -11,9 +11,9 @@ from django.utils import timezone
 from portal.accounts.models import Visitor
 from portal.tenancy.models import Agency, Psap, Region
 from portal.tenancy.scopes import held_by
+from submissions.calendar.windows import add_business_days
 from submissions.locator.parsing import Spot
-from submissions.windows.calendar import add_business_days
-from submissions.windows.models import actor
+from submissions.records import actor
 
 ACKNOWLEDGE_DAYS = 1
 

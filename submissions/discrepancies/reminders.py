@@ -1,6 +1,6 @@
 from portal.tenancy import people
 from submissions.discrepancies.timeline import handlers, tell
-from submissions.windows.standing import Ledger
+from submissions.grading.standing import Ledger
 
 
 def send_reminders(ledger: Ledger) -> None:

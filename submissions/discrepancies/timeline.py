@@ -6,9 +6,9 @@ from portal.accounts.models import User
 from portal.audit.log import record
 from portal.mail.notify import notify
 from portal.tenancy import people
+from submissions.calendar.windows import RegionCalendar
 from submissions.discrepancies.models import Discrepancy, Event, Resolution, Urgency
 from submissions.discrepancies.privacy import masked, rights
-from submissions.windows.calendar import RegionCalendar
 
 Kind = Event.Kind
 UNVERIFIED = (

@@ -7,8 +7,8 @@ import shapely
 from django.utils.text import get_text_list
 
 from portal.tenancy.models import Region
+from submissions.calendar.windows import RegionCalendar
 from submissions.duties import schedule, services
-from submissions.windows.calendar import RegionCalendar
 
 DAYS = 10
 LEAST_DEGREES = 0.00002

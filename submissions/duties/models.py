@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from portal.accounts.models import Visitor
 from portal.tenancy.models import Agency, Region
-from submissions.windows.models import OfAgencyQuerySet, actor
+from submissions.records import OfAgencyQuerySet, actor
 
 
 class When(models.TextChoices):
@@ -66,6 +66,11 @@ class DutyRule(models.Model):
         return self.title
 
 
+class EvidenceQuerySet(OfAgencyQuerySet):
+    def standing(self) -> Self:
+        return self.filter(returned_at=None)
+
+
 class Evidence(models.Model):
     agency = models.ForeignKey(Agency, models.CASCADE, related_name="duty_evidence")
     key = models.SlugField(max_length=60, help_text="Of its rule.")
@@ -77,8 +82,13 @@ class Evidence(models.Model):
     given_at = models.DateTimeField()
     confirmed_by = actor()
     confirmed_at = models.DateTimeField(null=True)
+    returned_by = actor()
+    returned_at = models.DateTimeField(
+        null=True, help_text="Once it is returned or taken back, the duty is to do again."
+    )
+    return_reason = models.TextField(blank=True)
 
-    objects = OfAgencyQuerySet.as_manager()
+    objects = EvidenceQuerySet.as_manager()
 
     class Meta:
         ordering = ("given_at", "id")

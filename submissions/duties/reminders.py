@@ -1,8 +1,8 @@
 from submissions.duties import schedule
 from submissions.duties.models import Needs
-from submissions.windows.notices import tell_county, tell_staff
+from submissions.grading.standing import Ledger
+from submissions.notices import tell_county, tell_staff
 from submissions.windows.reminders import STALE
-from submissions.windows.standing import Ledger
 
 NOTICE_DAYS = 5
 

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import count, takewhile
 
-from django.db.models import Min
+from django.db.models import Exists, Min, OuterRef
 from django.urls import reverse
 
 from portal.tenancy.models import Agency, Region
+from qc.profiles import load_profile, profile_keys
 from qc.profiles.model import DutyTerms
+from submissions.calendar.months import add_months, short_date
+from submissions.calendar.rule import DAY
 from submissions.duties.models import MONTHS_APART, DutyRule, Evidence, Needs, Tracking, When
+from submissions.grading.standing import Ledger
 from submissions.profiles import profile_for
-from submissions.releases.models import Release
 from submissions.windows.duties import Duty
-from submissions.windows.months import add_months, short_date
-from submissions.windows.rule import DAY
-from submissions.windows.standing import Ledger
 
 BOUNDARIES, BORDER_ROAD, CONCURRENCE = "boundaries", "border-road", "concurrence"
 """The keys of the profile's duties in which the portal has a part."""
@@ -100,22 +100,34 @@ def occurrences(ledger: Ledger, first: date, last: date) -> list[Occurrence]:
     """Those of the ledger's counties that are due from the first day to the last, the earliest first."""
     region = ledger.calendar.region
     given: dict[tuple[int, str], list[Evidence]] = defaultdict(list)
-    for each in Evidence.objects.filter(agency__in=ledger.agencies, due__range=(first, last), given_at__lte=ledger.now):
+    recorded = Evidence.objects.filter(agency__in=ledger.agencies, due__range=(first, last), given_at__lte=ledger.now)
+    for each in recorded.standing():
         given[each.agency_id, each.key].append(each)
+    rules = rules_of(region)
+    rules |= {key: _former_rule(region, key) for _, key in given if key not in rules}
     tracked = Tracking.objects.filter(region=region).values_list("since", flat=True).first() or date.min
     found = []
-    for rule in rules_of(region).values():
+    for rule in rules.values():
         only = {each.pk for each in rule.agencies.all()} if rule.pk else set()
         since = max(tracked, _boundaries_since(ledger) if rule.key == BOUNDARIES else date.min)
         for agency in (each for each in ledger.agencies if not only or each.pk in only):
             owed_from = max(since, ledger.first_month(agency))
             if rule.pk:  # What staff ask of all counties holds from the month in which a county's first window opens.
                 owed_from = date.min if only else add_months(ledger.first_month(agency), -1)
+            last_month = ledger.last_month(agency)
+            owed_until = min(last, add_months(last_month, 1) - DAY) if last_month else last
             own = given[agency.pk, rule.key]
-            undone = set(due_dates(rule, max(first, owed_from), last)) - {each.due for each in own}
+            undone = set(due_dates(rule, max(first, owed_from), owed_until)) - {each.due for each in own}
             times = [*((each.due, each) for each in own), *((day, None) for day in undone)]
             found += [_occurrence(ledger, rule, agency, day, evidence) for day, evidence in times]
     return sorted(found, key=lambda each: (each.due, each.title, each.agency.name))
+
+
+def _former_rule(region: Region, key: str) -> DutyRule:
+    """Of a standard that the region no longer follows. Nothing more is due, but the evidence stays in view."""
+    known = (load_profile(profile).duties.get(key) for profile in profile_keys())
+    title = next((terms.title for terms in known if terms), key)
+    return DutyRule(region=region, key=key, title=title, needs=Needs.NOTE, ended_on=date.min + DAY)
 
 
 def _boundaries_since(ledger: Ledger) -> date:
@@ -123,7 +135,7 @@ def _boundaries_since(ledger: Ledger) -> date:
     region = ledger.calendar.region
     firsts = (
         region.boundaries.exclude(version=None).aggregate(at=Min("received_at"))["at"],
-        Release.objects.filter(region=region).aggregate(at=Min("published_at"))["at"],
+        region.releases.aggregate(at=Min("published_at"))["at"],
     )
     return min((add_months(ledger.calendar.day_of(at), 1) for at in firsts if at), default=date.max)
 
@@ -157,3 +169,10 @@ def _up_to_the_next(found: list[Occurrence], today: date) -> Iterator[Occurrence
 def pressing(ledger: Ledger) -> list[Occurrence]:
     """What is overdue, or due within a month."""
     return [each for each in current(ledger) if each.awaits_county and each.due_at <= ledger.now + SOON]
+
+
+def returned(agency: Agency, now: datetime) -> list[Evidence]:
+    """What was returned or taken back in the past year, and has not been given again. The latest comes first."""
+    again = agency.duty_evidence.standing().filter(key=OuterRef("key"), due=OuterRef("due"))
+    found = agency.duty_evidence.filter(~Exists(again), returned_at__gt=now - BEHIND).select_related("returned_by")
+    return list(found.order_by("-returned_at"))

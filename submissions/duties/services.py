@@ -17,14 +17,17 @@ from portal.accounts.models import User, Visitor
 from portal.audit.log import record
 from portal.tenancy.models import Agency, Region
 from portal.tenancy.people import coordinators
+from portal.tenancy.permissions import require_editor, require_staff
+from submissions.calendar.months import long_date
+from submissions.calendar.windows import RegionCalendar
+from submissions.decisions.making import WayBack, deciding
+from submissions.decisions.rows import Rows
+from submissions.decisions.subjects import DUTIES, DUTY_RULES, Subject
 from submissions.duties import schedule
 from submissions.duties.models import MONTHS_APART, DutyRule, Evidence, Needs, When
+from submissions.grading.standing import Ledger
+from submissions.notices import tell_county, tell_staff
 from submissions.uploads import files
-from submissions.windows.calendar import RegionCalendar
-from submissions.windows.months import long_date
-from submissions.windows.notices import tell_county, tell_staff
-from submissions.windows.permissions import require_editor, require_staff
-from submissions.windows.standing import Ledger
 
 MOST_BYTES = 50 * 1024 * 1024
 LATEST_NOTICE = timedelta(days=120)
@@ -99,16 +102,17 @@ def add(
     return rule
 
 
-@transaction.atomic
 def end(region: Region, user: User, key: str, now: datetime | None = None) -> None:
     """Nothing more falls due. A duty with one date is called off altogether. Evidence stays."""
     require_staff(user, region)
-    if not (rule := schedule.rules_of(region).get(key)) or rule.ended_on:
-        raise ValidationError("There is no such duty, or it has ended already.")
-    today = RegionCalendar(region).day_of(now or timezone.now())
-    ended_on = rule.due if rule.when == When.ONCE else today
-    region.duty_rules.update_or_create(key=key, defaults={"ended_on": ended_on, "title": rule.title})
-    record(user, "duty-ended", region, f"Ended the duty “{rule}”", now=now)
+    with deciding(
+        Subject(region, DUTY_RULES), user, "duty-ended", [Rows(region.duty_rules.filter(key=key))], now
+    ) as draft:
+        if not (rule := schedule.rules_of(region).get(key)) or rule.ended_on:
+            raise ValidationError("There is no such duty, or it has ended already.")
+        ended_on = rule.due if rule.when == When.ONCE else RegionCalendar(region).day_of(draft.now)
+        region.duty_rules.update_or_create(key=key, defaults={"ended_on": ended_on, "title": rule.title})
+        draft.summary, draft.link = f"Ended the duty “{rule}”", reverse("duties:region", args=[region.slug])
 
 
 def give(
@@ -138,7 +142,11 @@ def give(
         Agency.objects.select_for_update(no_key=True).get(pk=agency.pk)  # A double click takes turns.
         if rule.when == When.NOTICE:
             evidence.note = f"For {long_date(day)}. {evidence.note}".strip()
-            if agency.duty_evidence.filter(key=key, note=evidence.note, file_name=evidence.file_name).exists():
+            if (
+                agency.duty_evidence.standing()
+                .filter(key=key, note=evidence.note, file_name=evidence.file_name)
+                .exists()
+            ):
                 raise ValidationError("That notice is recorded already.")
             tell_staff(agency, rule.title, evidence.note, link=page_of(agency), now=ledger.now, topic="duties")
         elif not any(each.key == key and not each.evidence for each in schedule.occurrences(ledger, due, due)):
@@ -167,32 +175,36 @@ def note_boundaries_downloaded(
                     note_seen(county, each.key, each.due, "", user, ledger.now)
 
 
-@transaction.atomic
+def subject_of(evidence: Evidence) -> Subject:
+    return Subject.of(evidence.agency, f"{DUTIES}/{evidence.pk}/")
+
+
 def confirm(evidence: Evidence, user: User, now: datetime | None = None) -> None:
     require_staff(user, evidence.agency.region)
-    if not Evidence.objects.filter(pk=evidence.pk, confirmed_at=None).update(
-        confirmed_by=user, confirmed_at=now or timezone.now()
-    ):
-        raise ValidationError("This has been confirmed already.")
-    record(user, "duty-confirmed", evidence.agency.region, f"Confirmed “{_title(evidence)}”", evidence.agency, now=now)
+    row = Evidence.objects.filter(pk=evidence.pk)
+    with deciding(subject_of(evidence), user, "duty-confirmed", [Rows(row)], now) as draft:
+        if not row.standing().filter(confirmed_at=None).update(confirmed_by=user, confirmed_at=draft.now):
+            raise ValidationError("This has been confirmed or returned already.")
+        draft.summary, draft.link = f"Confirmed “{_title(evidence)}”", page_of(evidence.agency)
 
 
-@transaction.atomic
 def take_back(evidence: Evidence, user: User, reason: str = "", now: datetime | None = None) -> None:
-    """The duty is to do again. Once it is confirmed, only staff can do this."""
-    agency, title = evidence.agency, _title(evidence)
-    require_staff(user, agency.region) if evidence.confirmed_at else require_editor(user, agency)
-    if evidence.confirmed_at and not evidence.confirmed_by_id:
-        raise ValidationError("The portal saw this itself.")
-    if not coordinators(agency).contains(user):
-        if not reason.strip():
+    """The duty is to do again, and the evidence is kept. Once it is confirmed, only staff can do this."""
+    agency, title, reason = evidence.agency, _title(evidence), reason.strip()
+    is_own = coordinators(agency).contains(user)
+    row, way_back = Evidence.objects.filter(pk=evidence.pk), WayBack.COUNTY if is_own else WayBack.STAFF
+    with deciding(subject_of(evidence), user, "duty-taken-back", [Rows(row)], now, way_back) as draft:
+        evidence.refresh_from_db()
+        require_staff(user, agency.region) if evidence.confirmed_at else require_editor(user, agency)
+        if evidence.confirmed_at and not evidence.confirmed_by_id:
+            raise ValidationError("The portal saw this itself.")
+        if not is_own and not reason:
             raise ValidationError({"reason": "Tell the county what is lacking."})
-        subject, now = f"evidence for “{title}” was returned", now or timezone.now()
-        tell_county(agency, subject, reason, link=page_of(agency), now=now, topic="duties")
-    record(user, "duty-taken-back", agency.region, f"Took back the evidence for “{title}”. {reason}", agency, now=now)
-    if stored := evidence.file.name:
-        transaction.on_commit(lambda: files.discard(stored))
-    evidence.delete()
+        if not row.standing().update(returned_by=user, returned_at=draft.now, return_reason=reason):
+            raise ValidationError("This has been returned already.")
+        draft.summary = f"{'Took back' if is_own else 'Returned'} the evidence for “{title}”. {reason}".strip()
+        draft.link, draft.mail_topic = page_of(agency), "duties"
+        draft.notice = None if is_own else (f"evidence for “{title}” was returned", reason)
 
 
 def _title(evidence: Evidence) -> str:

@@ -14,7 +14,7 @@ from qc.fixes.changed import write_changed_features
 from qc.intake import Source
 from submissions.exports.tables import Findings
 from submissions.fixes.models import Fix, State
-from submissions.pipeline import proving
+from submissions.runs import proving
 from submissions.uploads.files import StorageUnavailable, fetch
 from submissions.uploads.models import Upload
 

@@ -20,17 +20,17 @@ from portal.audit.log import record
 from portal.mail.notify import notify
 from qc.errors import CannotCheck
 from submissions.exports import formats, tables
-from submissions.exports.converted import write_converted_copy
 from submissions.exports.corrected import write_changes, write_corrected_copy
 from submissions.exports.models import COPIES, Content, Export, Format
 from submissions.features import allowance
 from submissions.fixes.models import Fix, Proof
-from submissions.pipeline import proving
-from submissions.results.filters import FindingFilter, filtered_findings
+from submissions.mappings.converted import write_converted_copy
+from submissions.runs import proving
 from submissions.uploads import files
 from submissions.uploads.models import Upload
 from submissions.uploads.queue import queue_for
 from submissions.uploads.services import READ_ONLY, receive
+from submissions.workbench.filters import FindingFilter, filtered_findings
 
 BUILD = "exports.build"
 TOO_SLOW = "The work took longer than the portal allows; try again, and tell the portal's operator if it recurs."

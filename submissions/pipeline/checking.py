@@ -19,16 +19,17 @@ from submissions.ali import requests as ali_requests
 from submissions.discrepancies import following
 from submissions.features import allowance, keeping
 from submissions.fixes import carried_edits
+from submissions.grading import acceptance
+from submissions.grading import submitting as windows
 from submissions.mappings import services as mappings
-from submissions.pipeline import notices, proving
+from submissions.pipeline import notices
 from submissions.pipeline.attempts import Attempt, run_once
-from submissions.pipeline.inputs import Inputs
 from submissions.releases import impact, neighbours
 from submissions.results.store import store_run
+from submissions.runs import proving
+from submissions.runs.inputs import Inputs
 from submissions.uploads.models import Upload
 from submissions.uploads.signals import upload_checked
-from submissions.windows import acceptance
-from submissions.windows import services as windows
 
 
 def check_upload(upload_id: UUID | str, now: datetime | None = None) -> None:
@@ -103,8 +104,6 @@ def _follow(upload: Upload, differences: str) -> None:
     following.follow_upload(upload, now)
     ali_requests.follow_upload(upload, now)
     neighbours.request_for_upload(upload, now)
-    for submission in upload.monthly_submissions.all():
-        impact.follow_submission(submission)
     proving.follow(upload)
     carried_edits.follow(upload)
     upload_checked.send(Upload, upload=upload, now=now)

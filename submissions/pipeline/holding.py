@@ -20,8 +20,8 @@ from submissions.fixes import carried_edits
 from submissions.fixes.answering import Answerer
 from submissions.fixes.benches import LOOK_SECONDS, READY, SCHEMAS, Attempt, is_recounting, open_for
 from submissions.fixes.models import Bench, Question
-from submissions.pipeline.inputs import Inputs
-from submissions.pipeline.sweep import drop_schemas_but
+from submissions.runs.inputs import Inputs
+from submissions.runs.schemas import drop_schemas_but
 from submissions.uploads.models import Upload
 
 logger = logging.getLogger(__name__)

@@ -4,9 +4,9 @@ from typing import Any
 
 from portal.accounts.models import User
 from portal.tenancy.models import Agency
+from submissions.grading.submitting import submit_when_checked
 from submissions.uploads.models import Upload
 from submissions.uploads.services import Refused, receive
-from submissions.windows.services import submit_when_checked
 
 
 def send(agency: Agency, user: User, *, kind: str, submit: bool, confirm: str = "", **sent: Any) -> Upload:

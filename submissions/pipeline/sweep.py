@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from django.conf import settings
-from django.db import connection
 
 from portal.database import dsn
 from qc.engine import cancel_run, drop_schema
 from submissions.pipeline.attempts import Attempt
+from submissions.runs.schemas import schemas_with
 from submissions.uploads.models import SCRATCH_PREFIX, Job, RegionBoundaries, Upload
 
 JOBS: tuple[type[Job], ...] = (Upload, RegionBoundaries)
@@ -26,22 +26,8 @@ def sweep() -> None:
     remove_folders()
 
 
-def drop_schemas_but(prefix: str, in_use: Iterable[str]) -> None:
-    """Drops the schemas with this prefix, unless they have one of `in_use` too. That is read after the schemas are."""
-    names = _schemas(prefix)
-    kept = tuple(in_use)
-    for name in (each for each in names if not each.startswith(kept)):
-        drop_schema(dsn(), name)
-
-
-def _schemas(prefix: str) -> list[str]:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT nspname FROM pg_namespace WHERE starts_with(nspname, %s)", [prefix])
-        return [name for (name,) in cursor.fetchall()]
-
-
 def _drop_schemas() -> None:
-    for schema in _finished(_schemas(SCRATCH_PREFIX)):
+    for schema in _finished(schemas_with(SCRATCH_PREFIX)):
         cancel_run(dsn(), schema)  # A dead worker's queries run on, and hold the locks.
         drop_schema(dsn(), schema)
 

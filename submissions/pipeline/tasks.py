@@ -4,7 +4,8 @@ from django.conf import settings
 from submissions.exports import services as exports
 from submissions.fixes import benches
 from submissions.fixes.models import Proof
-from submissions.pipeline import checking, holding, proving, region_boundaries, retention, sweep
+from submissions.pipeline import checking, holding, region_boundaries, retention, sweep
+from submissions.runs import proving
 from submissions.uploads.queue import CHECK_REGION_BOUNDARIES, CHECK_UPLOAD
 
 SCHEDULE = {"uploads.sweep": settings.SWEEP_SECONDS, "uploads.prune": 24 * 60 * 60}

@@ -9,15 +9,15 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.audit.log import record
 from portal.tenancy.models import Agency, Region
+from portal.tenancy.permissions import may_edit
+from submissions.calendar.windows import RegionCalendar
 from submissions.duties import schedule
 from submissions.duties import services as duties
 from submissions.duties.models import Evidence
 from submissions.features.models import Feature
+from submissions.notices import tell_county
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import BorderRoad, EdgeFinding
-from submissions.windows.calendar import RegionCalendar
-from submissions.windows.notices import tell_county
-from submissions.windows.permissions import may_edit
 
 
 def may_settle(user: User, *parties: Agency) -> bool:

@@ -13,12 +13,12 @@ from qc.engine.derived import add_derived
 from qc.engine.templates import ADDRESSED
 from qc.spellings import street_key
 from submissions.features.models import LayerVersion
+from submissions.grading.acceptance import TELEPHONE_TABLES
+from submissions.grading.models import Acceptance
 from submissions.releases.models import Release
 from submissions.releases.statements import render
 from submissions.results.history import versions_of
 from submissions.uploads.models import Upload
-from submissions.windows.acceptance import TELEPHONE_TABLES
-from submissions.windows.models import Acceptance
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,13 @@ from django.utils import timezone
 from qc.routing import aspects
 from qc.routing.comparison import Features, comparing
 from submissions.features.models import LayerVersion
+from submissions.grading import gate
+from submissions.grading.models import Acceptance, MonthlySubmission
 from submissions.releases import work
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import AffectedAddress, Impact, Release
 from submissions.releases.statements import SERVICE_NAMES, SERVICES, ZONED, execute, render
 from submissions.uploads.models import Upload
-from submissions.windows import gate
-from submissions.windows.models import Acceptance, MonthlySubmission
 
 _OLD_EFFECTS = {"": "No longer validates", "range": "Loses its road range"}
 

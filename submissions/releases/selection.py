@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 
 from qc.profiles.model import Layer
+from submissions.calendar.months import short_date
 from submissions.features.models import LayerVersion
+from submissions.grading.acceptance import TELEPHONE_TABLES, acceptances
+from submissions.grading.models import Acceptance
 from submissions.releases.models import Release, ReleasedLayer
 from submissions.releases.statements import fetch
 from submissions.results.maps import extent_of
-from submissions.windows.acceptance import TELEPHONE_TABLES, acceptances
-from submissions.windows.models import Acceptance
-from submissions.windows.months import short_date
 
 
 def metric_srid(versions: Iterable[LayerVersion]) -> int:
@@ -56,7 +56,7 @@ def _choose(
     if last and _dates_open_a_hole(release, layer, accepted.version):
         day = short_date(release.effective_on)
         return last, f"The new version is not wholly in force on {day}, so the last released one stays."
-    return accepted.version, f"Accepted by region staff: {accepted.reason}" if accepted.reason else ""
+    return accepted.version, f"Accepted by region staff: {accepted.reason}" if accepted.staff_decision else ""
 
 
 def _dates_open_a_hole(release: Release, layer: Layer, version: LayerVersion) -> bool:

@@ -11,22 +11,19 @@ from django.utils import timezone
 
 from portal.accounts.models import User, Visitor
 from portal.audit.log import record
-from portal.mail.notify import notify
-from portal.tenancy import people
 from portal.tenancy.models import Agency, Region
 from qc.profiles import to_snapshot
-from submissions.discrepancies import following
+from submissions.calendar.windows import RegionCalendar
 from submissions.duties.services import note_boundaries_downloaded
+from submissions.grading.acceptance import TELEPHONE_TABLES, accepted_versions
+from submissions.grading.models import Acceptance, Confirmation
 from submissions.profiles import profile_for
-from submissions.releases import building, impact, neighbours, verification, work
+from submissions.records import OfAgencyQuerySet
+from submissions.releases import impact, neighbours, work
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import Adjustment, Publication, Release, ReleaseFile
-from submissions.releases.signals import release_went_live
 from submissions.uploads import files
 from submissions.uploads.models import Upload
-from submissions.windows.acceptance import TELEPHONE_TABLES, accepted_versions
-from submissions.windows.calendar import RegionCalendar
-from submissions.windows.models import Acceptance, Confirmation, OfAgencyQuerySet
 
 LEFT_OUT = (Adjustment.Reason.HELD, Adjustment.Reason.EXPIRED, Adjustment.Reason.NOT_YET, Adjustment.Reason.CODED)
 
@@ -44,7 +41,7 @@ def start_draft(
 ) -> Release:
     """Begin a draft from what is accepted now. It replaces the region's earlier draft."""
     now = now or timezone.now()
-    _take_turn(region)
+    take_turn(region)
     current = Release.objects.current(region)
     if current and month < current.month:
         raise ValidationError(
@@ -73,53 +70,11 @@ def start_draft(
 
 @transaction.atomic
 def discard(release: Release, user: User | None, now: datetime | None = None) -> None:
-    _take_turn(release.region, release)
+    take_turn(release.region, release)
     if release.published_at:
         raise ValidationError("A published release is kept for good. To stop using it, go back to an earlier one.")
     record(user, "release-discarded", release.region, f"Discarded the draft release for {release}", now=now)
     _delete(release)
-
-
-@transaction.atomic
-def publish(release: Release, user: User | None, now: datetime | None = None, *, override: str = "") -> None:
-    """`override` is the reason for publishing a release that fails its verification."""
-    now = now or timezone.now()
-    _take_turn(release.region, release)
-    if release.status != Release.Status.DRAFT:
-        raise ValidationError("Only a finished draft can be published.")
-    if release.previous != Release.objects.current(release.region):
-        raise ValidationError("The release in use has changed since this draft was built. Build the draft again.")
-    release.verification = verification.findings(release, now)
-    if failures := " ".join(each for of_test in (release.verification or {}).values() for each in of_test):
-        if not override.strip():
-            raise ValidationError(f"This release fails its verification. {failures} To publish it, give a reason.")
-        release.override = override.strip()
-        overridden = f"Overrode the verification of the release for {release}: {release.override} It failed: {failures}"
-        record(user, "release-overridden", release.region, overridden, now=now)
-    release.published_by, release.published_at = user, now
-    release.save(update_fields=["verification", "override"])
-    _put_into_use(release, user, "", now)
-    record(user, "release-published", release.region, f"Published the release for {release}", now=now)
-    if release.override:
-        building.rewrite_manifest(release)
-
-
-@transaction.atomic
-def go_back(release: Release, user: User | None, reason: str, now: datetime | None = None) -> None:
-    """Put a release that was published before into use again. Those published after it are withdrawn."""
-    now, reason = now or timezone.now(), reason.strip()
-    _take_turn(release.region, release)
-    if not release.published_at:
-        raise ValidationError("This release was never published.")
-    if release.is_current:
-        raise ValidationError("This release is already the one in use.")
-    if not reason:
-        raise ValidationError({"reason": "Give a reason; the counties and PSAPs will see it."})
-    release.region.releases.filter(published_at__gte=release.published_at, pk__gt=release.pk).update(
-        status=Release.Status.WITHDRAWN
-    )
-    _put_into_use(release, user, reason, now)
-    record(user, "release-reinstated", release.region, f"Went back to the release for {release}: {reason}", now=now)
 
 
 @transaction.atomic
@@ -138,7 +93,9 @@ def accepted_since(release: Release) -> list[Agency]:
         return {key: each for key, each in accepted_versions(agency, at).items() if key not in TELEPHONE_TABLES}
 
     # An acceptance is dated by when its file arrived, so one that was made since may seem older than the draft.
-    unseen = release.region.agencies.filter(monthly_submissions__submitted_at__gt=release.created_at)
+    unseen = release.region.agencies.filter(
+        Q(monthly_submissions__submitted_at__gt=release.created_at) | Q(decisions__made_at__gt=release.created_at)
+    ).distinct()
     return [
         each
         for each in release.region.agencies.all()
@@ -163,7 +120,7 @@ def download(file: ReleaseFile, user: Visitor) -> FileResponse:
     return response
 
 
-def _take_turn(region: Region, release: Release | None = None) -> None:
+def take_turn(region: Region, release: Release | None = None) -> None:
     """One change to a region's releases at a time, each seeing what the last one left."""
     Region.objects.select_for_update(no_key=True).get(pk=region.pk)
     if release:
@@ -181,31 +138,10 @@ def _delete(draft: Release) -> None:
     draft.delete()
 
 
-def _put_into_use(release: Release, user: User | None, reason: str, now: datetime) -> None:
-    region = release.region
-    region.releases.filter(is_current=True).update(is_current=False)
-    release.status, release.is_current = Release.Status.PUBLISHED, True
-    release.save(update_fields=["status", "is_current", "published_by", "published_at"])
-    Publication.objects.create(release=release, at=now, by=user, reason=reason)
-
-    subject = f"{region} has {'gone back to' if reason else 'published'} the release for {release}"
-    tell = partial(notify, topic="releases", subject=subject, link=release.get_absolute_url(), now=now)
-    why = f"Reason: {reason}\n\n" if reason else ""
-    if release.override:
-        why += f"It did not pass its verification. Region staff published it for this reason: {release.override}\n\n"
-    call_takers = [person for psap in region.psaps.all() for person in people.call_takers(psap)]
-    tell([*people.staff(region), *call_takers], body=f"{why}It is now the map data in use, and can be downloaded.")
-    for agency in region.agencies.all():
-        own = release.adjustments.filter(agency=agency)
-        held, other = own.filter(reason=Adjustment.Reason.HELD).count(), own.filter(reason__in=LEFT_OUT[1:]).count()
-        edges = release.edge_findings.unsettled().filter(Q(agency=agency) | Q(neighbour=agency)).count()
-        tell(
-            people.coordinators(agency),
-            body=f"{why}Download the authoritative boundaries of {agency} before you edit them again.\n\n"
-            f"Roads and points held back: {held:,}\nLeft out by their dates or exception codes: {other:,}\n"
-            f"Conflicts with neighbors: {edges:,}"
-            if release.layers.filter(agency=agency).exists()
-            else f"{why}{agency} had no accepted data, and is not in it.",
-        )
-    following.follow_release(release, now)
-    release_went_live.send(Release, release=release, now=now)
+def withdrawal_of(release: Release) -> Publication | None:
+    """When staff went back from a withdrawn release, and why."""
+    last = release.publications.order_by("id").last()
+    if release.status != Release.Status.WITHDRAWN or not last:
+        return None
+    since = Publication.objects.filter(release__region=release.region, pk__gt=last.pk, release__lt=release.pk)
+    return since.order_by("id").first()

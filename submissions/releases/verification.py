@@ -10,12 +10,12 @@ from django.db.models import Count, Q
 from qc.engine.templates import ADDRESSED
 from qc.routing.aspects import noun
 from qc.routing.limits import allowed
+from submissions.grading.acceptance import acceptances
+from submissions.grading.models import Acceptance
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import AffectedAddress, Release, ReleasedLayer
 from submissions.releases.statements import SERVICES, fetch
 from submissions.results.models import Finding, FindingException, Severity
-from submissions.windows.acceptance import acceptances
-from submissions.windows.models import Acceptance
 
 TESTS = {
     "counties": "Every county is there, and its addresses keep their points",

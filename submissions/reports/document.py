@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, ClassVar, Literal
 
-from submissions.windows.months import short_date
+from submissions.calendar.months import short_date
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from django.db.models.functions import Floor
 
 from portal.tenancy.models import Agency
 from submissions.features.models import StreetLine
+from submissions.grading.acceptance import TELEPHONE_TABLES
 from submissions.reports.performance.errors import open_errors
 from submissions.results.history import versions_of
 from submissions.results.maps import envelope, extent_of
 from submissions.results.models import Moment
 from submissions.uploads.models import Upload
-from submissions.windows.acceptance import TELEPHONE_TABLES
 from submissions.windows.outlines import outlines
 from submissions.windows.sheet import Sheet
 

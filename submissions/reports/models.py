@@ -9,8 +9,8 @@ from django.urls import reverse
 
 from portal.accounts.models import Visitor
 from portal.tenancy.models import Agency, Region
-from submissions.windows.models import OfAgencyQuerySet, actor
-from submissions.windows.months import quarter_name
+from submissions.calendar.months import quarter_name
+from submissions.records import OfAgencyQuerySet, actor
 
 PAYMENT_DAYS = 30
 
@@ -40,6 +40,8 @@ class PerformanceReportQuerySet(models.QuerySet["PerformanceReport"]):
 class PerformanceReport(models.Model):
     """One revision of a month's report. Once it is issued, only its two files are ever filled in."""
 
+    goes_with_its_county = Q(issued_at=None)
+
     region = models.ForeignKey(Region, models.PROTECT, related_name="performance_reports")
     agency = models.ForeignKey(
         Agency, models.PROTECT, null=True, related_name="performance_reports", help_text="Empty for the whole region."
@@ -49,6 +51,7 @@ class PerformanceReport(models.Model):
     revision_reason = models.TextField(blank=True)
     figures = models.JSONField(help_text="Everything that the report says of the record, with a `format_version`.")
     figures_at = models.DateTimeField()
+    document = models.JSONField(null=True, help_text="Once it is issued: its words, tables and pictures, as rendered.")
     comment = models.TextField(blank=True)
     needs_answer = models.BooleanField(
         default=False, help_text="The county's quarterly report must answer the comment."
@@ -86,6 +89,8 @@ class PerformanceReport(models.Model):
 
 class QuarterlyAmount(models.Model):
     """What a county is paid for a full quarter, from one quarter until the next amount."""
+
+    goes_with_its_county = Q()
 
     agency = models.ForeignKey(Agency, models.CASCADE, related_name="quarterly_amounts")
     quarter = models.DateField()
@@ -170,6 +175,7 @@ class QuarterlyEvent(models.Model):
         ANSWERED_LATE = "answered_late", "Answered late"
         ACCEPTED = "accepted"
         WAIVED = "waived", "Cutoff waived"
+        REOPENED = "reopened"
 
     report = models.ForeignKey(QuarterlyReport, models.CASCADE, related_name="events")
     kind = models.CharField(max_length=20, choices=Kind)

@@ -8,10 +8,10 @@ from django.db.models import Count, Q, QuerySet
 
 from portal.accounts.models import Visitor
 from submissions.features.models import Feature, LayerVersion
-from submissions.results.details import TELEPHONE, may_see_telephones
 from submissions.results.history import versions_of
 from submissions.results.models import Change, Comparison
 from submissions.results.statements import execute
+from submissions.results.telephones import TELEPHONE, may_see_telephones
 from submissions.uploads.models import Upload
 
 KINDS = {

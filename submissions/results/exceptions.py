@@ -1,6 +1,8 @@
 """Asking for exceptions, deciding and withdrawing them. Nothing is deleted: who, when and why are kept."""
 
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -16,12 +18,15 @@ from portal.audit.log import record
 from portal.mail.notify import notify
 from portal.tenancy import people
 from portal.tenancy.models import Agency
+from portal.tenancy.permissions import is_staff
+from submissions.decisions.making import WayBack, deciding
+from submissions.decisions.parts import Draft
+from submissions.decisions.rows import Rows
+from submissions.decisions.subjects import EXCEPTIONS, Subject
 from submissions.results.models import Finding, FindingException, FindingExceptionQuerySet
-from submissions.results.signals import exceptions_changed
 from submissions.results.statements import execute
 from submissions.results.verdicts import Summary, rescored
 from submissions.uploads.models import Upload
-from submissions.windows.regrading import regrade
 
 Exceptions = FindingExceptionQuerySet
 Status = FindingException.Status
@@ -30,6 +35,10 @@ MOST_AT_ONCE = 5_000
 MOST_TEXT = 2_000
 NEVER_EXCEPTED = ("layer-missing", "layer-unusable")
 """They mean that the layer went unchecked, and an exception would pass it unseen."""
+_DECIDED_FIELDS = (
+    *("approved", "decided_by", "decided_at", "decision_note", "expires_at"),
+    *("withdrawn_by", "withdrawn_at", "withdrawal_note"),
+)
 
 
 def open_to_request(findings: QuerySet[Finding]) -> QuerySet[Finding]:
@@ -80,21 +89,18 @@ def refuse(exceptions: Exceptions, user: User, note: str, now: datetime | None =
     return _decide(exceptions, user, Status.REFUSED, note, None, now or timezone.now())
 
 
-@transaction.atomic
 def withdraw(exceptions: Exceptions, user: User, note: str, now: datetime | None = None) -> int:
     """End those that are waiting or in force. Their findings count again."""
-    now = now or timezone.now()
     agency, batch = _owner(exceptions, Agency.objects.editable_by(user), "Your role cannot withdraw exceptions.")
     note = _required(note, "note", "Say why it is withdrawn.")
-    live = exceptions.waiting() | exceptions.in_force(now)
-    count = live.update(withdrawn_by=user, withdrawn_at=now, withdrawal_note=note)
-    if not count:
-        raise ValidationError("These have ended already.")
-    _announce(agency, batch, user, Status.WITHDRAWN, count, note, now)
+    with _deciding(agency, batch, user, Status.WITHDRAWN, now) as draft:
+        live = exceptions.waiting() | exceptions.in_force(draft.now)
+        if not (count := live.update(withdrawn_by=user, withdrawn_at=draft.now, withdrawal_note=note)):
+            raise ValidationError("These have ended already.")
+        _announce(draft, user, f"{counted(count)} withdrawn", note)
     return count
 
 
-@transaction.atomic
 def _decide(exceptions: Exceptions, user: User, outcome: str, note: str, last_day: date | None, now: datetime) -> int:
     agency, batch = _owner(exceptions, Agency.objects.managed_by(user), "Only region staff decide on exceptions.")
     expires_at = None
@@ -102,15 +108,33 @@ def _decide(exceptions: Exceptions, user: User, outcome: str, note: str, last_da
         if not now.astimezone(agency.region.zone).date() <= last_day < date(now.year + 100, 1, 1):
             raise ValidationError({"last_day": "Choose a day from today on, or none for an exception with no end."})
         expires_at = datetime.combine(last_day + timedelta(days=1), time(), agency.region.zone)
-    count = exceptions.waiting().update(
-        approved=outcome == Status.APPROVED, decided_by=user, decided_at=now, decision_note=note, expires_at=expires_at
-    )
-    if not count:
-        raise ValidationError("These have been decided or withdrawn already.")
-    if last_day:
-        note = f"Through {last_day:%B} {last_day.day}, {last_day.year}. {note}".strip()
-    _announce(agency, batch, user, outcome, count, note, now)
+    with _deciding(agency, batch, user, outcome, now) as draft:
+        decision = {"decided_by": user, "decided_at": now, "decision_note": note, "expires_at": expires_at}
+        if not (count := exceptions.waiting().update(approved=outcome == Status.APPROVED, **decision)):
+            raise ValidationError("These have been decided or withdrawn already.")
+        if last_day:
+            note = f"Through {last_day:%B} {last_day.day}, {last_day.year}. {note}".strip()
+        _announce(draft, user, f"{counted(count)} {outcome}", note)
     return count
+
+
+def subject_of(agency: Agency, batch: uuid.UUID) -> Subject:
+    return Subject.of(agency, f"{EXCEPTIONS}/{batch}")
+
+
+@contextmanager
+def _deciding(agency: Agency, batch: uuid.UUID, user: User, outcome: str, now: datetime | None) -> Iterator[Draft]:
+    """A county can take back its own withdrawal, but not staff's."""
+    writes = [Rows(agency.exceptions.filter(batch=batch), _DECIDED_FIELDS)]
+    way_back = WayBack.STAFF if is_staff(user, agency.region) else WayBack.COUNTY
+    with deciding(subject_of(agency, batch), user, f"exception-{outcome}", writes, now, way_back) as draft:
+        draft.link, draft.mail_topic = _page(batch), "exceptions"
+        yield draft
+
+
+def _announce(draft: Draft, user: User, headline: str, note: str) -> None:
+    draft.summary = f"{headline}. {note}".strip()
+    draft.notice = (headline, f"{headline} by {user}.\n\n{note}")
 
 
 def requests(exceptions: Exceptions) -> QuerySet[Any]:
@@ -136,31 +160,18 @@ def _owner(exceptions: Exceptions, allowed: QuerySet[Agency], refusal: str) -> t
     owners = list(exceptions.order_by().values_list("agency", "batch").distinct()[:2])
     if len(owners) != 1:
         raise ValidationError("Choose at least one exception, and all from one request.")
-    return _locked(owners[0][0], allowed, refusal), owners[0][1]
+    agency_id, batch = owners[0]
+    if not (agency := allowed.filter(pk=agency_id).first()):
+        raise PermissionDenied(refusal)
+    return agency, batch
 
 
 def _locked(agency_id: int, allowed: QuerySet[Agency], refusal: str) -> Agency:
-    """Takes the county's turn, so that a double click asks or decides once."""
+    """Takes the county's turn, so that a double click asks once."""
     agency = allowed.select_for_update(no_key=True).filter(pk=agency_id).first()
     if agency is None:
         raise PermissionDenied(refusal)
     return agency
-
-
-def _announce(agency: Agency, batch: uuid.UUID, user: User, outcome: str, count: int, note: str, now: datetime) -> None:
-    headline = f"{counted(count)} {outcome}"
-    record(user, f"exception-{outcome}", agency.region, f"{headline}. {note}".strip(), agency, now=now)
-    notify(
-        [member for member in people.coordinators(agency) if member != user],
-        "exceptions",
-        f"{agency}: {headline}",
-        f"{headline} by {user}.\n\n{note}",
-        link=_page(batch),
-        now=now,
-    )
-    if outcome != Status.REFUSED:
-        regrade(agency, now, agency.exceptions.filter(Q(decided_at=now) | Q(withdrawn_at=now), batch=batch))
-        exceptions_changed.send(sender=FindingException, agency=agency, now=now)
 
 
 def _required(text: str, field: str, refusal: str) -> str:

@@ -19,6 +19,7 @@ Summary = dict[str, Any]
 T = TypeVar("T")
 LAYER_ORDER = ("rcl", "ssap", "esz", "police", "fire", "ems", "psap", "municipal", "provisioning")
 KEEP_SECONDS = 30 * 24 * 60 * 60
+KEY_OF_EXCEPTIONS = MD5(StringAgg(Cast("id", TextField()), ",", order_by="id"))
 
 
 def verdict(upload: Upload, at: Moment = None) -> Summary:
@@ -61,7 +62,7 @@ def exception_state(upload: Upload, at: Moment = None) -> str:
 
 def _exception_states(agencies: set[int], at: Moment) -> dict[int, str]:
     in_force = FindingException.objects.filter(agency__in=agencies).in_force(at).order_by().values_list("agency")
-    return dict(in_force.annotate(key=MD5(StringAgg(Cast("id", TextField()), ",", order_by="id"))))
+    return dict(in_force.annotate(key=KEY_OF_EXCEPTIONS))
 
 
 def remembered(key: str, compute: Callable[[], T]) -> T:

@@ -1,1 +1,1 @@
-"""The monthly cycle: the calendar, what each county submitted, and what the region accepted."""
+"""A county's month besides its grading: the ALI extract, monthly duties, reminders, the next step, and the API."""

@@ -6,11 +6,11 @@ from datetime import date, datetime
 from django.db.models import Exists, OuterRef
 
 from portal.tenancy.models import Agency
+from submissions.calendar.months import short_date
 from submissions.features.models import LayerVersion
+from submissions.grading.standing import Ledger
 from submissions.uploads.models import Upload
 from submissions.windows.models import AliExtract
-from submissions.windows.months import short_date
-from submissions.windows.standing import Ledger
 
 STATES = {
     "done": ("Done", "good"),

@@ -7,7 +7,6 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.db import transaction
-from django.db.models import Q
 from django.http import FileResponse
 from django.template.defaultfilters import filesizeformat
 from django.utils import timezone
@@ -16,17 +15,12 @@ from portal.accounts.models import User
 from portal.audit.log import record
 from portal.tenancy.models import Agency
 from portal.tenancy.people import coordinators
+from submissions.grading.standing import Ledger
+from submissions.notices import county_path, tell_county
 from submissions.uploads import files
-from submissions.windows.models import Acceptance, AliExtract
-from submissions.windows.notices import county_path, tell_county
-from submissions.windows.standing import Ledger
+from submissions.windows.models import AliExtract
 
 FETCH_DAYS = 7
-STALE_AFTER = timedelta(days=100)
-OWN_RATE = 10
-"""An extract in which a smaller percentage matches is taken for another county's."""
-MOST_GROWTH = 1.5
-"""A trial's extract that is larger than the submitted one by more is a slip, such as the rows pasted twice."""
 
 
 def post_extract(
@@ -75,36 +69,6 @@ def download(extract: AliExtract, user: User) -> FileResponse:
     return FileResponse(
         content, as_attachment=True, filename=extract.file_name, content_type="application/octet-stream"
     )
-
-
-def current_extract(agency: Agency, at: datetime) -> AliExtract | None:
-    """The newest that was posted by that time, unless it is too old to say how many records there should be."""
-    return agency.ali_extracts.filter(posted_at__lte=at, posted_at__gt=at - STALE_AFTER).first()
-
-
-def expected_records(agency: Agency, at: datetime) -> tuple[int, str] | None:
-    """How many ALI records the county should have, and which extract says so.
-
-    That is the one that the region posted. Failing that, it is the larger of the last one sent and the last one
-    submitted, of those that were whole and that are the county's own.
-    """
-    if (extract := current_extract(agency, at)) and extract.records:
-        return extract.records, "the one that the region posted"
-    whole = ~Q(summary__checks__contains={"ali-count-drop": {"findings": 1}})
-    accepted = Acceptance.objects.filter(agency=agency, layer="ali").in_force()
-    sent = agency.uploads.checked().filter(
-        whole | Q(pk__in=accepted.values("version__upload")),
-        Q(summary__ali__road_rate__gte=OWN_RATE) | Q(summary__ali__address_rate__gte=OWN_RATE),
-        received_at__lte=at,
-    )
-    last, submitted = (
-        uploads.values_list("summary__ali__records", "file_name").first()
-        for uploads in (sent, sent.filter(monthly_submissions__isnull=False))
-    )
-    if last and submitted and last[0] > submitted[0] * MOST_GROWTH:
-        last = None
-    records, name = max(filter(None, (last, submitted)), default=(0, ""))
-    return (records, f"the one sent with {name}") if records else None
 
 
 def unfetched(agency: Agency, now: datetime | None = None) -> AliExtract | None:

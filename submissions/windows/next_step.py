@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from django.urls import reverse
 
+from submissions.grading.layers import failing_layers, layer_labels
+from submissions.grading.standing import Ledger, Standing
 from submissions.results.verdicts import verdict
 from submissions.uploads.models import Upload
 from submissions.windows.extracts import unfetched
-from submissions.windows.layers import failing_layers, layer_labels
-from submissions.windows.standing import Ledger, Standing
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,14 @@ def next_step(ledger: Ledger, standing: Standing) -> Step:
     submitted = standing.latest
     done = submitted and not submitted.returned_at and not standing.unaccepted
     upload_url = f"{reverse('uploads:new')}?agency={agency.slug}"
+    if not standing.owed and (last := ledger.last_month(agency)):
+        return Step("info", "Nothing is owed", f"Region staff have recorded that you owe nothing after {last:%B %Y}.")
+    if submitted and submitted.recheck and submitted.has_stalled_recheck:
+        text = (
+            "Nothing of your submission is accepted until it ends. Start it again; your time of arrival still counts."
+        )
+        url = submitted.recheck.get_absolute_url()
+        return Step("bad", f"The new check for {month} did not finish", text, "Open the check", url)
     if latest and latest.status != Upload.Status.CHECKED and not done:
         return _unchecked(latest)
     if extract := unfetched(agency, ledger.now):

@@ -9,8 +9,8 @@ from django.db.models import Exists, OuterRef
 
 from portal.tenancy.models import Agency
 from submissions.features.models import Feature, LayerVersion
+from submissions.grading.models import Acceptance
 from submissions.results.verdicts import remembered
-from submissions.windows.models import Acceptance
 
 DETAIL = 1 / 600
 """Of the county's width."""

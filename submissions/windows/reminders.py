@@ -3,10 +3,11 @@
 from datetime import timedelta
 
 from portal.tenancy.models import Agency
+from submissions.grading.models import BoundaryChange
+from submissions.grading.standing import Ledger, Standing
+from submissions.grading.states import Status
+from submissions.notices import county_path, month_path, tell_county, tell_staff
 from submissions.windows.extracts import unfetched
-from submissions.windows.models import BoundaryChange
-from submissions.windows.notices import county_path, month_path, tell_county, tell_staff
-from submissions.windows.standing import Ledger, Standing, Status
 
 STALE = timedelta(days=14)
 """After this long, word of a missed deadline is no use to anyone."""

@@ -67,6 +67,21 @@ rebuilt = exports.ask_for(again, stored.requested_by, "corrected", "gdb", {}, no
 exports.build(rebuilt.pk)
 print(json.dumps([FixSerializer(Fix.objects.of(again), many=True).data, changes_in(stored), changes_in(rebuilt)]))
 """
+DECIDE_AGAIN = """
+import json
+from django.db import transaction
+from portal.tenancy.models import Agency
+from submissions.grading.settling import settle
+from submissions.windows.each_region import in_each_region
+from tests.compatibility.records import AS_OF, read_records
+
+with transaction.atomic():
+    in_each_region(lambda ledger: None, AS_OF)
+    for agency in Agency.objects.all():
+        settle(agency, AS_OF, set(agency.closed_months.values_list("month", flat=True)))
+    print(json.dumps(read_records()))
+    transaction.set_rollback(True)
+"""
 INTERRUPT = """
 import os
 from importlib import import_module
@@ -153,6 +168,13 @@ def test_every_record_figure_and_download_of_a_backup_is_unchanged(upgraded, rel
     before = records_of(release)
     assert all(before[f"{name}/"] for name in ("mappings", "exceptions", "discrepancies", "reports", "releases"))
     assert list(differences(before, upgraded(release).records)) == []
+
+
+@each_release
+def test_judging_every_month_of_a_backup_again_gives_the_same_states_and_payments(upgraded, release):
+    before, after = records_of(release), json.loads(upgraded(release).python(DECIDE_AGAIN))
+    graded = ("standings", "monthly-submissions", "acceptances", "quarterly-reports", "reports")
+    assert list(differences({path: before[path] for path in before if path.startswith(graded)}, after)) == []
 
 
 def test_the_records_of_1_1_0_hold_what_that_release_added():

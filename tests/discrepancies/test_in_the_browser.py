@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from portal.mail.models import Message
 from qc.synthetic import to_lonlat
 from submissions.discrepancies.models import Discrepancy
+from submissions.pipeline import publishing
 from submissions.releases import building, services
 
 PHONE = {"width": 390, "height": 800}
@@ -55,7 +56,7 @@ def test_from_a_call_takers_phone_through_a_corrected_upload_to_the_published_fi
 
     release = services.start_draft(cast.region, services.month_in_hand(cast.region), cast.staff, queue=False)
     building.build(release.pk)
-    services.publish(release, cast.staff)
+    publishing.publish(release, cast.staff)
     sign_in(page, cast.call_taker)
     page.goto("/")
     expect(page.get_by_role("row", name=str(report))).to_contain_text(

@@ -10,16 +10,16 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from portal.mail.models import Message
+from submissions.calendar.participation import set_first_month
 from submissions.duties import concurrence, schedule, services
+from submissions.duties.feed import calendar_feed
 from submissions.duties.models import Tracking
 from submissions.duties.reminders import send_reminders
+from submissions.grading.standing import Ledger
 from submissions.reports.quarterly import services as quarterly
 from submissions.reports.quarterly.state import quarter_for
 from submissions.uploads.models import RegionBoundaries
 from submissions.windows.each_region import in_each_region
-from submissions.windows.feed import calendar_feed
-from submissions.windows.services import set_first_month
-from submissions.windows.standing import Ledger
 from tests.fixtures.accounts import make_cast, signed_in_client
 from tests.fixtures.clock import austin
 

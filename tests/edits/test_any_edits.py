@@ -12,10 +12,10 @@ from submissions.exports.corrected import write_corrected_copy
 from submissions.features.models import Feature
 from submissions.fixes.models import CHOSEN, Fix
 from submissions.fixes.tally import Tally
-from submissions.pipeline import proving
 from submissions.results.history import versions_of
 from submissions.results.models import Finding
 from submissions.results.standings import standings
+from submissions.runs import proving
 from tests.edits.town import Editor
 
 STEPS = int(os.environ.get("NG911QC_TEST_STEPS", 3)) * 8

@@ -6,7 +6,7 @@ from rest_framework.test import APIClient
 
 from qc import geofiles
 from submissions.fixes.models import Fix
-from submissions.pipeline import proving
+from submissions.runs import proving
 from tests.checks.drawing import EAST, NORTH, Scene, county_of
 from tests.fixtures.uploads import check_files
 

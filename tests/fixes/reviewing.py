@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyogrio
 
 from qc import fixes, geofiles
-from submissions.pipeline import proving
+from submissions.runs import proving
 from tests.fixtures.uploads import check_files
 
 RANGES = {"FromAddr_L": "LFROM", "ToAddr_L": "LTO", "FromAddr_R": "RFROM", "ToAddr_R": "RTO"}

@@ -9,7 +9,8 @@ from submissions.exports import services as exports
 from submissions.exports.models import Export
 from submissions.fixes import review
 from submissions.fixes.models import Fix, Proof
-from submissions.pipeline import process, proving
+from submissions.pipeline import process
+from submissions.runs import proving
 from submissions.uploads.models import Upload
 
 

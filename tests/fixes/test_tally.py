@@ -10,9 +10,9 @@ from submissions.fixes import review
 from submissions.fixes.models import CHOSEN, Decision, Fix, State
 from submissions.fixes.tally import Tally
 from submissions.results import exceptions
-from submissions.results.filters import filtered_findings
 from submissions.results.models import Finding
 from submissions.results.standings import standings
+from submissions.workbench.filters import filtered_findings
 from tests.fixtures.accounts import make_cast
 from tests.fixtures.uploads import check_files
 

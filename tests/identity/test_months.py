@@ -8,15 +8,15 @@ from datetime import date
 import pyogrio
 import pytest
 
-from submissions.exports.converted import write_converted_copy
 from submissions.fixes import review
 from submissions.fixes.models import Fix
-from submissions.pipeline import proving
-from submissions.releases import services
+from submissions.grading.acceptance import accept
+from submissions.mappings.converted import write_converted_copy
+from submissions.pipeline import publishing
 from submissions.results import exceptions
 from submissions.results.models import Finding, FindingNote
 from submissions.results.places import find_places
-from submissions.windows.acceptance import accept
+from submissions.runs import proving
 from tests.fixtures.clock import austin
 from tests.identity.test_pairing import DERIVED, road
 from tests.intake.own_schema import write
@@ -53,7 +53,7 @@ class County:
         now = austin(f"2025-0{month}-12 10:00")
         accept(upload.versions.get(), self.cast.staff, "As it is.", now=now)
         release = build(self.cast.region, date(2025, month, 1), self.cast.staff, now)
-        services.publish(release, self.cast.staff, now, override="It has only what the test needs.")
+        publishing.publish(release, self.cast.staff, now, override="It has only what the test needs.")
         return release
 
 

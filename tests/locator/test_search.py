@@ -4,10 +4,10 @@ import pytest
 from playwright.sync_api import expect
 
 from submissions.discrepancies.models import Discrepancy
+from submissions.grading.acceptance import accept
 from submissions.locator import calls, search
 from submissions.releases.datasets import Dataset
 from submissions.results.places import find_places
-from submissions.windows.acceptance import accept
 from tests.checks.drawing import Scene, county_of
 from tests.fixtures.accounts import make_cast
 from tests.fixtures.uploads import check_files

@@ -26,9 +26,9 @@ from qc.profiles import to_snapshot
 from submissions.exports import services as exports
 from submissions.exports.models import Export
 from submissions.fixes.models import Proof
-from submissions.pipeline import proving
 from submissions.releases import work
 from submissions.releases.models import EdgeCheck, Release
+from submissions.runs import proving
 from submissions.uploads.models import Upload
 from submissions.uploads.queue import send_on_commit
 from submissions.uploads.services import receive

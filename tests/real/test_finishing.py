@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from qc.intake import Source
 from qc.profiles import load_profile
-from submissions.pipeline import proving
+from submissions.runs import proving
 from submissions.uploads.models import Upload
 from tests.fixtures.engine import run_engine
 

@@ -10,8 +10,9 @@ from playwright.sync_api import expect
 from submissions.exports import services as exports
 from submissions.exports.models import Export
 from submissions.fixes.models import Fix
-from submissions.pipeline import process, proving
+from submissions.pipeline import process
 from submissions.results.standings import standings
+from submissions.runs import proving
 from submissions.uploads.models import Upload
 
 

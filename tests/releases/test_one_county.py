@@ -5,9 +5,10 @@ from datetime import date, datetime
 import pytest
 
 from submissions.exports import formats, tables
-from submissions.releases import populating, services
+from submissions.grading import acceptance
+from submissions.pipeline import publishing
+from submissions.releases import populating
 from submissions.results.models import Finding
-from submissions.windows import acceptance
 from tests.fixtures.clock import austin
 from tests.releases.releasing import build, downloaded, read
 
@@ -27,7 +28,7 @@ def release(cast, check_upload, county_files, tmp_path):
         accepted = acceptance.accepted_versions(cast.agency)
         assert accepted["rcl"].upload == accepted["ssap"].upload == upload, upload.summary["layers"]
         made = build(cast.region, date(2025, month, 1), cast.staff, built)
-        services.publish(made, cast.staff, built)
+        publishing.publish(made, cast.staff, built)
         path, layers = downloaded(made, "gdb", tmp_path), made.profile.layers
         return made, {
             key: [{each.key: row[each.name] for each in layers[key].fields} for row in read(path, layers[key].name)]

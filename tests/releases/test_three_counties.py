@@ -17,13 +17,15 @@ from django.core.exceptions import ValidationError
 
 from portal.mail.models import Message
 from qc.synthetic import to_lonlat
+from submissions.grading import acceptance
+from submissions.grading import submitting as windows
+from submissions.pipeline import publishing
 from submissions.releases import impact, neighbours, services
 from submissions.releases.models import BorderRoad, Release
-from submissions.windows import acceptance
-from submissions.windows import services as windows
 from tests.fixtures.accounts import make_cast
 from tests.fixtures.clock import austin
 from tests.fixtures.uploads import check_files
+from tests.forms import Browser
 from tests.releases.releasing import build, downloaded, read
 
 MARCH, APRIL = date(2025, 3, 1), date(2025, 4, 1)
@@ -79,7 +81,7 @@ def world(module_db, county_files):
     for slug, agency in agencies.items():
         check_files(agency, w.march[slug], now=austin("2025-02-28 10:00"), submit=True)
     w.first = build(w.region, MARCH, cast.staff, austin("2025-03-10 09:00"))
-    services.publish(w.first, cast.staff, austin("2025-03-10 10:00"))
+    publishing.publish(w.first, cast.staff, austin("2025-03-10 10:00"))
 
     w.blanco = blanco = county_files.new("blanco", points=300)
     w.moved = move_a_fire_boundary(blanco)
@@ -266,7 +268,7 @@ def test_publishing_tells_everyone_and_going_back_is_one_step(world):
         Release.objects.get(pk=world.second.pk),
         Release.objects.get(pk=world.first.pk),
     )
-    services.publish(second, staff)
+    publishing.publish(second, staff)
     told = Message.objects.filter(subject__contains="published the release for April")
     assert {each.user for each in told} == {
         staff,
@@ -276,9 +278,12 @@ def test_publishing_tells_everyone_and_going_back_is_one_step(world):
     }
     with pytest.raises(ValidationError, match="kept for good"):
         services.discard(second, staff)
-    services.go_back(first, staff, "The fire boundary was not agreed.")
+    publishing.go_back(first, staff, "The fire boundary was not agreed.")
     second.refresh_from_db()
     assert (Release.objects.current(world.region), second.status) == (first, "withdrawn")
+    page = Browser(staff).open(second.get_absolute_url())
+    assert "for this reason: The fire boundary was not agreed." in page.text
+    assert f'in use is the one for <a href="{first.get_absolute_url()}">' in page.html
 
 
 def test_staff_can_reinstate_an_earlier_boundary_and_accept_a_failing_layer(world):

@@ -11,12 +11,12 @@ from portal.audit.models import Event
 from submissions.discrepancies import filing, following, handling
 from submissions.discrepancies.evidence import shows_fix
 from submissions.discrepancies.models import Discrepancy
-from submissions.releases import impact, services, verification
+from submissions.grading import acceptance, returning
+from submissions.pipeline import publishing
+from submissions.releases import impact, verification
 from submissions.releases.models import AffectedAddress, Release
 from submissions.results import exceptions
 from submissions.uploads.models import Upload
-from submissions.windows import acceptance
-from submissions.windows import services as windows
 from tests import months
 from tests.fixtures.accounts import make_cast, signed_in_client
 from tests.windows.portal import MARCH, Portal, at
@@ -106,9 +106,9 @@ def test_a_layer_that_is_withdrawn_after_the_build_stops_the_draft(portal, trial
     draft = forced(portal, trial.same)
     assert failed(draft) == {}
     submission = trial.same.monthly_submissions.get()
-    windows.return_submission(submission, portal.staff, "Wrong districts.", ["fire"], at("03-11 10:00"))
+    returning.return_submission(submission, portal.staff, "Wrong districts.", ["fire"], at("03-11 10:00"))
     with pytest.raises(ValidationError, match=r"Fire.* is no longer accepted"):
-        services.publish(draft, portal.staff, at("03-11 11:00"))
+        publishing.publish(draft, portal.staff, at("03-11 11:00"))
     assert portal.publish(MARCH, "03-11 12:00").layers.get(layer="fire").version.upload == portal.february
 
 
@@ -134,7 +134,7 @@ def test_a_draft_of_release_1_is_built_again_or_overridden(portal, trial):
     draft = forced(portal, trial.same)
     Release.objects.filter(pk=draft.pk).update(verification=None)
     with pytest.raises(ValidationError, match="Build it again"):
-        services.publish(draft, portal.staff)
+        publishing.publish(draft, portal.staff)
 
 
 def report_missing_house(portal, upload):
@@ -167,7 +167,7 @@ def test_an_unchanged_file_publishes_no_fix(portal, trial):
 def test_a_fix_is_published_when_it_is_seen_and_no_longer_when_the_region_goes_back(portal, trial):
     report = report_missing_house(portal, trial.house)
     assert report.published_at == at("03-11 09:00")
-    services.go_back(Release.objects.get(pk=portal.first_release.pk), portal.staff, "CAD trouble.", at("03-12 09:00"))
+    publishing.go_back(Release.objects.get(pk=portal.first_release.pk), portal.staff, "CAD trouble.", at("03-12 09:00"))
     report.refresh_from_db()
     assert (report.published_at, report.events.last().kind) == (None, "unconfirmed")
 

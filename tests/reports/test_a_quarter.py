@@ -7,34 +7,38 @@ is critical, or with a malformed ZIP+4, which is significant, and touches nothin
 import io
 from datetime import date
 from decimal import Decimal
+from importlib import import_module
 from types import SimpleNamespace
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 import time_machine
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.utils.html import strip_tags
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
 from portal.mail.models import Message
+from submissions.calendar import participation
 from submissions.discrepancies import filing, handling
+from submissions.grading import returning
 from submissions.reports.document import Table, Text
 from submissions.reports.models import PerformanceReport
 from submissions.reports.performance import county as county_layout
 from submissions.reports.performance import services as performance
-from submissions.reports.performance.contents import document_of
+from submissions.reports.performance.contents import document_of, lay_out
 from submissions.reports.quarterly import payment, reminders
 from submissions.reports.quarterly import services as quarterly
 from submissions.reports.quarterly.contents import document_of as quarterly_document
 from submissions.reports.quarterly.figures import figures_of
 from submissions.reports.quarterly.state import quarter_for
+from submissions.reports.stored import to_json
 from submissions.results import exceptions
-from submissions.results.filters import filtered_findings
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
-from submissions.windows import services as windows
 from submissions.windows.each_region import in_each_region
+from submissions.workbench.filters import filtered_findings
 from tests.fixtures.accounts import make_cast
 from tests.fixtures.clock import austin
 from tests.fixtures.uploads import check_files
@@ -49,7 +53,7 @@ def world(module_db, county_files):
     w = SimpleNamespace(**vars(cast), blanco=cast.agency, hays=cast.neighbour)
     w.burnet = cast.region.agencies.create(slug="burnet", name="Burnet County")
     for agency in cast.region.agencies.all():
-        windows.set_first_month(agency, JANUARY)
+        participation.set_first_month(agency, JANUARY)
 
     def submit(agency, when, critical=(), significant=(), added=0):
         county = county_files.new(agency.slug)
@@ -78,7 +82,7 @@ def world(module_db, county_files):
     filing.file(cast.call_taker, "other", "y", agency=w.blanco, now=austin("2025-01-20 09:00"))
     submit(w.hays, "2025-01-31 09:00", added=2)
     failing = submit(w.blanco, "2025-02-03 09:00", critical=[0, 2, 3], significant=[4, 5, 6])
-    windows.return_submission(
+    returning.return_submission(
         failing.monthly_submissions.get(), cast.staff, "Six points.", now=austin("2025-02-04 09:00")
     )
     submit(w.blanco, "2025-02-06 09:00", critical=[0])
@@ -185,7 +189,7 @@ def test_an_issued_report_never_changes_and_a_correction_is_a_revision(world):
     issued = report(world.blanco, MARCH)
     pdf = performance.file_of(issued, "pdf")
     exceptions.withdraw(world.blanco.exceptions.all(), world.staff, "A slip.")
-    windows.reopen_month(world.blanco, MARCH, world.staff, "The exception was a slip.")
+    returning.reopen_month(world.blanco, MARCH, world.staff, "The exception was a slip.")
     with pytest.raises(ValidationError, match="never changes"):
         performance.comment(issued, "Later.")
     revision = performance.revise(issued, world.staff, "=1+1 <b>The exception is withdrawn.</b>")
@@ -202,16 +206,31 @@ def test_an_issued_report_never_changes_and_a_correction_is_a_revision(world):
     assert Message.objects.filter(user=world.coordinator, subject__contains="performance report for March").count() == 2
 
 
-def test_the_first_page_stands_alone_and_an_older_report_keeps_its_layout(world):
+def test_the_first_page_stands_alone_and_the_report_is_stored_as_rendered(world):
     issued = report(world.hays, MARCH)
     first, *rest = (page.extract_text() for page in PdfReader(io.BytesIO(performance.file_of(issued, "pdf"))).pages)
     for words in ("meets the standard", "Last month", "Open errors", "Nothing is needed"):
         assert words in first
     assert ("Timeliness" in first, "last-modified" in "".join(rest), len(rest) <= 3) == (False, True, True)
     assert [each["legacy"] + each["new"] for each in issued.figures["edit_dates"] if each["layer"] == "ssap"] == [155]
+    stored = document_of(issued)
+    assert to_json(stored) == to_json(lay_out(issued)), "Storing a report has changed it."
+    issued.figures.clear()
+    assert document_of(issued) == stored, "An issued report still rests on today's layout."
+
+
+def test_a_report_of_an_earlier_release_is_stored_in_the_layout_that_it_had(world):
+    first, second = report(world.hays, MARCH), report(world.blanco, FEBRUARY)
     for added in ("layout", "edit_dates", "requests_waiting"):
-        del issued.figures[added]
-    assert document_of(issued).sections[0].blocks == [Text("Nothing needs explaining.")]
+        del first.figures[added]
+    second.figures["layout"] = 2
+    for each in (first, second):
+        each.document = None
+        each.save()
+    import_module("submissions.reports.migrations.0004_store_issued_reports").forward(apps, None)
+    assert document_of(report(world.hays, MARCH)).sections[0].blocks == [Text("Nothing needs explaining.")]
+    label, cell = document_of(report(world.blanco, FEBRUARY)).stats[1]
+    assert (label, cell.text) == ("Address accuracy", "96.00%")
 
 
 def test_a_corrected_months_first_page_agrees_with_its_verdict(world):
@@ -225,15 +244,14 @@ def test_a_corrected_months_first_page_agrees_with_its_verdict(world):
     ][:1]
     (label, cell), result = shown(figures)
     assert (label, cell.tone, result) == ("Address accuracy after correction", "", "Meets")
-    (label, cell), result = shown(figures | {"layout": 2})
-    assert (label, cell.text, result) == ("Address accuracy", "96.00%", "Below"), "An issued report has changed."
 
 
 def test_the_board_shows_each_months_rates(world, client):
     client.force_login(world.staff)
     with time_machine.travel(austin("2025-03-12")):
         board = " ".join(strip_tags(client.get("/regions/capcog/").text).split())
-    assert "Corrected Roads 100.00% · points 96.00%" in board
+    ali = report(world.blanco, FEBRUARY).figures["graded"]["ali"]
+    assert f"Corrected Roads 100.00 · points 96.00 · ALI {ali[ali['judged'] + '_rate']:.2f}" in board
 
 
 def test_the_payment_worksheet_is_exact_to_the_cent(world):
@@ -253,7 +271,7 @@ def test_the_quarterly_report_is_filled_in_from_the_record(world):
         return [month["activity"] and sum(row[column] for row in month["activity"]) for month in months]
 
     assert done(world.hays, "points_added") == [None, 2, 3]
-    assert done(world.blanco, "errors_corrected") == [None, 2, []]
+    assert done(world.blanco, "errors_corrected") == [None, 8, []]  # Six of them in the correction window.
     hays = figures_of(quarter_for(world.hays, JANUARY, austin("2025-04-02")))
     assert len(hays["entities"]) > 1
     work = next(

@@ -3,8 +3,8 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from submissions.results import exceptions, paging
-from submissions.results.filters import filtered_findings
 from submissions.results.models import FindingException
+from submissions.workbench.filters import filtered_findings
 from tests.results.made import finding, made_upload
 
 

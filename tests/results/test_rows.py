@@ -3,8 +3,8 @@
 import pytest
 
 from submissions.results import exceptions
-from submissions.results.filters import filtered_findings
 from submissions.results.paging import list_page
+from submissions.workbench.filters import filtered_findings
 from tests.results.made import finding, made_upload
 
 

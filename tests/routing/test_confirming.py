@@ -9,15 +9,15 @@ from playwright.sync_api import expect
 
 from portal.audit.models import Event
 from submissions import pipeline
+from submissions.grading import acceptance, confirming, submitting
+from submissions.grading.standing import Ledger, standing
 from submissions.locator import calls
 from submissions.releases import impact
 from submissions.releases.datasets import Dataset
 from submissions.results.confirmations import unconfirmed
 from submissions.results.verdicts import verdict
 from submissions.uploads.models import Upload
-from submissions.windows import acceptance, confirming, services
 from submissions.windows.next_step import next_step
-from submissions.windows.standing import Ledger, standing
 from tests import months
 from tests.fixtures.accounts import make_cast, signed_in_client
 from tests.windows.portal import MARCH, Portal, at
@@ -45,7 +45,7 @@ def test_confirming_is_part_of_submit_and_staff_see_it_on_the_draft(portal):
     )
     assert (summary["passed"], summary["passes_once_confirmed"]) == (False, True)
 
-    submission = services.submit(upload, portal.cast.coordinator, at("03-01 10:00"), confirm=WHY)
+    submission = submitting.submit(upload, portal.cast.coordinator, at("03-01 10:00"), confirm=WHY)
     assert (submission.passed, portal.paid(MARCH), portal.in_use("fire")) == (True, {"rcl", "ssap"}, upload)
     assert (verdict(upload)["passed"], verdict(upload)["held"]) == (True, {})
     assert WHY in Event.objects.get(action="changes-confirmed").description
@@ -93,7 +93,7 @@ def test_a_program_confirms_as_it_uploads(portal, api_as, county_files, time_mac
 def test_a_confirmation_covers_only_the_changes_that_were_shown(portal):
     """Another file is accepted between the trial and its submission, which would now undo that file's change too."""
     portal.send("03-01 10:00", months.rename_responders, confirm="New names.")
-    submission = services.submit(portal.changed, portal.cast.coordinator, at("03-01 11:00"), confirm=WHY)
+    submission = submitting.submit(portal.changed, portal.cast.coordinator, at("03-01 11:00"), confirm=WHY)
     assert (unconfirmed(portal.changed).keys(), portal.in_use("rcl")) == ({"ems", "esz"}, portal.changed)
 
     impact.follow_submission(submission)

@@ -12,9 +12,10 @@ from submissions.exports import formats
 from submissions.exports import services as exports
 from submissions.exports.models import Export
 from submissions.fixes.models import Fix, Proof
-from submissions.pipeline import proving, retention
+from submissions.pipeline import retention
 from submissions.releases import impact, neighbours
 from submissions.releases.models import EdgeCheck, Impact
+from submissions.runs import proving
 from submissions.uploads.models import CLEARED_AWAY, Upload
 from tests.fixtures.accounts import make_cast, signed_in_client
 from tests.fixtures.uploads import check_files

@@ -4,12 +4,13 @@ from contextlib import suppress
 from datetime import date
 
 from portal.mail.models import Message
-from submissions.releases import services as releases
+from submissions.calendar import participation
+from submissions.grading import acceptance, submitting
+from submissions.grading.standing import standing
+from submissions.pipeline import publishing
 from submissions.reports.quarterly.payment import PAID_LAYERS
 from submissions.results import exceptions
 from submissions.results.models import Finding
-from submissions.windows import acceptance, services
-from submissions.windows.standing import standing
 from tests.fixtures.clock import austin
 from tests.fixtures.uploads import check_files
 from tests.releases.releasing import build
@@ -25,7 +26,7 @@ def at(text):
 class Portal:
     def __init__(self, cast, shelf):
         self.cast, self.shelf, self.agency, self.staff = cast, shelf, cast.agency, cast.staff
-        services.set_first_month(self.agency, FEBRUARY)
+        participation.set_first_month(self.agency, FEBRUARY)
 
     def with_february(self):
         self.february = self.send("02-03 09:00")
@@ -40,7 +41,7 @@ class Portal:
         return self.trial(when, *edits, submit=True, **options)
 
     def submit(self, upload, when):
-        return services.submit(upload, self.cast.coordinator, at(when))
+        return submitting.submit(upload, self.cast.coordinator, at(when))
 
     def ask(self, upload, when, **which):
         findings = Finding.objects.of(upload, at(when)).filter(severity="critical", **which)
@@ -56,7 +57,7 @@ class Portal:
 
     def publish(self, month, when, **options):
         release = self.draft(month, when)
-        releases.publish(release, self.staff, at(when), **options)
+        publishing.publish(release, self.staff, at(when), **options)
         return release
 
     def in_use(self, layer):

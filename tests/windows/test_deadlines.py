@@ -8,15 +8,17 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from portal.mail.models import Message
+from submissions.calendar import editing, extensions, participation
+from submissions.calendar.feed_keys import feed_path
+from submissions.calendar.windows import RegionCalendar
+from submissions.grading import acceptance, boundaries, submitting
+from submissions.grading.standing import Ledger, standing
 from submissions.pipeline import process
-from submissions.windows import acceptance, boundaries, editing, extracts, services
-from submissions.windows.calendar import RegionCalendar
+from submissions.windows import extracts
 from submissions.windows.duties import duties
 from submissions.windows.each_region import in_each_region
-from submissions.windows.feed import feed_path
 from submissions.windows.next_step import next_step
 from submissions.windows.reminders import send_reminders
-from submissions.windows.standing import Ledger, standing
 from tests.fixtures.clock import austin
 from tests.fixtures.uploads import receive_files
 
@@ -53,38 +55,40 @@ def checked(cast, arrived):
 )
 def test_the_second_of_arrival_decides_in_the_regions_own_time(cast, month, arrived, status):
     month, arrived = date.fromisoformat(f"{month}-01"), austin(arrived)
-    services.set_first_month(cast.agency, date(2024, 1, 1))
-    assert services.submit(checked(cast, arrived), cast.coordinator, arrived + timedelta(hours=1)).month == month
+    participation.set_first_month(cast.agency, date(2024, 1, 1))
+    assert submitting.submit(checked(cast, arrived), cast.coordinator, arrived + timedelta(hours=1)).month == month
     assert standing(cast.agency, month, arrived + timedelta(days=9)).status == status
 
 
 def test_a_check_that_ends_after_the_deadline_is_still_on_time(check_upload, cast, county_files):
     upload = receive_files(cast.agency, county_files.clean, cast.coordinator, now=austin("2025-03-03 23:59:59"))
-    services.submit_when_checked(upload, cast.coordinator, upload.received_at)
+    submitting.submit_when_checked(upload, cast.coordinator, upload.received_at)
     process(upload.pk, austin("2025-03-10 09:00"))
     now = standing(cast.agency, MARCH, austin("2025-03-10 10:00"))
     assert (now.status, {"rcl", "ssap"} <= now.used.keys()) == ("on_time", True)
 
 
 def test_an_extension_a_holiday_and_the_close_of_business_move_the_deadline(cast):
-    services.submit(checked(cast, austin("2025-03-04 16:00")), cast.coordinator, austin("2025-03-04 16:30"))
+    submitting.submit(checked(cast, austin("2025-03-04 16:00")), cast.coordinator, austin("2025-03-04 16:30"))
 
     def status():
         return standing(cast.agency, MARCH, austin("2025-03-20")).status
 
     assert status() == "late"
-    editing.set_holiday(cast.region, cast.staff, date(2025, 3, 3), "Independence Day, observed")
+    editing.set_holiday(
+        cast.region, cast.staff, date(2025, 3, 3), "Independence Day, observed", austin("2025-03-04 17:00")
+    )
     assert status() == "on_time"
-    editing.set_close_of_business(cast.region, cast.staff, time(15))
+    editing.set_close_of_business(cast.region, cast.staff, time(15), austin("2025-03-04 18:00"))
     assert status() == "late"
-    services.grant_extension(cast.agency, MARCH, cast.staff, "An ice storm.", date(2025, 3, 5))
+    extensions.grant_extension(cast.agency, MARCH, cast.staff, "An ice storm.", date(2025, 3, 5))
     assert status() == "on_time"
     with pytest.raises(ValidationError, match="out of order"):
         editing.set_dates(cast.region, cast.staff, MARCH, {"closes": date(2025, 3, 28)})
 
 
 def test_each_reminder_is_sent_once(cast):
-    services.set_first_month(cast.agency, MARCH)
+    participation.set_first_month(cast.agency, MARCH)
     for day in ("02-21", "02-24", "02-24", "02-26", "02-28", "03-03", "03-04", "03-04", "03-05"):
         in_each_region(send_reminders, austin(f"2025-{day} 09:00"))
     subjects = [each.subject for each in Message.objects.filter(user=cast.coordinator).order_by("id")]
@@ -94,7 +98,7 @@ def test_each_reminder_is_sent_once(cast):
 
 
 def test_the_ali_extract_is_to_be_fetched_within_seven_days(cast):
-    services.set_first_month(cast.agency, MARCH)
+    participation.set_first_month(cast.agency, MARCH)
     extract = extracts.post_extract(
         cast.agency, cast.staff, SimpleUploadedFile("ali.csv", b"TN"), now=austin("2025-02-12 09:00")
     )

@@ -6,15 +6,19 @@ import pytest
 import shapely.affinity
 import time_machine
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 
+from submissions.decisions import undoing
+from submissions.decisions.models import Decision
+from submissions.grading import acceptance, returning
+from submissions.grading.standing import Ledger, standing
 from submissions.reports.performance.figures import month_record
 from submissions.results import exceptions
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
-from submissions.windows import acceptance, services
-from submissions.windows.standing import Ledger, standing
 from tests import months
-from tests.fixtures.accounts import make_cast, signed_in_client
+from tests.fixtures.accounts import make_cast
+from tests.forms import Browser
 from tests.windows.portal import MARCH, Portal, at
 
 pytestmark = pytest.mark.django_db
@@ -81,8 +85,8 @@ def test_a_withdrawal_after_the_close_ends_the_use_and_leaves_the_month_until_it
     assert "March 2025 has closed, and keeps its result" in portal.mail(portal.staff, "no longer accepted")[0]
 
     with pytest.raises(ValidationError, match="Give a reason"):
-        services.reopen_month(portal.agency, MARCH, portal.staff, " ", at("03-21 09:00"))
-    services.reopen_month(portal.agency, MARCH, portal.staff, "It was a slip.", at("03-21 09:00"))
+        returning.reopen_month(portal.agency, MARCH, portal.staff, " ", at("03-21 09:00"))
+    returning.reopen_month(portal.agency, MARCH, portal.staff, "It was a slip.", at("03-21 09:00"))
     assert (portal.paid(MARCH), march_passed(portal)) == ({"rcl"}, False)
 
 
@@ -92,7 +96,7 @@ def test_an_exception_that_is_asked_for_in_april_does_not_pass_march(portal, tri
     assert (portal.in_use("ssap"), portal.paid(MARCH), march_passed(portal)) == (portal.february, {"rcl"}, False)
     assert portal.submit(trial.nudged, "04-01 11:00").passed
 
-    services.reopen_month(portal.agency, MARCH, portal.staff, "The request was lost.", at("04-02 09:00"))
+    returning.reopen_month(portal.agency, MARCH, portal.staff, "The request was lost.", at("04-02 09:00"))
     assert (portal.in_use("ssap"), portal.paid(MARCH), march_passed(portal)) == (trial.nudged, {"rcl", "ssap"}, True)
 
 
@@ -129,10 +133,30 @@ def test_the_file_that_is_submitted_last_counts(portal, trial, was_submitted_fir
 
 
 def test_a_failing_file_is_not_submitted_over_a_passing_one_unwarned(portal, trial):
-    def page():
-        with time_machine.travel(at("03-03 12:00")):
-            return signed_in_client(portal.cast.coordinator).get(trial.twins.get_absolute_url(), follow=True).text
-
-    assert "would be graded in its place" not in page()
     portal.submit(trial.good, "03-03 10:00")
-    assert "This file would be graded in its place, and March would fail. Submit it anyway?" in page()
+    with time_machine.travel(at("03-03 12:00")):
+        shown = Browser(portal.cast.coordinator).open(trial.twins.get_absolute_url()).press("Submit for March 2025")
+        assert "March 2025 Submitted on time On time, failing" in shown.text
+        assert "which passes Worse synthetic-blanco.gdb.zip of Mar 1, 2025, 10:00 AM, which does not pass" in shown.text
+        assert march_passed(portal)
+        shown.press("Go ahead")
+    assert not march_passed(portal)
+
+
+def test_an_exception_from_a_submitted_file_that_is_not_the_newest_shows_staff_its_effect(portal, trial):
+    portal.submit(trial.third, "03-01 11:00")
+    batch = portal.ask(trial.third, "03-02 09:00", layer="ssap").first().batch
+    with time_machine.travel(at("03-02 10:00")):
+        page = Browser(portal.staff).open(reverse("results:exception-request", args=[batch]))
+        assert "Mar 1, 9:00 a.m., submitted for March Would pass" in page.text
+        assert "Payment for March 2025: Address points Not earned Earned" in page.press("Approve").text
+        assert portal.paid(MARCH) == {"rcl"}
+        page.press("Go ahead")
+    assert portal.paid(MARCH) == {"rcl", "ssap"}
+
+
+def test_taking_back_an_approval_after_the_close_takes_it_out_of_the_month(portal, trial):
+    portal.submit(trial.twins, "03-01 11:00")
+    asked = portal.excuse(trial.twins, "03-02 09:00")
+    undoing.take_back(Decision.objects.first(), portal.staff, "The wrong request.", at("04-20 09:00"))
+    assert (portal.paid(MARCH), march_passed(portal), asked.waiting().count()) == ({"rcl"}, False, asked.count())

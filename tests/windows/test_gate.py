@@ -4,11 +4,15 @@ import pytest
 from django.core.files import File
 
 from submissions import pipeline
+from submissions.decisions import undoing
+from submissions.decisions.models import Decision
+from submissions.grading import acceptance, ali_records, boundaries, returning
+from submissions.grading.standing import Ledger, standing
+from submissions.reports.quarterly.activity import activity
 from submissions.results import exceptions
 from submissions.results.verdicts import verdict
-from submissions.windows import acceptance, boundaries, extracts, services
+from submissions.windows import extracts
 from submissions.windows.next_step import next_step
-from submissions.windows.standing import Ledger, standing
 from tests import months
 from tests.fixtures.accounts import make_cast, signed_in_client
 from tests.windows.portal import APRIL, FEBRUARY, MARCH, Portal, at
@@ -178,7 +182,7 @@ def test_small_losses_add_up_within_a_month(portal):
 def test_a_withdrawn_layer_comes_back_neither_as_an_earlier_copy_nor_as_a_later_one(portal):
     portal.send("03-01 09:00", months.demolish)
     twice = portal.send("03-01 10:00", months.demolish)
-    services.return_submission(
+    returning.return_submission(
         twice.monthly_submissions.get(), portal.staff, "They stand.", ["ssap"], at("03-02 09:00")
     )
     assert portal.in_use("ssap") == portal.february
@@ -209,7 +213,7 @@ def test_going_back_takes_back_what_staff_accepted_and_its_payment(portal):
 
 def test_an_ali_pasted_twice_into_a_trial_sets_no_expectation(portal):
     portal.trial("03-01 09:00", lambda county: [county.layers["ali"].add(each) for each in list(county.layers["ali"])])
-    assert extracts.expected_records(portal.agency, at("03-01 10:00"))[0] == 150
+    assert ali_records.expected_records(portal.agency, at("03-01 10:00"))[0] == 150
 
 
 def test_an_old_copy_and_an_empty_layer_are_pointed_out(portal):
@@ -218,3 +222,22 @@ def test_an_old_copy_and_an_empty_layer_are_pointed_out(portal):
     old = portal.send("04-01 09:00", lambda county: county.layers["fire"].keep(slice(0)), confirm="Back.")
     assert "Road centerlines, Address points: the same as in" in receipt(portal, "April")
     assert any("has no features in" in note for note in old.summary["notes"])
+
+
+def test_what_staff_replaced_with_an_earlier_version_waits_for_them_when_it_comes_back(portal):
+    portal.send("03-01 09:00", months.demolish)
+    acceptance.accept(portal.february.versions.get(layer="ssap"), portal.staff, "They stand.", at("03-12 09:00"))
+    april = portal.send("04-01 09:00", months.demolish)
+    assert (portal.in_use("ssap"), april.monthly_submissions.get().states["ssap"]) == (portal.february, "came_back")
+    assert "put an earlier version in place" in portal.mail(portal.staff, "waits for you")[-1]
+    undoing.take_back(Decision.objects.get(kind="layer-accepted"), portal.staff, "They are gone.", at("04-02 09:00"))
+    assert (portal.in_use("ssap"), portal.paid(APRIL)) == (april, {"rcl", "ssap"})
+
+
+def test_a_point_whose_nguid_changed_is_not_counted_as_added(portal):
+    def new_ids(county):
+        for point in list(county.layers["ssap"])[:5]:
+            point["nguid"] = county.nguid("ssap", f"new{point.index}")
+
+    march = portal.send("03-01 09:00", new_ids)
+    assert sum(row["points_added"] for row in activity(march, portal.february, at("03-02"))) == 0

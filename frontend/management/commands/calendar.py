@@ -7,8 +7,8 @@ from django.core.management import BaseCommand, CommandError
 
 from qc.errors import CannotCheck
 from qc.profiles import load_profile
-from submissions.windows.months import add_months, months_between, parse_month
-from submissions.windows.rule import Calendar
+from submissions.calendar.months import add_months, months_between, parse_month
+from submissions.calendar.rule import Calendar
 
 COLUMNS = ("opens", "closes", "correction_opens", "correction_closes", "push")
 

@@ -1,11 +1,10 @@
-from functools import cache
+from functools import partial
 from typing import Any
 
 from allauth.core import ratelimit
 from django.conf import settings
 from django.db.models import Model, QuerySet
 from django_filters import rest_framework as filters
-from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.views import SpectacularAPIView
 from rest_framework import generics, mixins, permissions, viewsets
 from rest_framework.exceptions import PermissionDenied, Throttled, ValidationError
@@ -14,12 +13,15 @@ from rest_framework.response import Response
 
 from portal.accounts.models import ApiToken, User
 from portal.accounts.tokens import revoke_token
+from portal.api import openapi_schema
 from portal.audit.filters import EventFilter
 from portal.audit.models import Event
 from portal.tenancy import invitations, memberships, places
 from portal.tenancy.models import Agency, Invitation, Membership, Psap, Region, Role
 from submissions.administration.api import serializers
 from submissions.administration.regions import save_region
+from submissions.decisions.api.trying import decided, is_a_decision
+from submissions.decisions.subjects import SETTINGS, Subject
 
 
 class RegionFilter(filters.FilterSet):
@@ -73,6 +75,11 @@ class RegionViewSet(PlaceViewSet):
 
     def perform_update(self, serializer: Any) -> None:
         serializer.instance = save_region(self.request.user, self.unsaved(serializer))
+
+    @is_a_decision
+    def partial_update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        update = partial(super().partial_update, request, *args, **kwargs)
+        return decided(request, Subject(self.get_object(), SETTINGS), update, lambda response: response)
 
 
 class AgencyViewSet(mixins.DestroyModelMixin, PlaceViewSet):
@@ -173,11 +180,6 @@ class AccountView(generics.RetrieveUpdateAPIView):
 
     def get_object(self) -> User:
         return self.request.user
-
-
-@cache
-def openapi_schema() -> dict[str, Any]:
-    return SchemaGenerator().get_schema(public=True)
 
 
 class SchemaView(SpectacularAPIView):

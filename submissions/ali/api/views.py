@@ -12,13 +12,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portal.api import signed_in, validated
+from portal.api import BINARY, signed_in, validated
 from portal.tenancy.models import Agency
 from submissions.ali import requests, sorting, workbook
 from submissions.ali.models import ChangeRequest
 from submissions.ali.records import FIELDS, Extract
-from submissions.uploads.api.views import BINARY
-from submissions.windows.api.fields import OfAgencyFilter
+from submissions.calendar.api.fields import OfAgencyFilter
 
 
 def _values(**options: Any) -> serializers.DictField:

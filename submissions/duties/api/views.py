@@ -1,5 +1,6 @@
 """The routes of the counties' duties."""
 
+from functools import partial
 from typing import Any
 
 from django.http import FileResponse
@@ -10,12 +11,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portal.api import signed_in, validated
+from portal.api import BINARY, signed_in, validated
 from portal.tenancy.models import Agency, Region
+from submissions.decisions.api.trying import decided, is_a_decision
+from submissions.decisions.subjects import DUTY_RULES, Subject
 from submissions.duties import schedule, services
 from submissions.duties.models import DutyRule, Evidence, Needs, When
-from submissions.uploads.api.views import BINARY
-from submissions.windows.standing import Ledger
+from submissions.grading.standing import Ledger
 
 MOST_TEXT = 4_000
 
@@ -95,20 +97,23 @@ class CountyDuties(generics.ListAPIView):
         return Response(DutyEvidenceSerializer(evidence).data, status.HTTP_201_CREATED)
 
 
+@is_a_decision
 class Confirm(APIView):
     @extend_schema(request=None, responses={204: None})
     def post(self, request: Request, id: int) -> Response:
         """For region staff."""
-        services.confirm(_evidence(request, id), signed_in(request))
-        return Response(status=status.HTTP_204_NO_CONTENT)
+        evidence = _evidence(request, id)
+        return decided(request, services.subject_of(evidence), partial(services.confirm, evidence, signed_in(request)))
 
 
+@is_a_decision
 class TakeBack(APIView):
     @extend_schema(request=TakeBackSerializer, responses={204: None})
     def post(self, request: Request, id: int) -> Response:
-        """Remove the evidence, so that the duty is to do again. Staff must give a reason."""
-        services.take_back(_evidence(request, id), signed_in(request), **validated(TakeBackSerializer, request.data))
-        return Response(status=status.HTTP_204_NO_CONTENT)
+        """Return the evidence, so that the duty is to do again. Staff must give a reason."""
+        evidence, sent = _evidence(request, id), validated(TakeBackSerializer, request.data)
+        take_back = partial(services.take_back, evidence, signed_in(request), **sent)
+        return decided(request, services.subject_of(evidence), take_back)
 
 
 class EvidenceFile(APIView):
@@ -135,12 +140,13 @@ class Rules(generics.ListAPIView):
         return Response(DutyRuleSerializer(rule).data, status.HTTP_201_CREATED)
 
 
+@is_a_decision
 class End(APIView):
     @extend_schema(request=None, responses={204: None})
     def post(self, request: Request, region: str, key: str) -> Response:
         """Nothing more of it falls due. For region staff."""
-        services.end(_region(request, region), signed_in(request), key)
-        return Response(status=status.HTTP_204_NO_CONTENT)
+        owner = _region(request, region)
+        return decided(request, Subject(owner, DUTY_RULES), partial(services.end, owner, signed_in(request), key))
 
 
 class RuleFile(APIView):

@@ -19,12 +19,12 @@ from rest_framework.response import Response
 
 from portal.accounts.authentication import SessionAuthentication, TokenAuthentication
 from portal.accounts.models import User
-from submissions.administration.api.views import openapi_schema
+from portal.api import openapi_schema
 from submissions.exports import keys, live
 from submissions.exports.api.views import AnyAccept
-from submissions.results.filters import FindingFilter, filtered_findings
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
+from submissions.workbench.filters import FindingFilter, filtered_findings
 
 JSON, GEOJSON, OPENAPI = "application/json", "application/geo+json", "application/vnd.oai.openapi+json;version=3.0"
 CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"

@@ -15,12 +15,12 @@ from rest_framework.reverse import reverse
 from rest_framework.views import APIView
 
 from portal.accounts.models import User
+from portal.api import BINARY
 from submissions.exports import keys, services, toolbox
 from submissions.exports.models import Content, Export, Format
-from submissions.results.filters import FindingFilter
 from submissions.results.models import Finding
-from submissions.uploads.api.views import BINARY
 from submissions.uploads.models import Upload
+from submissions.workbench.filters import FindingFilter
 
 
 class AnyAccept(BaseContentNegotiation):

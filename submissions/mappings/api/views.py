@@ -15,8 +15,7 @@ from rest_framework.views import APIView
 
 from portal.api import signed_in
 from portal.tenancy.models import Agency
-from submissions.exports import converted
-from submissions.mappings import services
+from submissions.mappings import converted, services
 from submissions.mappings.api.serializers import (
     AnsweredSubmissionSerializer,
     MappingAnswerSerializer,

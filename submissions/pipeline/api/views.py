@@ -13,13 +13,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
-from portal.api import signed_in
+from portal.api import BINARY, signed_in
 from portal.tenancy.models import Agency
+from submissions.pipeline import downloads
 from submissions.pipeline.api.serializers import NewSubmissionSerializer, SubmissionSerializer
 from submissions.pipeline.sending import send
-from submissions.uploads import downloads, services
+from submissions.uploads import services
 from submissions.uploads.api.transfer import TakesFiles
-from submissions.uploads.api.views import BINARY
 from submissions.uploads.models import Upload
 
 

@@ -11,12 +11,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from portal.tenancy.permissions import require_editor
 from submissions.releases import impact, services
 from submissions.releases.models import AffectedAddress, EdgeCheck, EdgeFinding, Impact, Release, Work
-from submissions.results.api.serializers import GeoJsonField
-from submissions.results.api.views import NoResults
 from submissions.uploads.models import Upload
-from submissions.windows.permissions import require_editor
+from submissions.workbench.api.serializers import GeoJsonField
+from submissions.workbench.api.views import NoResults
 
 
 class EdgeFindingSerializer(serializers.ModelSerializer):

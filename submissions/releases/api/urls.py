@@ -4,7 +4,6 @@ from rest_framework.routers import SimpleRouter
 from submissions.releases.api import border_roads, comparisons, views
 
 router = SimpleRouter(use_regex_path=False)
-router.register("releases", views.ReleaseViewSet, basename="release")
 router.register("border-roads", border_roads.BorderRoadViewSet, basename="border-road")
 urlpatterns = [
     *router.urls,

@@ -17,10 +17,10 @@ from rest_framework.views import APIView
 from portal.accounts.models import User
 from portal.api import validated
 from portal.tenancy.models import Region
+from portal.tenancy.permissions import require_staff
+from submissions.calendar.api.fields import MonthField
 from submissions.releases import populating, services, verification
 from submissions.releases.models import Adjustment, Release, ReleasedLayer, ReleaseFile
-from submissions.windows.api.fields import MonthField
-from submissions.windows.permissions import require_staff
 
 
 class ReleasedLayerSerializer(serializers.ModelSerializer):
@@ -124,20 +124,6 @@ class ReleaseViewSet(viewsets.ReadOnlyModelViewSet):
         """Discard a draft. For region staff."""
         services.discard(*self.as_staff())
         return Response(status=status.HTTP_204_NO_CONTENT)
-
-    @extend_schema(request=PublishSerializer)
-    @action(["post"], detail=True)
-    def publish(self, request: Request, **_: Any) -> Response:
-        """For region staff. A release that fails its verification needs `override`."""
-        services.publish(*self.as_staff(), **validated(PublishSerializer, request.data))
-        return Response(self.get_serializer(self.get_object()).data)
-
-    @extend_schema(request=GoBackSerializer)
-    @action(["post"], detail=True, url_path="go-back")
-    def go_back(self, request: Request, **_: Any) -> Response:
-        """Put this earlier release into use again. For region staff."""
-        services.go_back(*self.as_staff(), **validated(GoBackSerializer, request.data))
-        return Response(self.get_serializer(self.get_object()).data)
 
     @extend_schema(responses=AdjustmentSerializer(many=True))
     @action(detail=True, filterset_fields=None)

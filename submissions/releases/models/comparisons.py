@@ -8,10 +8,10 @@ from django.db.models import Exists, OuterRef, Q
 from portal.accounts.models import Visitor
 from portal.tenancy.models import Agency
 from qc.checks import CATALOGUE
+from submissions.records import actor
 from submissions.releases.models.releases import Release, Work
 from submissions.results.models import Severity
 from submissions.uploads.models import Upload
-from submissions.windows.models import actor
 
 
 def _of_upload_or_release(name: str) -> models.CheckConstraint:

@@ -1,5 +1,6 @@
 """The routes of the Comprehensive Performance Report."""
 
+from functools import partial
 from typing import Any
 
 import django_filters
@@ -17,11 +18,13 @@ from rest_framework.reverse import reverse
 from portal.accounts.models import User
 from portal.api import signed_in, validated
 from portal.tenancy.models import Region
+from portal.tenancy.permissions import require_staff
+from submissions.calendar.api.fields import MonthField, OfMonthFilter
+from submissions.decisions.api.trying import decided, is_a_decision
+from submissions.decisions.subjects import Subject
 from submissions.reports.models import PerformanceReport
 from submissions.reports.performance import services
 from submissions.reports.rendering import CONTENT_TYPES
-from submissions.windows.api.fields import MonthField, OfMonthFilter
-from submissions.windows.permissions import require_staff
 
 
 class ReportSerializer(serializers.ModelSerializer):
@@ -81,7 +84,7 @@ class ReportViewSet(viewsets.ReadOnlyModelViewSet):
 
     def get_queryset(self) -> QuerySet[PerformanceReport]:
         reports = PerformanceReport.objects.visible_to(self.request.user).select_related("region", "agency")
-        return reports.defer("figures") if self.action == "list" else reports
+        return reports.defer("figures", "document") if self.action == "list" else reports
 
     def get_object(self) -> PerformanceReport:
         return get_object_or_404(self.get_queryset(), pk=self.kwargs["pk"])
@@ -113,13 +116,17 @@ class ReportViewSet(viewsets.ReadOnlyModelViewSet):
         services.comment(report := self.as_staff()[0], **validated(CommentSerializer, request.data))
         return Response(self.get_serializer(report).data)
 
+    @is_a_decision
     @extend_schema(request=None)
     @action(["post"], detail=True)
     def issue(self, request: Request, **_: Any) -> Response:
         """Freeze a draft and tell the county. For region staff."""
         report, user = self.as_staff()
-        services.issue(report, user)
-        return Response(self.get_serializer(report).data)
+        subject, issue = (
+            Subject.of_reports(report.region, report.month, report.agency),
+            partial(services.issue, report, user),
+        )
+        return decided(request, subject, issue, lambda _: Response(self.get_serializer(report).data))
 
     @extend_schema(request=ReasonSerializer, responses={201: WholeReportSerializer})
     @action(["post"], detail=True)

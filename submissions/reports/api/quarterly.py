@@ -1,26 +1,30 @@
 """The routes of the quarterly report."""
 
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import generics, serializers, status
+from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from portal.api import signed_in, validated
 from portal.tenancy.models import Agency
+from portal.tenancy.permissions import require_editor, require_staff
+from submissions.calendar.api.fields import MONTH_SCHEMA, MonthField
+from submissions.decisions.api.trying import decided, is_a_decision
+from submissions.decisions.subjects import Subject
 from submissions.reports.api.performance import ReasonSerializer
 from submissions.reports.quarterly import payment, services
 from submissions.reports.quarterly.figures import figures_of
 from submissions.reports.quarterly.state import Quarter, visible_quarter, visible_quarters
-from submissions.windows.api.fields import MONTH_SCHEMA, MonthField
-from submissions.windows.permissions import require_editor, require_staff
 
 QUARTER = OpenApiParameter("quarter", MONTH_SCHEMA, "path", description="Its first month.")
 MOST_TEXT = 10_000
@@ -123,45 +127,58 @@ class QuarterDetail(QuarterView):
         return self.shown()
 
 
-class Submit(QuarterView):
+@is_a_decision
+class QuarterDecisionView(QuarterView):
+    def decide(
+        self, service: Callable[..., None], form: Any = serializers.Serializer, *, staff: bool = True
+    ) -> Response:
+        quarter, user = self.quarter(), self.request.user
+        user = (
+            require_staff(user, quarter.report.agency.region) if staff else require_editor(user, quarter.report.agency)
+        )
+        perform = partial(service, quarter, user, **validated(form, self.request.data))
+        return decided(self.request, quarter.subject, perform, lambda _: self.shown())
+
+
+class Submit(QuarterDecisionView):
     @extend_schema(request=None)
     def post(self, request: Request, **_: Any) -> Response:
-        services.submit(quarter := self.quarter(), require_editor(request.user, quarter.report.agency))
-        return self.shown()
+        return self.decide(services.submit, staff=False)
 
 
-class Decide(QuarterView):
+class Decide(QuarterDecisionView):
     @extend_schema(request=QuarterDecisionSerializer)
     def post(self, request: Request, **_: Any) -> Response:
         """Accept or return it. For region staff."""
-        user = require_staff(request.user, (quarter := self.quarter()).report.agency.region)
-        services.decide(quarter, user, **validated(QuarterDecisionSerializer, request.data))
-        return self.shown()
+        return self.decide(services.decide, QuarterDecisionSerializer)
 
 
-class WaiveCutoff(QuarterView):
+class Reopen(QuarterDecisionView):
+    @extend_schema(request=ReasonSerializer)
+    def post(self, request: Request, **_: Any) -> Response:
+        """An accepted report waits for a decision again. For region staff."""
+        return self.decide(services.reopen, ReasonSerializer)
+
+
+class WaiveCutoff(QuarterDecisionView):
     @extend_schema(request=ReasonSerializer)
     def post(self, request: Request, **_: Any) -> Response:
         """Take a report after its 90 days. For region staff."""
-        user = require_staff(request.user, (quarter := self.quarter()).report.agency.region)
-        services.waive_cutoff(quarter, user, **validated(ReasonSerializer, request.data))
-        return self.shown()
+        return self.decide(services.waive_cutoff, ReasonSerializer)
 
 
-class Invoice(QuarterView):
+class Invoice(QuarterDecisionView):
     @extend_schema(request=InvoiceSerializer)
     def post(self, request: Request, **_: Any) -> Response:
         """Record the quarter's invoice, or correct it. Payment is due 30 days later."""
-        services.record_invoice(self.quarter(), signed_in(request), **validated(InvoiceSerializer, request.data))
-        return self.shown()
+        return self.decide(services.record_invoice, InvoiceSerializer, staff=False)
 
 
-class Payment(QuarterView):
+class Payment(QuarterDecisionView):
     @extend_schema(request=PaymentSerializer)
     def post(self, request: Request, **_: Any) -> Response:
-        """Record that the invoice was paid. For region staff."""
-        services.record_payment(self.quarter(), signed_in(request), **validated(PaymentSerializer, request.data))
-        return self.shown()
+        """Record what was paid in all: no more than the worksheet gives or the invoice asks. For region staff."""
+        return self.decide(services.record_payment, PaymentSerializer)
 
 
 class Pdf(QuarterView):
@@ -170,11 +187,12 @@ class Pdf(QuarterView):
         return services.download(self.quarter(), signed_in(request))
 
 
+@is_a_decision
 class Amount(APIView):
     @extend_schema(parameters=[QUARTER], request=AmountSerializer, responses={204: None})
     def put(self, request: Request, agency: str, quarter: date) -> Response:
         """Set what a county is paid for a full quarter, from this one on. For region staff."""
         county = get_object_or_404(Agency.objects.visible_to(request.user), slug=agency)
         user = require_staff(request.user, county.region)
-        payment.set_amount(county, user, quarter, **validated(AmountSerializer, request.data))
-        return Response(status=status.HTTP_204_NO_CONTENT)
+        set_amount = partial(payment.set_amount, county, user, quarter, **validated(AmountSerializer, request.data))
+        return decided(request, Subject.of_quarter(county, quarter), set_amount)

@@ -3,9 +3,15 @@
 from submissions.reports.document import Block, Document, Text, day_text, month_text
 from submissions.reports.models import PerformanceReport
 from submissions.reports.performance import county, region
+from submissions.reports.stored import from_json
 
 
 def document_of(report: PerformanceReport) -> Document:
+    """An issued report is as it was rendered then. A draft is laid out afresh."""
+    return from_json(report.document) if report.document else lay_out(report)
+
+
+def lay_out(report: PerformanceReport) -> Document:
     figures = report.figures
     layout = county if report.agency_id else region
     remarks: list[Block] = []

@@ -62,8 +62,6 @@ def stats(figures: Figures) -> list[tuple[str, Cell]]:
 
 
 def sections(figures: Figures) -> list[Section]:
-    if "layout" not in figures:
-        return _first_layout(figures)
     graded = [_accuracy, _ali, _errors, _causes, _exceptions, _edit_dates] if figures["graded"] else []
     trend = parts.trend_section(figures)
     trend.blocks = [each for each in trend.blocks if not isinstance(each, Pictures)]
@@ -87,21 +85,6 @@ def _without_zeros(section: Section) -> Section:
                 block.note = f"{block.note} None for: {names}.".strip()
         blocks.append(block)
     return Section(section.title, blocks)
-
-
-def _first_layout(figures: Figures) -> list[Section]:
-    lapses = figures["lapses"]
-    summary = Points(lapses, "To be explained in the quarterly report") if lapses else Text("Nothing needs explaining.")
-    graded = [_accuracy(figures), _ali(figures), _errors(figures), _causes(figures)] if figures["graded"] else []
-    return [
-        Section("Summary", [summary]),
-        _timeliness(figures),
-        *filter(None, graded),
-        *([_exceptions(figures)] if figures["graded"] else []),
-        parts.discrepancy_section(figures),
-        parts.trend_section(figures),
-        parts.terms_section(figures),
-    ]
 
 
 def _timeliness(figures: Figures) -> Section:
@@ -248,7 +231,7 @@ def _ali(figures: Figures) -> Section:
 
 
 def _geo_msag_rate(results: Figures) -> str:
-    """Reports of release 1.0.0 have only the rate with exceptions."""
+    """A draft that release 1.0.0 made has only the rate with exceptions."""
     return f"{results.get('geo_msag_rate', results['ali']['road_rate']):.2f}%"
 
 
@@ -333,7 +316,7 @@ def _exceptions(figures: Figures) -> Section:
 
 def _edit_dates(figures: Figures) -> Section | None:
     groups: dict[str, list[Figures]] = {}
-    for each in figures["edit_dates"]:
+    for each in figures.get("edit_dates", ()):
         groups.setdefault(each["label"] if each["layer"] in RATED else "Boundaries and other layers", []).append(each)
     rows = []
     for label, layers in groups.items():

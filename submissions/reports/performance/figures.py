@@ -12,8 +12,14 @@ from django.db.models import QuerySet
 from portal.tenancy.models import Agency
 from qc.engine.sent import MATCH_KEYS
 from qc.scoring import meets, percent, shortcoming
+from submissions.calendar.months import add_months, months_between
+from submissions.calendar.rule import DATE_NAMES
 from submissions.discrepancies.figures import figures as discrepancy_figures
 from submissions.discrepancies.models import Discrepancy
+from submissions.grading.acceptance import previous_graded
+from submissions.grading.models import MonthlySubmission
+from submissions.grading.standing import Ledger, Standing
+from submissions.grading.verdicts import month_verdict
 from submissions.profiles import profile_for
 from submissions.reports.error_map import error_map
 from submissions.reports.models import PerformanceReport
@@ -21,17 +27,11 @@ from submissions.reports.performance import errors
 from submissions.reports.performance.edit_dates import edit_dates
 from submissions.reports.performance.lapses import lapses
 from submissions.uploads.models import Upload
-from submissions.windows.acceptance import previous_graded
 from submissions.windows.duties import duties
-from submissions.windows.grading import month_verdict
-from submissions.windows.models import MonthlySubmission
-from submissions.windows.months import add_months, months_between
-from submissions.windows.rule import DATE_NAMES
-from submissions.windows.standing import Ledger, Standing
 
 FORMAT_VERSION = 1
 LAYOUT = 3
-"""An issued report keeps the layout that it had. The first has no number, and the second leads with graded rates."""
+"""For programs that read the figures. The portal does not go by it, since an issued report is stored as rendered."""
 GEO_MSAG_RATE = 98
 """The share of ALI records that must match a road before a Geo-MSAG can replace the tabular one."""
 TREND_MONTHS = 12
@@ -153,7 +153,7 @@ def county_figures(ledger: Ledger, agency: Agency, month: date) -> Figures:
 
 def region_figures(ledger: Ledger, month: date) -> Figures:
     """Each county as its issued report has it or, where none is issued, as the record stands."""
-    agencies = [agency for agency in ledger.agencies if month >= ledger.first_month(agency)]
+    agencies = [agency for agency in ledger.agencies if ledger.owes(agency, month)]
     issued = PerformanceReport.objects.issued().filter(agency__in=agencies, month=month).order_by("revision")
     frozen = {report.agency_id: report.figures for report in issued}
     counties = [frozen.get(agency.pk) or county_figures(ledger, agency, month) for agency in agencies]

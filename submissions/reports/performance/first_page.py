@@ -50,7 +50,7 @@ def _next_steps(figures: Figures) -> list[str]:
     if figures["submissions"][0]["timing"] != "In the window":
         steps.append("Submit inside the window next month.")
     latest = corrected or graded
-    if below := [_in_a_sentence(each["label"], figures) for each in latest["layers"] if not each["passed"]]:
+    if below := [_in_a_sentence(each["label"]) for each in latest["layers"] if not each["passed"]]:
         steps.append(f"Bring these up to the standard: {', '.join(below)}.")
     if latest["ali"] and not latest["ali"]["passed"]:
         steps.append("Work through the telephone records that do not match, at the portal’s ALI desk.")
@@ -66,6 +66,6 @@ def _next_steps(figures: Figures) -> list[str]:
     return steps or ["Nothing is needed. Submit next month’s data as usual."]
 
 
-def _in_a_sentence(label: str, figures: Figures) -> str:
+def _in_a_sentence(label: str) -> str:
     """EMS and PSAP keep their capitals."""
-    return label if parts.has_layout(figures, 3) and label[:2].isupper() else label.lower()
+    return label if label[:2].isupper() else label.lower()

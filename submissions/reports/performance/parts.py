@@ -6,23 +6,19 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
+from submissions.grading.states import Status
 from submissions.reports.charts import accuracy_chart, errors_chart
 from submissions.reports.document import Block, Cell, Pictures, Section, Table, Text, count, day_text, month_text, rate
 from submissions.reports.performance.errors import ERROR_SEVERITIES
 from submissions.reports.performance.figures import GEO_MSAG_RATE, RATED, Figures
-from submissions.windows.standing import Status
 
 ERRORS = ",".join(ERROR_SEVERITIES)
 ALI_CHECKS = {"road": "ali-no-road", "address": "ali-no-address", "both": "ali-no-road,ali-no-address"}
 
 
-def has_layout(figures: Figures, number: int) -> bool:
-    return bool(figures.get("layout", 1) >= number)
-
-
 def leading(figures: Figures) -> Figures:
     """The results that a county's first page gives its verdict on."""
-    return (has_layout(figures, 3) and figures["corrected"]) or figures["graded"]
+    return figures["corrected"] or figures["graded"]
 
 
 def findings(upload: str, **filters: Any) -> str:
@@ -57,7 +53,7 @@ def accuracy_cell(results: Figures | None, key: str) -> Cell:
 
 
 def is_open(figures: Figures) -> bool:
-    return has_layout(figures, 3) and bool(figures["as_of"][:10] <= figures["dates"]["correction_closes"])
+    return bool(figures["as_of"][:10] <= figures["dates"]["correction_closes"])
 
 
 def dates_text(dates: Figures, still_open: bool = False) -> str:
@@ -123,11 +119,7 @@ def discrepancy_section(figures: Figures, counties: Sequence[Figures] = ()) -> S
 
 
 def terms_section(figures: Figures) -> Section:
-    ages = "A legacy error was also in the previous graded submission; a fixed one was only there."
-    if figures.get("legacy_of_any_month"):  # Reports of release 1.0.0 looked back one month.
-        ages = "A legacy error was also in an earlier month’s submission; a fixed one has gone since the last graded."
-    if has_layout(figures, 3):
-        ages = "A legacy error was in an earlier month too. A fixed one has gone since the last grading."
+    ages = "A legacy error was in an earlier month too. A fixed one has gone since the last grading."
     terms = [
         ("Graded submission", "The last one in the submission window or, if none came, in the correction window."),
         ("Critical error", "A fault that can send a 9-1-1 call to the wrong call center (PSAP)."),

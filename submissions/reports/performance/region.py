@@ -29,7 +29,7 @@ def stats(figures: Figures) -> list[tuple[str, Cell]]:
     month = figures["trend"][-1]
     rates = zip(("Road accuracy", "Address accuracy", "ALI match"), RATED, strict=True)
     errors = [("Critical errors", count(month["critical"])), ("Significant errors", count(month["significant"]))]
-    least = figures["standard"] if parts.has_layout(figures, 3) else 0
+    least = figures["standard"]
     marked = [(label, rate(month[key], tone="bad" * ((month[key] or 0) < least))) for label, key in rates]
     return [*marked, *errors] if month["counties"] else []
 
@@ -39,10 +39,9 @@ def sections(figures: Figures) -> list[Section]:
     graded = [county for county in counties if county["graded"]]
     lapses = [Points(county["lapses"], county["subject"]) for county in counties if county["lapses"]]
     summary: list[Block] = [Text(parts.dates_text(figures["dates"], parts.is_open(figures))), _counties(figures)]
-    if parts.has_layout(figures, 3):
-        summary.append(Points(_next_steps(counties), "What to do next"))
+    summary.append(Points(_next_steps(counties), "What to do next"))
     return [
-        Section("Summary", summary, "layout" in figures),
+        Section("Summary", summary, ends_page=True),
         *([Section("Lapses", [*lapses])] if lapses else []),
         *([_layers(graded), _ali(graded), _errors(graded), *_causes(figures, graded)] if graded else []),
         parts.discrepancy_section(figures, counties),
@@ -72,13 +71,8 @@ def _counties(figures: Figures) -> Table:
         ]
         for county in figures["counties"]
     ]
-    columns = ["County", "Status", "Roads", "Address points", "ALI match", "As graded", "Sixths earned, of 2"]
-    note = (
-        "Rates are those of the graded submission, before any correction. A sixth is one usable road or address layer."
-    )
-    if parts.has_layout(figures, 3):
-        columns[-1] = "Layers paid for"
-        note = f"Rates are as graded, before any correction. The standard is {figures['standard']:g}%."
+    columns = ["County", "Status", "Roads", "Address points", "ALI match", "As graded", "Layers paid for"]
+    note = f"Rates are as graded, before any correction. The standard is {figures['standard']:g}%."
     return Table("Counties", columns, rows, note=note)
 
 

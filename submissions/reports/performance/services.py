@@ -14,14 +14,17 @@ from portal.audit.log import record
 from portal.mail.notify import notify
 from portal.tenancy import people
 from portal.tenancy.models import Agency, Region
+from submissions.calendar.months import add_months, months_between
+from submissions.decisions.making import WayBack, deciding
+from submissions.decisions.subjects import Subject
+from submissions.grading.standing import Ledger
+from submissions.notices import tell_county
 from submissions.reports.models import PerformanceReport
-from submissions.reports.performance.contents import document_of
+from submissions.reports.performance.contents import document_of, lay_out
 from submissions.reports.performance.figures import Figures, county_figures, region_figures
 from submissions.reports.rendering import CONTENT_TYPES, render
+from submissions.reports.stored import to_json
 from submissions.uploads import files
-from submissions.windows.months import add_months, months_between
-from submissions.windows.notices import tell_county
-from submissions.windows.standing import Ledger
 
 CATCH_UP_MONTHS = 12
 
@@ -47,7 +50,7 @@ def draft(region: Region, agency: Agency | None, month: date, now: datetime | No
     ledger = _ledger(region, agency, now)
     if month > ledger.calendar.last_opened(ledger.now):
         raise ValidationError(f"The window for {month:%B %Y} has not opened yet.")
-    if all(month < ledger.first_month(each) for each in ledger.agencies):
+    if not any(ledger.owes(each, month) for each in ledger.agencies):
         raise ValidationError(f"No submission was owed for {month:%B %Y}.")
     fresh = {"figures": _figures(ledger, agency, month), "figures_at": ledger.now}
     which = {"region": region, "agency": agency, "month": month}
@@ -64,7 +67,7 @@ def draft_due_reports(ledger: Ledger) -> None:
     made = {(each.agency_id, each.month): each.figures_at for each in existing.only("agency", "month", "figures_at")}
     settled = set(existing.issued().values_list("agency", "month"))
     for month in months:
-        owing = [agency for agency in ledger.agencies if month >= ledger.first_month(agency)]
+        owing = [agency for agency in ledger.agencies if ledger.owes(agency, month)]
         drafted = False
         for agency in [*owing, None] if owing else []:
             key, closes_at = (agency.pk if agency else None, month), _closes_at(ledger, agency, month)
@@ -90,25 +93,54 @@ def comment(report: PerformanceReport, text: str, needs_answer: bool = False) ->
     _change_draft(report, comment=text.strip(), needs_answer=needs_answer and report.agency_id is not None)
 
 
-@transaction.atomic
 def issue(report: PerformanceReport, user: User, now: datetime | None = None, *, queue: bool = True) -> None:
-    """Freeze the figures as they now stand, and tell the county. Without `queue` a download makes the files."""
+    """Freeze the report as it now stands, and tell the county. Without `queue` a download makes the files."""
     from submissions.reports.tasks import store_files
 
-    ledger = _ledger(report.region, report.agency, now)
-    agency, month, now = report.agency, report.month, ledger.now
-    if now <= (closes_at := _closes_at(ledger, agency, month)):
-        raise ValidationError(f"Corrections are open until {ledger.calendar.deadline_text(closes_at)}. Issue it then.")
-    figures = _figures(ledger, agency, month)
-    _change_draft(report, figures=figures, figures_at=now, issued_at=now, issued_by=user, issuer=str(user))
-    record(user, "report-issued", report.region, f"Issued revision {report.revision} of {report}", agency, now=now)
-    if agency:
-        verdict = document_of(report).verdict
-        subject = f"{'revised ' if report.revision > 1 else ''}performance report for {month:%B %Y}"
-        body = "\n\n".join(filter(None, [f"{verdict.title}. {verdict.text}", report.revision_reason, report.comment]))
-        tell_county(agency, subject, body, link=report.get_absolute_url(), now=now, topic="reports")
-    if queue:
-        transaction.on_commit(lambda: store_files.delay(report.pk), robust=True)
+    agency, month = report.agency, report.month
+    subject = Subject.of_reports(report.region, month, agency)
+    with deciding(subject, user, "report-issued", now=now, way_back=WayBack.REVISION) as draft:
+        ledger = _ledger(report.region, agency, draft.now)
+        if obstacle := _obstacle(ledger, report):
+            raise ValidationError(obstacle)
+        issuing = {"issued_at": draft.now, "issued_by": user, "issuer": str(user)}
+        _change_draft(report, figures=_figures(ledger, agency, month), figures_at=draft.now, **issuing)
+        document = lay_out(report)
+        report.document = to_json(document)
+        report.save(update_fields=["document"])
+        verdict = f"{document.verdict.title}. {document.verdict.text}"
+        draft.summary = f"Issued revision {report.revision} of {report}: {verdict} {report.comment}".strip()
+        draft.link = report.get_absolute_url()
+        if agency:
+            heading = f"{'revised ' if report.revision > 1 else ''}performance report for {month:%B %Y}"
+            body = "\n\n".join(filter(None, [verdict, report.revision_reason, report.comment]))
+            tell_county(agency, heading, body, link=draft.link, now=draft.now, topic="reports")
+        if queue:
+            transaction.on_commit(lambda: store_files.delay(report.pk), robust=True)
+
+
+@transaction.atomic
+def issue_all(region: Region, month: date, user: User, now: datetime | None = None) -> list[str]:
+    """Issues each of the month's drafts that can be, the region's own last. Returns why any other must wait."""
+    Subject.of_reports(region, month).lock()
+    ledger = _ledger(region, None, now)
+    drafts = list(region.performance_reports.filter(month=month, issued_at=None))
+    waiting = {each: why for each in drafts if (why := _obstacle(ledger, each))}
+    said = [f"{each.agency or region} is not issued. {why}" for each, why in waiting.items()]
+    if len(waiting) == len(drafts):
+        raise ValidationError(said or "There is no draft to issue.")
+    for each in drafts:
+        if each not in waiting:
+            issue(each, user, ledger.now)
+    return said
+
+
+def _obstacle(ledger: Ledger, report: PerformanceReport) -> str:
+    if report.agency and not ledger.owes(report.agency, report.month):
+        return f"No submission was owed for {report.month:%B %Y}."
+    if ledger.now <= (closes_at := _closes_at(ledger, report.agency, report.month)):
+        return f"Corrections are open until {ledger.calendar.deadline_text(closes_at)}. Issue it then."
+    return ""
 
 
 @transaction.atomic

@@ -1,11 +1,12 @@
 """Records added and errors corrected between two submissions, by municipality."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import partial
 from typing import Any
 
-from django.db.models import Count, Exists, Func, OuterRef, Subquery, TextField, Value
+from django.db.models import Count, Exists, Func, OuterRef, QuerySet, Subquery, TextField, Value
 from django.db.models.fields.json import KT
 from django.db.models.functions import Coalesce, NullIf, Trim, Upper
 
@@ -14,6 +15,7 @@ from submissions.features.models import Feature
 from submissions.releases.datasets import Dataset
 from submissions.reports.performance.errors import fixed_errors
 from submissions.results.history import versions_of
+from submissions.results.models import Finding
 from submissions.results.verdicts import remembered
 from submissions.uploads.models import Upload
 
@@ -44,26 +46,37 @@ def _named(version: int) -> list[str]:
     )
 
 
-def activity(upload: Upload, earlier: Upload, at: datetime) -> list[dict[str, Any]]:
-    """A row for each municipality in which something happened, by name, then the rest of the county."""
+def activity(upload: Upload, earlier: Upload, at: datetime, between: Sequence[Upload] = ()) -> list[dict[str, Any]]:
+    """A row for each municipality in which something happened, by name, then the rest of the county.
+
+    An error counts as corrected if the upload lacks it, and the earlier one or any that came `between` had it.
+    """
     new, old = versions_of(upload), versions_of(earlier)
     tally: dict[str, Counter[str]] = defaultdict(Counter)
-    corrected = fixed_errors(upload, earlier, at)
     for layer, column in ADDED.items():
-        if layer not in new or layer not in old:
-            continue
-        pair = new[layer].pk, old[layer].pk
-        for name, added in remembered("added:{}:{}".format(*pair), partial(_added, *pair)):
-            tally[name.title()][column] += added
-        feature = Feature.objects.filter(version=old[layer].pk, object_id=OuterRef("object_id"))
-        placed = corrected.filter(layer=layer).annotate(place=Subquery(feature.values_list(_municipality())))
-        for name, errors in placed.values_list("place").annotate(Count("id")):
-            # A finding about a whole layer has no feature.
-            tally[name.title() if name else COUNTY_WIDE]["errors_corrected"] += errors
-    if others := corrected.exclude(layer__in=ADDED).count():
-        tally[COUNTY_WIDE]["errors_corrected"] += others
+        if layer in new and layer in old:
+            pair = new[layer].pk, old[layer].pk
+            for name, added in remembered("added:{}:{}".format(*pair), partial(_added, *pair)):
+                tally[name.title()][column] += added
+    counted: list[Upload] = []
+    for each in (earlier, *between):
+        seen = Finding.objects.filter(upload__in=list(counted), fingerprint=OuterRef("fingerprint"))
+        for name, errors in _by_place(fixed_errors(upload, each, at).filter(~Exists(seen)), each):
+            tally[name]["errors_corrected"] += errors
+        counted.append(each)
     names = sorted(tally, key=lambda name: (name == COUNTY_WIDE, name == UNINCORPORATED, name))
     return [{"municipality": name, **{column: tally[name][column] for column in COLUMNS}} for name in names]
+
+
+def _by_place(errors: QuerySet[Finding], upload: Upload) -> Iterator[tuple[str, int]]:
+    versions = {layer: version for layer, version in versions_of(upload).items() if layer in ADDED}
+    for layer, version in versions.items():
+        feature = Feature.objects.filter(version=version.pk, object_id=OuterRef("object_id"))
+        placed = errors.filter(layer=layer).annotate(place=Subquery(feature.values_list(_municipality())))
+        for name, number in placed.values_list("place").annotate(Count("id")):
+            yield name.title() if name else COUNTY_WIDE, number  # A finding about a whole layer has no feature.
+    if others := errors.exclude(layer__in=versions).count():
+        yield COUNTY_WIDE, others
 
 
 def _added(new: int, old: int) -> list[tuple[str, int]]:

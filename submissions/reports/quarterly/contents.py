@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from submissions.calendar.months import quarter_name, short_date
 from submissions.reports.document import (
     Block,
     Cell,
@@ -21,9 +22,9 @@ from submissions.reports.models import PAYMENT_DAYS
 from submissions.reports.performance import parts
 from submissions.reports.performance.figures import RATED, Figures, local
 from submissions.reports.quarterly.activity import COLUMNS
+from submissions.reports.quarterly.payment import Bill
 from submissions.reports.quarterly.state import Quarter, Status
 from submissions.windows.duties import STATES
-from submissions.windows.months import quarter_name, short_date
 
 SIXTHS = {"earned": ("Earned", "good"), "open": ("Still open", ""), "forfeited": ("Not earned", "bad")}
 
@@ -37,7 +38,7 @@ def document_of(quarter: Quarter, figures: Figures) -> Document:
         edition = f"{last.get_kind_display()} on {day_text(local(quarter.ledger, last.at))} by {last.by}"
     done = [row for month in figures["months"] for row in month["activity"] or []]
     sections = [
-        Section("Payment worksheet", [_worksheet(payment), _invoice(quarter, payment)]),
+        Section("Payment worksheet", [*_changed_since(figures), _worksheet(payment), _invoice(quarter, payment)]),
         _submissions(figures),
         _activity(figures),
         parts.discrepancy_section(figures),
@@ -89,6 +90,17 @@ def _verdict(quarter: Quarter, figures: Figures) -> Text:
     return Text(text, "Accepted" if status == Status.ACCEPTED else "Submitted, and waiting for the region", status.tone)
 
 
+def _changed_since(figures: Figures) -> list[Block]:
+    if not (then := figures.get("payment_when_accepted")):
+        return []
+    amount = "" if then["payable"] is None else f", or ${Decimal(then['payable']):,.2f}"
+    text = (
+        f"When the report was accepted it gave {then['sixths']} of 6 sixths{amount}. "
+        "A decision about one of its months has changed that since. The worksheet shows how it stands now."
+    )
+    return [Text(text, "The payment has changed", "warn")]
+
+
 def _worksheet(payment: Figures) -> Table:
     rows = [
         [
@@ -121,9 +133,14 @@ def _invoice(quarter: Quarter, payment: Figures) -> Text:
     if report.paid_on:
         late = f", after it was due on {short_date(due)}" if report.paid_on > due else ""
         text += f" ${report.paid_amount:,.2f} was paid on {short_date(report.paid_on)}{late}."
-        if report.is_paid:
-            return Text(text, "Paid", "good")
-        return Text(f"{text} ${report.balance:,.2f} is left.", "Paid in part", "warn")
+        bill = Bill.of(report, payment)
+        if bill.balance < 0:
+            return Text(f"{text} That is ${-bill.balance:,.2f} more than is due.", "Overpaid", "bad")
+        if bill.balance:
+            return Text(f"{text} ${bill.balance:,.2f} is left.", "Paid in part", "warn")
+        if bill.payable is not None and bill.due < bill.payable:
+            return Text(f"{text} For the rest, ask region staff to correct the invoice.", "Paid as invoiced", "warn")
+        return Text(text, "Paid", "good")
     text += f" Payment is due in {PAYMENT_DAYS} days, by {short_date(due)}"
     if quarter.status != Status.ACCEPTED:
         return Text(f"{text}, once the report is accepted.", "Invoiced", "info")

@@ -2,17 +2,19 @@
 
 from datetime import timedelta
 
-from submissions.duties.schedule import occurrences
+from django.db.models import Min
+
+from submissions.calendar.months import quarter_months, quarter_of
+from submissions.calendar.rule import DAY
+from submissions.duties.schedule import Occurrence, occurrences
+from submissions.grading.acceptance import layer_labels
+from submissions.grading.standing import Standing
 from submissions.reports.document import month_text
 from submissions.reports.models import QuarterlyReport
 from submissions.reports.performance.figures import Figures, discrepancies, local, month_record
 from submissions.reports.quarterly.activity import activity, entities
-from submissions.reports.quarterly.payment import worksheet
+from submissions.reports.quarterly.payment import worksheet_of
 from submissions.reports.quarterly.state import Quarter
-from submissions.windows.acceptance import layer_labels
-from submissions.windows.months import quarter_months
-from submissions.windows.rule import DAY
-from submissions.windows.standing import Standing
 
 FORMAT_VERSION = 1
 INSTANT = timedelta(microseconds=1)
@@ -20,13 +22,18 @@ NO_BACKUP = "No backup of the database is listed for the month."
 
 
 def figures_of(quarter: Quarter) -> Figures:
-    """Live while the county has the report, and frozen when it submits. The payment is frozen on acceptance."""
+    """Live while the county has the report, and frozen when it submits. The payment always follows the record."""
     report, ledger = quarter.report, quarter.ledger
-    if report.stage == QuarterlyReport.Stage.ACCEPTED:
-        return dict(report.figures or {})
     standings = ledger.standings(quarter_months(report.quarter))[report.agency]
     recorded = _record(quarter, standings) if report.with_county else dict(report.figures or {})
-    return recorded | {"payment": worksheet(ledger, standings)}
+    payment = worksheet_of(report, ledger, standings)
+    if report.stage == QuarterlyReport.Stage.ACCEPTED and _earned(recorded["payment"]) != _earned(payment):
+        recorded["payment_when_accepted"] = recorded["payment"]
+    return recorded | {"payment": payment}
+
+
+def _earned(payment: Figures) -> list[str]:
+    return [line["state"] for line in payment["lines"]]
 
 
 def _record(quarter: Quarter, standings: list[Standing]) -> Figures:
@@ -53,7 +60,7 @@ def _record(quarter: Quarter, standings: list[Standing]) -> Figures:
                 "recorded": each.evidence and local(ledger, each.evidence.given_at),
                 "evidence": each.evidence and " ".join(filter(None, [each.evidence.note, each.evidence.file_name])),
             }
-            for each in occurrences(ledger, report.quarter, quarter.opens_at.date() - DAY)
+            for each in _duties(quarter)
         ],
         "boundary_changes": [
             {
@@ -66,6 +73,21 @@ def _record(quarter: Quarter, standings: list[Standing]) -> Figures:
             for change in changes.select_related("upload").order_by("upload__received_at")
         ],
     }
+
+
+def _duties(quarter: Quarter) -> list[Occurrence]:
+    """Those that fell due in the quarter, and evidence that came too late or too early for any other report."""
+    ledger, first = quarter.ledger, quarter.report.quarter
+    is_first_report = first == quarter_of(ledger.first_month(quarter.report.agency))
+    earliest = quarter.report.agency.duty_evidence.standing().aggregate(due=Min("due"))["due"] or first
+
+    def is_late_evidence(each: Occurrence) -> bool:
+        if not each.evidence:
+            return False
+        return is_first_report or quarter_of(ledger.calendar.day_of(each.evidence.given_at)) == first
+
+    found = occurrences(ledger, min(earliest, first), quarter.opens_at.date() - DAY)
+    return [each for each in found if each.due >= first or is_late_evidence(each)]
 
 
 def _month(quarter: Quarter, standing: Standing) -> Figures:
@@ -81,8 +103,10 @@ def _month(quarter: Quarter, standing: Standing) -> Figures:
     if over and not any(backup.startswith(record["month"]) for backup in report.backups):
         record["lapses"].append(NO_BACKUP)
     earlier = report.agency.monthly_submissions.filter(month__lt=standing.month).last()
-    latest = standing.latest
-    done = activity(latest.upload, earlier.upload, ledger.now) if latest and earlier else None
+    sent = [each.upload for each in (earlier, *standing.submissions) if each]
+    done = None
+    if standing.submissions and len(sent) > 1:
+        done = activity(sent[-1], sent[0], ledger.now, between=sent[1:-1])
     return record | {"activity": done, "report": issued.pk if issued else None}
 
 

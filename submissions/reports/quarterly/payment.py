@@ -1,18 +1,24 @@
 """The payment worksheet: a sixth of the quarter's amount for each month's usable roads, and one for its points."""
 
-from datetime import date
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
-from typing import Any
+from typing import Any, Self
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db.models.fields.json import KT
+from django.urls import reverse
 
 from portal.accounts.models import User
-from portal.audit.log import record
 from portal.tenancy.models import Agency
-from submissions.reports.models import QuarterlyAmount
+from submissions.calendar.months import quarter_months
+from submissions.decisions.making import deciding
+from submissions.decisions.rows import Rows
+from submissions.decisions.subjects import Subject
+from submissions.grading.standing import Ledger, Standing
+from submissions.reports.models import QuarterlyAmount, QuarterlyReport
 from submissions.reports.performance.figures import local
-from submissions.windows.standing import Ledger, Standing
 
 PAID_LAYERS = {"rcl": "Road centerlines", "ssap": "Address points"}
 CENT = Decimal("0.01")
@@ -22,16 +28,59 @@ def amount_for(agency: Agency, quarter: date) -> Decimal | None:
     return agency.quarterly_amounts.filter(quarter__lte=quarter).values_list("amount", flat=True).last()
 
 
-@transaction.atomic
-def set_amount(agency: Agency, user: User, quarter: date, amount: Decimal | None) -> None:
+def set_amount(agency: Agency, user: User, quarter: date, amount: Decimal | None, now: datetime | None = None) -> None:
     """The amount from this quarter on. None removes the one that starts then."""
     if amount is not None and amount < 0:
         raise ValidationError({"amount": "An amount cannot be negative."})
-    agency.quarterly_amounts.filter(quarter=quarter).delete()
-    if amount is not None:
-        QuarterlyAmount.objects.create(agency=agency, quarter=quarter, amount=amount)
-    told = "removed" if amount is None else f"${amount:,.2f}"
-    record(user, "amount-set", agency.region, f"Quarterly amount from {quarter:%B %Y}: {told}", agency)
+    own = agency.quarterly_amounts.filter(quarter=quarter)
+    with deciding(Subject.of_quarter(agency, quarter), user, "amount-set", [Rows(own)], now) as draft:
+        own.delete()
+        if amount is not None:
+            QuarterlyAmount.objects.create(agency=agency, quarter=quarter, amount=amount)
+        told = "removed" if amount is None else f"${amount:,.2f}"
+        draft.summary = f"Quarterly amount from {quarter:%B %Y}: {told}"
+        draft.link = reverse("reports:quarterly", args=[agency.slug, quarter])
+
+
+def amount_when_accepted(report: QuarterlyReport) -> Decimal | None:
+    """An accepted quarter keeps the amount that it had then, if it had one, until it is reopened."""
+    accepted = QuarterlyReport.objects.filter(pk=report.pk, stage=QuarterlyReport.Stage.ACCEPTED)
+    amount = accepted.values_list(KT("figures__payment__amount"), flat=True).first() if report.pk else None
+    return None if amount in (None, "null") else Decimal(amount)
+
+
+def worksheet_of(report: QuarterlyReport, ledger: Ledger, standings: list[Standing] | None = None) -> dict[str, Any]:
+    """It always follows the months' results, which change only by a decision about them."""
+    standings = standings or ledger.standings(quarter_months(report.quarter))[report.agency]
+    return worksheet(ledger, standings, amount_when_accepted(report))
+
+
+@dataclass(frozen=True)
+class Bill:
+    """What the worksheet gives, what the county asked for, and what it was paid. Each may be unknown yet."""
+
+    payable: Decimal | None
+    invoiced: Decimal | None
+    paid: Decimal | None
+
+    @classmethod
+    def of(cls, report: QuarterlyReport, sheet: Mapping[str, Any]) -> Self:
+        payable = None if sheet["payable"] is None else Decimal(sheet["payable"])
+        return cls(payable, report.invoice_amount, report.paid_amount)
+
+    @property
+    def due(self) -> Decimal:
+        """No more than was earned, and no more than was asked for."""
+        return min((each for each in (self.payable, self.invoiced) if each is not None), default=Decimal())
+
+    @property
+    def balance(self) -> Decimal:
+        """Negative if the county has been paid too much."""
+        return self.due - (self.paid or 0)
+
+    @property
+    def is_paid(self) -> bool:
+        return self.paid is not None and self.balance <= 0
 
 
 def sixths(amount: Decimal, earned: list[bool]) -> list[Decimal]:
@@ -44,7 +93,7 @@ def sixths(amount: Decimal, earned: list[bool]) -> list[Decimal]:
     return [running[order.index(n) + 1] - running[order.index(n)] for n in range(6)]
 
 
-def worksheet(ledger: Ledger, standings: list[Standing]) -> dict[str, Any]:
+def worksheet(ledger: Ledger, standings: list[Standing], amount: Decimal | None = None) -> dict[str, Any]:
     """For a quarter's three months. Money is text, so that JSON keeps it exact."""
     lines: list[dict[str, Any]] = []
     for standing in standings:
@@ -62,7 +111,8 @@ def worksheet(ledger: Ledger, standings: list[Standing]) -> dict[str, Any]:
                 }
             )
     earned = [line["state"] == "earned" for line in lines]
-    amount = amount_for(standings[0].agency, standings[0].month)
+    if amount is None:
+        amount = amount_for(standings[0].agency, standings[0].month)
     if amount is None:
         return {
             "amount": None,

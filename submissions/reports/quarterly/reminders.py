@@ -1,10 +1,10 @@
 """Reminders of the quarterly report. Each has a key that names its deadline, so it goes out once."""
 
+from submissions.calendar.months import long_date, quarter_name
+from submissions.grading.standing import Ledger
+from submissions.notices import tell_county, tell_staff
 from submissions.reports.quarterly.state import Quarter, Status, quarters
-from submissions.windows.months import long_date, quarter_name
-from submissions.windows.notices import tell_county, tell_staff
 from submissions.windows.reminders import STALE
-from submissions.windows.standing import Ledger
 
 DUE_NOTICE_DAYS, CUTOFF_NOTICE_DAYS, PAYMENT_NOTICE_DAYS = 2, 10, 5
 
@@ -30,7 +30,7 @@ def send_reminders(ledger: Ledger) -> None:
 
 def _about_payment(quarter: Quarter) -> None:
     report, calendar, now = quarter.report, quarter.ledger.calendar, quarter.ledger.now
-    if report.is_paid or not (due := report.payment_due) or report.with_county:
+    if not (due := report.payment_due) or report.with_county or quarter.bill().balance <= 0:
         return
     is_late = now > calendar.end_of(due)
     if is_late or calendar.is_near(calendar.end_of(due), now, PAYMENT_NOTICE_DAYS):

@@ -10,10 +10,12 @@ from django.shortcuts import get_object_or_404
 
 from portal.accounts.models import Visitor
 from portal.tenancy.models import Agency
+from submissions.calendar.editing import quarterly_cutoff
+from submissions.calendar.months import add_months, quarter_of
+from submissions.decisions.subjects import Subject
+from submissions.grading.standing import Ledger
 from submissions.reports.models import QuarterlyReport
-from submissions.windows.editing import quarterly_cutoff
-from submissions.windows.months import add_months, months_between, quarter_of
-from submissions.windows.standing import Ledger
+from submissions.reports.quarterly.payment import Bill, worksheet_of
 
 
 class Status(models.TextChoices):
@@ -68,6 +70,13 @@ class Quarter:
         return Status.LATE if now <= self.cutoff_at or report.cutoff_waived else Status.CUT_OFF
 
     @property
+    def subject(self) -> Subject:
+        return Subject.of_quarter(self.report.agency, self.report.quarter)
+
+    def bill(self) -> Bill:
+        return Bill.of(self.report, worksheet_of(self.report, self.ledger))
+
+    @property
     def awaits_county(self) -> bool:
         return self.status in (Status.DUE, Status.LATE, Status.RETURNED, Status.ANSWER_LATE)
 
@@ -83,18 +92,17 @@ def quarters(ledger: Ledger) -> list[Quarter]:
         QuarterlyReport.objects.filter(agency__in=ledger.agencies).defer("figures").select_related("agency__region")
     )
     reports = {(report.agency_id, report.quarter): report for report in stored}
-    current = quarter_of(ledger.calendar.last_opened(ledger.now))
+    current = ledger.calendar.last_opened(ledger.now)
     found = [
         Quarter(reports.get((agency.pk, quarter)) or QuarterlyReport(agency=agency, quarter=quarter), ledger)
         for agency in ledger.agencies
-        for quarter in months_between(quarter_of(ledger.first_month(agency)), current)[::3]
-        if ledger.first_month(agency) <= ledger.calendar.last_opened(ledger.now)
+        for quarter in sorted({quarter_of(month) for month in ledger.months_owed(agency, current)})
     ]
     return sorted(found, key=lambda each: each.report.quarter, reverse=True)
 
 
 def quarter_for(agency: Agency, quarter: date, now: datetime | None = None) -> Quarter | None:
-    """None for a quarter that has not begun, or that was over before the county's first month."""
+    """None for a quarter that has not begun, or in which the county owed no month."""
     return next((each for each in quarters(Ledger([agency], now)) if each.report.quarter == quarter), None)
 
 

@@ -5,17 +5,12 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.reverse import reverse
 
-from submissions.windows.api.fields import MonthField
-from submissions.windows.models import (
-    Acceptance,
-    AliExtract,
-    BoundaryChange,
-    Confirmation,
-    Extension,
-    MonthlySubmission,
-    Reopening,
-)
-from submissions.windows.standing import Standing, Status
+from submissions.calendar.api.fields import MonthField
+from submissions.calendar.models import Extension
+from submissions.grading.models import Acceptance, BoundaryChange, Confirmation, MonthlySubmission, Reopening
+from submissions.grading.standing import Standing
+from submissions.grading.states import Reason, Status
+from submissions.windows.models import AliExtract
 
 LONGEST_NOTE = 4000
 
@@ -52,6 +47,9 @@ class MonthlySubmissionSerializer(OfAgencySerializer):
     submission = serializers.UUIDField(source="upload_id", help_text="The upload, as under /submissions/.")
     submitted_by = username("submitted_by")
     returned_by = username("returned_by")
+    has_stalled_recheck = serializers.BooleanField(
+        help_text="Its `recheck` has ended with no result, and needs a retry."
+    )
     versions = serializers.SerializerMethodField(help_text="The ID of each layer's version, by layer key.")
 
     class Meta:
@@ -59,7 +57,7 @@ class MonthlySubmissionSerializer(OfAgencySerializer):
         fields = [
             *("id", "agency", "month", "submission", "counts_at", "submitted_by", "submitted_at", "passed", "failing"),
             *("withheld", "recheck", "versions", "returned_by", "returned_at", "return_note"),
-            *("held", "to_confirm", "confirmations"),
+            *("held", "to_confirm", "confirmations", "states", "has_stalled_recheck"),
         ]
 
     def get_versions(self, submission: MonthlySubmission) -> dict[str, int]:
@@ -171,6 +169,7 @@ class StandingSerializer(serializers.Serializer):
     agency = serializers.CharField(source="agency.slug")
     month = MonthField()
     status = serializers.ChoiceField(Status.choices)
+    reason = serializers.ChoiceField(Reason.choices, help_text="What became of the month's data.")
     opens_at = serializers.DateTimeField(source="window.opens_at")
     closes_at = serializers.DateTimeField(source="window.closes_at")
     correction_closes_at = serializers.DateTimeField(source="window.correction_closes_at")

@@ -1,8 +1,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-import submissions.windows.converters  # noqa: F401
-from submissions.windows.api import calendars, views
+from submissions.windows.api import views
 
 router = SimpleRouter(use_regex_path=False)
 router.register("monthly-submissions", views.MonthlySubmissionViewSet, basename="monthly-submission")
@@ -16,13 +15,5 @@ urlpatterns = [
     path("submissions/<uuid:pk>/submit/", views.SubmitView.as_view(), name="submit"),
     path("submissions/<uuid:pk>/confirm/", views.ConfirmView.as_view(), name="confirm"),
     path("standings/", views.StandingsView.as_view(), name="standings"),
-    path("calendars/<slug:region>/", calendars.CalendarView.as_view(), name="calendar"),
-    path("calendars/<slug:region>/months/<month:month>/", calendars.MonthDatesView.as_view(), name="calendar-month"),
-    path("calendars/<slug:region>/holidays/", calendars.HolidayView.as_view(), name="calendar-holidays"),
-    path(
-        "calendars/<slug:region>/quarters/<quarter:quarter>/",
-        calendars.QuarterDueView.as_view(),
-        name="calendar-quarter",
-    ),
     *router.urls,
 ]

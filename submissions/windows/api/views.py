@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -16,22 +17,28 @@ from rest_framework.views import APIView
 
 from portal.api import validated
 from portal.tenancy.models import Agency
+from portal.tenancy.permissions import require_editor, require_staff
+from submissions.calendar import extensions
+from submissions.calendar.api.fields import OfAgencyFilter, OfMonthFilter
+from submissions.calendar.models import Extension
+from submissions.decisions.api.trying import decided, is_a_decision, options_of
+from submissions.decisions.subjects import Subject
 from submissions.features.models import LayerVersion
-from submissions.releases import impact
+from submissions.grading import acceptance, boundaries, confirming, returning, submitting
+from submissions.grading.models import Acceptance, BoundaryChange, MonthlySubmission, Reopening
+from submissions.grading.standing import Ledger
 from submissions.uploads.models import Upload
-from submissions.windows import acceptance, boundaries, confirming, extracts, services
+from submissions.windows import extracts
 from submissions.windows.api import serializers
-from submissions.windows.api.fields import OfAgencyFilter, OfMonthFilter
 from submissions.windows.duties import duties
-from submissions.windows.models import Acceptance, AliExtract, BoundaryChange, Extension, MonthlySubmission, Reopening
-from submissions.windows.permissions import require_editor, require_staff
-from submissions.windows.standing import Ledger
+from submissions.windows.models import AliExtract
 
 
 def named_agency(request: Request, slug: str) -> Agency:
     return get_object_or_404(Agency.objects.visible_to(request.user), slug=slug)
 
 
+@is_a_decision
 class SubmitView(APIView):
     @extend_schema(
         request=serializers.ConfirmSerializer, responses={201: serializers.MonthlySubmissionSerializer, 202: None}
@@ -40,23 +47,28 @@ class SubmitView(APIView):
         """Submit an upload for the month. Until it is checked the answer is 202, and it is submitted then."""
         upload = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
         user = require_editor(request.user, upload.agency)
-        submission = services.submit_when_checked(
-            upload, user, **validated(serializers.ConfirmSerializer, request.data)
-        )
-        if not submission:
-            return Response(status=status.HTTP_202_ACCEPTED)
-        impact.follow_submission(submission)
+        sent = validated(serializers.ConfirmSerializer, request.data)
+        if upload.status == Upload.Status.CHECKED or any(options_of(request).values()):
+            submit = partial(submitting.submit, upload, user, **sent)
+            return decided(request, Subject.of(upload.agency), submit, self._submitted)
+        submission = submitting.submit_when_checked(upload, user, **sent)
+        return self._submitted(submission) if submission else Response(status=status.HTTP_202_ACCEPTED)
+
+    def _submitted(self, submission: MonthlySubmission) -> Response:
         return Response(serializers.MonthlySubmissionSerializer(submission).data, status.HTTP_201_CREATED)
 
 
+@is_a_decision
 class ConfirmView(APIView):
     @extend_schema(request=serializers.ConfirmSerializer, responses=serializers.MonthlySubmissionSerializer)
     def post(self, request: Request, pk: Any) -> Response:
         """Confirm the changes of an upload that was submitted without that. Its layers still count for their month."""
         upload = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
         user = require_editor(request.user, upload.agency)
-        submission = confirming.confirm(upload, user, validated(serializers.ConfirmSerializer, request.data)["confirm"])
-        return Response(serializers.MonthlySubmissionSerializer(submission).data)
+        reason = validated(serializers.ConfirmSerializer, request.data)["confirm"]
+        confirm = partial(confirming.confirm, upload, user, reason)
+        serializer = serializers.MonthlySubmissionSerializer
+        return decided(request, Subject.of(upload.agency), confirm, lambda made: Response(serializer(made).data))
 
 
 class StandingsView(generics.GenericAPIView):
@@ -82,6 +94,9 @@ class StandingsView(generics.GenericAPIView):
 class RecordViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet):
     lookup_value_converter = "int"
 
+    def shown(self, instance: Any) -> Response:
+        return Response(self.get_serializer(instance).data)
+
     def created(self, instance: Any) -> Response:
         return Response(self.get_serializer(instance).data, status.HTTP_201_CREATED)
 
@@ -94,18 +109,20 @@ class MonthlySubmissionViewSet(RecordViewSet):
 
     def get_queryset(self) -> QuerySet[MonthlySubmission]:
         visible = MonthlySubmission.objects.visible_to(self.request.user).reverse()
-        return visible.select_related("agency", "submitted_by", "returned_by").prefetch_related(
+        return visible.select_related("agency", "submitted_by", "returned_by", "recheck").prefetch_related(
             "upload__layers", "upload__confirmations__confirmed_by"
         )
 
+    @is_a_decision
     @extend_schema(request=serializers.ReturnSerializer)
     @action(["post"], detail=True, url_path="return", url_name="return")
     def send_back(self, request: Request, **_: Any) -> Response:
         """Return it for correction. For region staff."""
         submission = self.get_object()
         user = require_staff(request.user, submission.agency.region)
-        services.return_submission(submission, user, **validated(serializers.ReturnSerializer, request.data))
-        return Response(self.get_serializer(submission).data)
+        sent = validated(serializers.ReturnSerializer, request.data)
+        send_back = partial(returning.return_submission, submission, user, **sent)
+        return decided(request, Subject.of(submission.agency), send_back, lambda _: self.shown(submission))
 
 
 class AcceptanceFilter(OfAgencyFilter):
@@ -122,6 +139,7 @@ class AcceptanceViewSet(RecordViewSet):
         visible = Acceptance.objects.visible_to(self.request.user)
         return visible.select_related("agency", "version", "submission", "accepted_by")
 
+    @is_a_decision
     @extend_schema(request=serializers.NewAcceptanceSerializer, responses={201: serializer_class})
     def create(self, request: Request) -> Response:
         """Accept a failing layer, or reinstate an earlier version. For region staff."""
@@ -129,7 +147,8 @@ class AcceptanceViewSet(RecordViewSet):
         visible = LayerVersion.objects.filter(agency__in=Agency.objects.visible_to(request.user))
         version = get_object_or_404(visible, pk=sent["version"])
         user = require_staff(request.user, version.agency.region)
-        return self.created(acceptance.accept(version, user, sent["reason"]))
+        accept = partial(acceptance.accept, version, user, sent["reason"])
+        return decided(request, Subject.of(version.agency), accept, self.created)
 
 
 class ExtensionViewSet(RecordViewSet):
@@ -141,12 +160,14 @@ class ExtensionViewSet(RecordViewSet):
     def get_queryset(self) -> QuerySet[Extension]:
         return Extension.objects.visible_to(self.request.user).select_related("agency", "granted_by").reverse()
 
+    @is_a_decision
     @extend_schema(request=serializers.NewExtensionSerializer, responses={201: serializer_class})
     def create(self, request: Request) -> Response:
         """Grant one. For region staff."""
         sent = validated(serializers.NewExtensionSerializer, request.data)
         agency = named_agency(request, sent.pop("agency"))
-        return self.created(services.grant_extension(agency, user=require_staff(request.user, agency.region), **sent))
+        grant = partial(extensions.grant_extension, agency, user=require_staff(request.user, agency.region), **sent)
+        return decided(request, Subject.of(agency), grant, self.created)
 
 
 class ReopeningViewSet(RecordViewSet):
@@ -158,12 +179,14 @@ class ReopeningViewSet(RecordViewSet):
     def get_queryset(self) -> QuerySet[Reopening]:
         return Reopening.objects.visible_to(self.request.user).select_related("agency", "reopened_by").reverse()
 
+    @is_a_decision
     @extend_schema(request=serializers.NewReopeningSerializer, responses={201: serializer_class})
     def create(self, request: Request) -> Response:
         """Judge a closed month by today's exceptions and acceptances. For region staff."""
         sent = validated(serializers.NewReopeningSerializer, request.data)
         agency = named_agency(request, sent.pop("agency"))
-        return self.created(services.reopen_month(agency, user=require_staff(request.user, agency.region), **sent))
+        reopen = partial(returning.reopen_month, agency, user=require_staff(request.user, agency.region), **sent)
+        return decided(request, Subject.of(agency), reopen, self.created)
 
 
 class BoundaryChangeFilter(OfAgencyFilter):
@@ -179,14 +202,17 @@ class BoundaryChangeViewSet(RecordViewSet):
     def get_queryset(self) -> QuerySet[BoundaryChange]:
         return BoundaryChange.objects.visible_to(self.request.user).select_related("agency", "upload", "decided_by")
 
+    @is_a_decision
     @extend_schema(request=serializers.BoundaryDecisionSerializer)
     @action(["post"], detail=True)
     def decide(self, request: Request, **_: Any) -> Response:
         """For region staff. Declining needs a note, and so does accepting boundaries that fail."""
         change = self.get_object()
         user = require_staff(request.user, change.agency.region)
-        boundaries.decide(change, user, **validated(serializers.BoundaryDecisionSerializer, request.data))
-        return Response(self.get_serializer(change).data)
+        decide = partial(
+            boundaries.decide, change, user, **validated(serializers.BoundaryDecisionSerializer, request.data)
+        )
+        return decided(request, Subject.of(change.agency), decide, lambda _: self.shown(change))
 
 
 class AliExtractViewSet(RecordViewSet):

@@ -1,7 +1,7 @@
 from qc.fixes.edits import Asked
 from submissions.fixes import own_edits, review
 from submissions.fixes.models import Fix
-from submissions.pipeline import proving
+from submissions.runs import proving
 from tests.access.rules import COUNTY_EDITORS, COUNTY_READERS, Read, Write, in_world
 
 

@@ -1,3 +1,4 @@
+from submissions.pipeline import publishing
 from submissions.releases import building, impact, services
 from tests.access.rules import (
     CALL_TAKER,
@@ -24,7 +25,7 @@ def built(world, publish):
     release = services.start_draft(world.region, services.month_in_hand(world.region), world.staff, queue=False)
     building.build(release.pk)
     if publish:
-        services.publish(release, world.staff)
+        publishing.publish(release, world.staff)
     return release
 
 

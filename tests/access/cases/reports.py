@@ -83,6 +83,7 @@ CASES = [
     Write("api:quarterly-waive", STAFF, args=CUT_OFF, data={"reason": "The flood."}),
     Write("api:quarterly-invoice", COUNTY_EDITORS, args=SUBMITTED, data={"number": "A-1", "amount": "1.00"}),
     Write("api:quarterly-payment", STAFF, args=lambda w: w.invoiced_quarter, data={"amount": "1", "day": "2026-01-09"}),
+    Write("api:quarterly-reopen", STAFF, args=lambda w: w.invoiced_quarter, data={"reason": "The amount."}),
     Read("api:quarterly-pdf", COUNTY_READERS, args=SUBMITTED),
     Write("api:quarterly-amount", STAFF, args=WRITTEN, method="put", data={"amount": "100.00"}),
 ]

@@ -4,9 +4,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from frontend.results.held import seal
-from submissions.windows import extracts, services
-from submissions.windows.calendar import RegionCalendar
-from submissions.windows.feed import feed_path
+from submissions.calendar import extensions, participation
+from submissions.calendar.feed_keys import feed_path
+from submissions.calendar.windows import RegionCalendar
+from submissions.grading import returning
+from submissions.grading.gate import in_use_before
+from submissions.windows import extracts
 from tests.access.rules import (
     COUNTY_EDITORS,
     COUNTY_READERS,
@@ -26,7 +29,7 @@ HOLIDAY = {"day": "2030-03-19", "name": "Founders' Day"}
 
 @in_world
 def submission(world):
-    services.set_first_month(world.agency, date(2025, 1, 1))
+    participation.set_first_month(world.agency, date(2025, 1, 1))
     return world.later_upload.monthly_submissions.get()
 
 
@@ -45,7 +48,13 @@ def extract(world):
 
 @in_world
 def extension(world):
-    return services.grant_extension(world.agency, date(2025, 3, 1), world.staff, "The flood.", date(2025, 3, 5))
+    return extensions.grant_extension(world.agency, date(2025, 3, 1), world.staff, "The flood.", date(2025, 3, 5))
+
+
+@in_world
+def decision(world):
+    assert world.extension
+    return world.agency.decisions.get(kind="extension-granted")
 
 
 @in_world
@@ -54,7 +63,9 @@ def reopening(world):
     assert world.submission
     sent = datetime(2025, 5, 1, 15, tzinfo=UTC)
     upload = check_files(world.agency, world.fixture("county_files").clean, world.coordinator, now=sent, submit=True)
-    return services.reopen_month(world.agency, upload.monthly_submissions.get().month, world.staff, "A late exception.")
+    return returning.reopen_month(
+        world.agency, upload.monthly_submissions.get().month, world.staff, "A late exception."
+    )
 
 
 @in_world
@@ -71,7 +82,8 @@ def unconfirmed(world):
     change |= {"addresses": 9, "ali_records": 0, "message": "9 addresses would get another URI."}
     submission = world.submission
     submission.held = {"coast_guard": {"by": "county", "reasons": [], "changes": [change]}}
-    submission.save(update_fields=["held"])
+    submission.compared_with = {key: each.pk for key, each in in_use_before(submission).items()}
+    submission.save(update_fields=["held", "compared_with"])
     return submission.upload
 
 
@@ -131,6 +143,15 @@ CASES = [
     Read("api:calendar", REGION_MEMBERS, args=["capcog"]),
     Write("api:calendar", STAFF, args=["capcog"], method="put", data={"close_of_business": "17:00"}),
     Write("api:calendar-month", STAFF, args=["capcog", "2030-03"], method="put", data={"push": "2030-03-15"}),
+    Write("api:calendar-month", STAFF, args=["capcog", "2030-03"], method="patch", data={"push": "2030-03-15"}),
+    Read("api:participation", COUNTY_READERS, args=["blanco"]),
+    Write("api:participation", STAFF, args=["blanco"], method="put", data={"last_month": "2090-01", "reason": "Left."}),
+    Read("decisions:list", COUNTY_READERS, lists="The flood."),
+    Read("decisions:detail", COUNTY_READERS, args=one("decision")),
+    Write("decisions:detail", STAFF, args=one("decision"), data={"action": "take-back", "reason": "A slip."}),
+    Read("api:decision-list", COUNTY_READERS, lists="The flood."),
+    Read("api:decision-detail", COUNTY_READERS, args=one("decision")),
+    Write("api:decision-take-back", STAFF, args=one("decision"), data={"reason": "A slip."}),
     Write("api:calendar-holidays", STAFF, args=["capcog"], data=HOLIDAY),
     Write("api:calendar-quarter", STAFF, args=["capcog", "2030-01"], method="put", data={"due": "2030-04-15"}),
     *(
@@ -163,7 +184,7 @@ CASES = [
 @in_world
 def replaced_version(world):
     """One that was in use, until staff chose another."""
-    from submissions.windows.acceptance import accept
+    from submissions.grading.acceptance import accept
 
     earlier = world.boundary_change.upload.versions.get(layer="fire")
     for each in (earlier, world.later_upload.versions.get(layer="fire")):

@@ -1,0 +1,1 @@
+"""How every decision is tried, shown, recorded and taken back. Start at `making.py`."""

@@ -1,0 +1,16 @@
+"""A report that is referred to the telephone company, and the ALI change request that is drafted for it."""
+
+from datetime import datetime
+
+from submissions.discrepancies.models import Discrepancy
+
+
+def draft_for(discrepancy: Discrepancy, now: datetime) -> None:
+    """A report that is referred to the telephone company. The coordinator completes it."""
+    if discrepancy.agency and not discrepancy.change_requests.filter(ended_at=None).exists():
+        reason = f"Reported by a call taker: {discrepancy.get_problem_display()}."
+        discrepancy.change_requests.create(agency=discrepancy.agency, reason=reason, created_at=now)
+
+
+def drop_draft(discrepancy: Discrepancy) -> None:
+    discrepancy.change_requests.filter(status="draft").delete()

@@ -1,0 +1,1 @@
+"""What each county submitted, what the region accepted, and each month's result. Start at `decide.py`."""
