@@ -67,6 +67,7 @@ MOVED: dict[str, str | None] = {
     "qc.intake.synonyms:RANGE_ENDS": "forwarders.adapters.guesser:RANGE_ENDS",
     "submissions.ali.requests:draft_for": "submissions.discrepancies.referring:draft_for",
     "submissions.ali.requests:drop_draft": "submissions.discrepancies.referring:drop_draft",
+    "submissions.discrepancies.evidence": "forwarders.adapters.evidence",
     "submissions.exports.converted": "submissions.mappings.converted",
     "submissions.exports.corrected:Change": "qc.fixes.copying:LogLine",
     "submissions.exports.corrected:LOG_COLUMNS": "qc.fixes.copying:LOG_COLUMNS",

@@ -69,6 +69,7 @@ MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "NG911 QC Portal"
 MFA_TOTP_TOLERANCE = 1
+MFA_FORMS = {"activate_totp": "portal.accounts.forms.SetUpTwoFactorForm"}
 
 SOCIALACCOUNT_ADAPTER = "portal.accounts.adapters.SingleSignOnAdapter"
 SOCIALACCOUNT_PROVIDERS: dict[str, Any] = {}

@@ -1,5 +1,6 @@
 """Uses pages as a person would, with no browser: opens one, fills in a form and presses its button."""
 
+import re
 from html import unescape
 from html.parser import HTMLParser
 
@@ -45,6 +46,9 @@ class Browser:
 
     def values(self, button):
         return {name: values[-1] for name, values in self.buttons[button][1].items()}
+
+    def link(self, text):
+        return unescape(re.search(rf'href="([^"]+)"[^>]*>{re.escape(text)}<', self.html)[1])
 
     def press(self, button, **typed):
         assert button in self.buttons, f"No button “{button}” among {list(self.buttons)}"

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from frontend.actions import Action, take, text
 from frontend.forms import SignedInRequest
 from portal.tenancy.models import Agency
-from submissions.decisions import undoing
+from submissions.decisions import trying, undoing
 from submissions.decisions.models import Decision, DecisionQuerySet
 
 _PAGE_SIZE = 30
@@ -44,7 +44,10 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
             {"reason": text("Why is it taken back?", help_text="You will see what that changes before it is done.")},
             then=lambda _: decision.link or decision,
             subject=undoing.subject_of(decision),
+            asks=trying.always,
         )
     if response := take(request, actions):
         return response
-    return render(request, "decisions/detail.html", {"decision": decision, "action": actions.get("take-back")})
+    obstacle = undoing.obstacle(decision, request.user) if actions else ""
+    context = {"decision": decision, "action": actions.get("take-back"), "obstacle": obstacle}
+    return render(request, "decisions/detail.html", context)

@@ -18,7 +18,8 @@ from frontend.results.pages import with_findings
 from frontend.uploads.sending import go_to, show_form, takes_files
 from portal.tenancy.permissions import require_staff
 from submissions.discrepancies import filing, pictures, places
-from submissions.discrepancies.models import Problem, Urgency
+from submissions.discrepancies.models import Problem, Service, Urgency
+from submissions.discrepancies.retesting import responder_names
 from submissions.locator import parsing, sources
 from submissions.locator.parsing import Spot
 from submissions.locator.surroundings import surroundings
@@ -38,6 +39,15 @@ class ReportForm(forms.Form):
     problem = forms.ChoiceField(
         choices=Problem.choices, widget=forms.RadioSelect, error_messages={"required": "Choose what is wrong."}
     )
+    service = forms.ChoiceField(
+        label="Which one was wrong?", choices=Service.choices, widget=forms.RadioSelect, required=False
+    )
+    right_responder = forms.CharField(
+        label="Who should have been sent? (if you know)",
+        required=False,
+        max_length=200,
+        widget=forms.TextInput({"list": "responders", "autocomplete": "off"}),
+    )
     description = text("What happened?", required=False, rows=3)
     urgent = forms.BooleanField(label="Urgent: another call from here could go wrong", required=False)
     call_at = forms.DateTimeField(
@@ -55,7 +65,17 @@ class ReportForm(forms.Form):
         data = self.cleaned_data
         data["spot"] = parsing.coordinates(data.get("spot") or data.get("address", ""))
         data["urgency"] = Urgency.URGENT if data.pop("urgent", False) else Urgency.ROUTINE
+        if data.get("problem") != Problem.WRONG_RESPONDER:
+            data["service"] = data["right_responder"] = ""
+        # Sent again, the form adds to its report. With another problem or place in it, it is another report.
+        if data.get("key"):
+            data["key"] = uuid.uuid5(data["key"], f"{data.get('problem')} {data.get('address')} {data['spot']}")
         return data
+
+
+class JoinForm(ReportForm):
+    key = None  # type: ignore[assignment]
+    problem = forms.ChoiceField(choices=Problem.choices, required=False)
 
 
 @takes_files
@@ -71,7 +91,13 @@ def new(request: SignedInRequest) -> HttpResponse:
                 request, f"Your report is with {report.agency or 'region staff'}. You will hear of each step."
             )
             return go_to(request, report.get_absolute_url())
-    context = {"map": accepted_map(request, sources.accepted_for(request.user))}
+    return _show(request, form)
+
+
+def _show(request: SignedInRequest, form: ReportForm) -> HttpResponse:
+    dataset = sources.accepted_for(request.user)
+    responders = {name for service in Service.values for name in responder_names(dataset, service)}
+    context = {"map": accepted_map(request, dataset), "responders": sorted(responders)}
     return show_form(request, "discrepancies/new.html", form, context)
 
 
@@ -92,12 +118,18 @@ def place(request: SignedInRequest) -> HttpResponse:
     return render(request, "discrepancies/place.html", context)
 
 
+@takes_files
 @require_POST
 def join(request: SignedInRequest, pk: int) -> HttpResponse:
     report = get_object_or_404(places.joinable(request.user), pk=pk)
-    filing.join(report, request.user, request.POST.get("description", "")[: filing.MOST_TEXT])
-    messages.success(request, "You have joined this report, and will hear of each step.")
-    return go_to(request, report.get_absolute_url())
+    form = JoinForm(request.POST, request.FILES)
+    if form.is_valid():
+        with refusal_on(form):
+            entered = dict(form.cleaned_data)
+            filing.join(report, request.user, entered.pop("description"), **entered)
+            messages.success(request, "You have joined this report, and will hear of each step.")
+            return go_to(request, report.get_absolute_url())
+    return _show(request, form)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -20,7 +20,7 @@ from frontend.results.maps import geojson
 from frontend.windows.pages import county_of
 from portal.accounts.models import User
 from portal.tenancy.models import Agency, Region
-from submissions.discrepancies import filing, handling
+from submissions.discrepancies import filing, handling, referring
 from submissions.discrepancies.models import Discrepancy, Resolution, Status
 from submissions.discrepancies.privacy import Rights, masked, rights, rights_to
 from submissions.locator.sources import accepted_for
@@ -78,11 +78,16 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
     context = {
         "report": report,
         "may": may,
-        "typed": {name: may.text(getattr(report, name)) for name in ("description", "address", "incident")},
+        "typed": {
+            name: may.text(getattr(report, name)) for name in ("description", "address", "incident", "right_responder")
+        },
         "test_url": _test_url(report, may),
         "edit_link": link_for_report(report, may.text(report.address)) if may.handles else None,
         "change_request": report.change_requests.last(),
-        "timeline": may.timeline(report),
+        "timeline": [
+            (event, note, may.details(event), may.sees_picture(event)) for event, note in may.timeline(report)
+        ],
+        "no_county": referring.NO_COUNTY if report.resolution == Resolution.REFERRED and not report.agency else "",
         "accept_changes": actions.pop("accept-changes", None),
         "actions": actions,
         "map": accepted_map(request, accepted_for(request.user)),
@@ -92,12 +97,12 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
 
 
 def _test_url(report: Discrepancy, may: Rights) -> str:
-    """A test call to the place of a corrected report, in the release that is in use."""
+    """The report's test call, on the release that is in use."""
     release = Release.objects.current(report.region)
-    place = may.text(report.address) or (f"{report.geom.y:.6f}, {report.geom.x:.6f}" if report.geom else "")
+    place = may.text(report.address) or str(report.spot or "")
     if not (release and place and report.resolution == Resolution.CORRECTED):
         return ""
-    return f"{reverse('calls:release', args=[release.pk])}?{urlencode({'q': place})}"
+    return f"{reverse('calls:release', args=[release.pk])}?{urlencode({'q': place, 'report': report.pk})}"
 
 
 def _actions(report: Discrepancy, user: User, may: Rights) -> dict[str, Action]:
@@ -126,11 +131,11 @@ def _actions(report: Discrepancy, user: User, may: Rights) -> dict[str, Action]:
             "transfer": action("Transfer", handling.transfer, "It is transferred.", agency=county, note=text("Why")),
         }
         actions["transfer"].then = lambda _: reverse("discrepancies:list")
-    if may.answers:
+    if may.answers or may.joined:
         asked = report.status == Status.NEEDS_INFORMATION and not may.handles
         label, style = ("Answer", "primary") if asked else ("Comment", "")
         actions["comment"] = action(label, handling.comment, "It is added.", style, note=text(label))
-        if report.is_resolved:
+        if report.is_resolved and may.answers:
             actions["reopen"] = action(
                 "Reopen", handling.reopen, "It is open again.", note=text("What is still wrong?")
             )

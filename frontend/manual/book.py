@@ -9,19 +9,21 @@ from pathlib import Path
 from django.http import HttpRequest
 from markdown_it import MarkdownIt
 
+from portal.tenancy.scopes import Role, held_by
+
 FOLDER = Path(__file__).with_name("pages")
 CONTENTS = {
-    "Start here": ("first-upload", "first-release", "psap", "glossary", "messages"),
+    "Start here": ("first-upload", "first-release", "psap", "account", "glossary", "messages"),
     "For counties": ("coordinator", "mappings", "fixes", "edits", "arcgis-pro", "ali-desk", "duties", "files"),
     "The rules": ("scoring", "changes", "decisions", "checks", "profiles"),
     "For the region": ("region-staff", "security", "deployment", "command-line", "api", "performance", "architecture"),
 }
 EXPLAINED_IN = {
-    "accounts": "security.md#signing-in",
+    "accounts": "account.md",
     "ali": "ali-desk.md",
     "calls": "psap.md#test-a-call",
     "decisions": "decisions.md",
-    "discrepancies": "psap.md#what-happens-next",
+    "discrepancies": "coordinator.md#discrepancies",
     "discrepancies:new": "psap.md#what-you-can-type",
     "duties": "duties.md",
     "exports": "fixes.md#downloads",
@@ -30,8 +32,6 @@ EXPLAINED_IN = {
     "mapping": "mappings.md",
     "operations": "deployment.md#watching-it",
     "releases": "region-staff.md#releases",
-    "releases:detail": "psap.md#downloading-a-release",
-    "releases:list": "psap.md#downloading-a-release",
     "releases:values": "region-staff.md#setting-up",
     "releases:neighbours": "duties.md#border-roads",
     "reports": "coordinator.md#reports",
@@ -52,6 +52,20 @@ EXPLAINED_IN = {
     "windows:region": "region-staff.md#the-month",
 }
 """By a route's name, or else by its area."""
+EXPLAINED_TO = {
+    Role.STAFF: {"": "region-staff.md", "discrepancies": "region-staff.md#discrepancies"},
+    Role.COORDINATOR: {
+        "": "coordinator.md",
+        "releases": "coordinator.md#releases",
+        "windows:month": "coordinator.md#each-month",
+    },
+    Role.PSAP: {
+        "": "psap.md",
+        "discrepancies": "psap.md#what-happens-next",
+        "releases": "psap.md#downloading-a-release",
+    },
+}
+"""Where a role's own guide explains the page. Under no name is the guide for any page that neither table lists."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +97,10 @@ def contents() -> dict[str, list[Page]]:
 
 
 def link_for(request: HttpRequest) -> str:
-    """The part of the manual that explains the page."""
-    names = (request.resolver_match.view_name, request.resolver_match.namespace) if request.resolver_match else ()
-    return "/manual/" + next((EXPLAINED_IN[name] for name in names if name in EXPLAINED_IN), "first-upload.md")
+    """The part of the manual that explains the page to this user."""
+    held = set(held_by(request.user).values_list("role", flat=True))
+    explained = EXPLAINED_IN | EXPLAINED_TO[next((role for role in EXPLAINED_TO if role in held), Role.STAFF)]
+    route = request.resolver_match
+    # The routes that come from allauth have no area of their own.
+    area = "accounts" if request.path.startswith("/account/") else route.namespace if route else ""
+    return "/manual/" + (explained.get(route.view_name if route else area) or explained.get(area) or explained[""])

@@ -7,7 +7,8 @@ from django.db.models import Q
 
 from submissions.calendar.months import quarter_name
 from submissions.decisions.subjects import Subject
-from submissions.grading.models import BoundaryChange
+from submissions.grading.layers import layer_labels
+from submissions.grading.models import BoundaryChange, LayerDecision
 from submissions.grading.receipts import outcome
 from submissions.grading.rechecking import is_outdated
 from submissions.grading.standing import Ledger
@@ -35,6 +36,23 @@ register.filter(quarter_name)
 def judged_rate(ali: dict[str, Any]) -> float:
     """Of the ALI's match rates, the one that is held to the standard."""
     return float(ali[f"{ali['judged']}_rate"])
+
+
+@register.simple_tag
+def return_of(upload: Upload) -> dict[str, Any]:
+    """What the county must know if staff have sent this file back, and it has submitted no other since."""
+    if not (returned := upload.agency.monthly_submissions.filter(upload=upload).exclude(returned_at=None).last()):
+        return {}
+    ledger = Ledger([upload.agency])
+    standing = ledger.standing(upload.agency, returned.month)
+    if standing.latest != returned:
+        return {}
+    withdrawn = returned.layer_decisions.filter(kind=LayerDecision.Kind.WITHDRAWN)
+    return {
+        "note": returned.return_note,
+        "withdrawn": layer_labels(upload.profile, [each.version.layer for each in withdrawn.select_related("version")]),
+        "deadline": "" if standing.is_closed else ledger.calendar.deadline_text(standing.window.correction_closes_at),
+    }
 
 
 @register.inclusion_tag("windows/upload_in_the_month.html", takes_context=True)

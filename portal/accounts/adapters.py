@@ -7,9 +7,11 @@ from typing import Any
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.authentication import get_authentication_records
 from allauth.account.models import EmailAddress
+from allauth.account.signals import password_reset
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from allauth.socialaccount.models import SocialLogin
 from django.db import transaction
+from django.dispatch import receiver
 from django.http import HttpRequest
 from django.urls import reverse
 
@@ -71,6 +73,13 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         return credentials.get("email", credentials.get("username", "")).lower()
+
+
+@receiver(password_reset)
+def end_lockout(request: HttpRequest, user: User, **_: Any) -> None:
+    """Allauth ends it only for the email addresses in its own table, and people also sign in by username."""
+    for login in filter(None, (user.username, user.email)):
+        AccountAdapter()._delete_login_attempts_cached_email(request, username=login)
 
 
 class SingleSignOnAdapter(DefaultSocialAccountAdapter):

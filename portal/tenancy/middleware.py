@@ -10,7 +10,13 @@ from portal.tenancy.models import Region
 from portal.tenancy.two_factor import must_set_up_two_factor
 from portal.tenancy.validators import tile_origin
 
-OPEN_WITHOUT_TWO_FACTOR = {"mfa_activate_totp", "account_reauthenticate", "account_logout"}
+OPEN_WITHOUT_TWO_FACTOR = {
+    "mfa_activate_totp",
+    "account_reauthenticate",
+    "account_logout",
+    "manual:page",
+    "manual:image",
+}
 
 
 class RegionPolicyMiddleware:

@@ -85,6 +85,9 @@ def _check_overrides(region: Region) -> None:
 
 def _changes(before: Region, after: Region) -> Iterator[str]:
     old, new = ({name: getattr(each, name) for name in SETTINGS} | _flat(each.overrides) for each in (before, after))
+    titles = dict(standards())
+    for values in (old, new):
+        values["the standard"] = titles.get(key := values.pop("profile"), key)
     for name in dict.fromkeys([*old, *new]):
         if old.get(name) != new.get(name):
             yield f"{name.replace('_', ' ')} from {_shown(old.get(name))} to {_shown(new.get(name))}"

@@ -89,6 +89,7 @@ def set_dates(
     """
     published = PublishedDates.objects.filter(region=region, month=month)
     with _editing(region, user, published, now) as draft:
+        had_closed = draft.now > RegionCalendar(region).window(month).correction_closes_at
         if keep_others:
             dates = {**(published.values(*DATE_NAMES).first() or {}), **dates}
         published.delete()
@@ -102,8 +103,10 @@ def set_dates(
         require_order(region, month)
         told = " ".join(f"{DATE_LABELS[name]} on {short_date(day)}." for name, day in changed.items())
         draft.summary = f"The dates of {month:%B %Y} are set. {told or 'They all follow the rule.'}"
-        if draft.now > RegionCalendar(region).window(month).correction_closes_at:
+        if had_closed:
             draft.summary += " The month has closed, so each county keeps any later deadline that it had."
+        elif draft.now > RegionCalendar(region).window(month).correction_closes_at:
+            draft.summary += " These dates have passed, so the month closes at once."
         draft.months = {month}
 
 

@@ -7,7 +7,7 @@ from django.db import IntegrityError, transaction
 
 from portal.accounts.models import User, Visitor
 from portal.tenancy.permissions import is_staff, may_edit, require_editor, require_staff
-from submissions.decisions import rows
+from submissions.decisions import rows, trying
 from submissions.decisions.making import WayBack, deciding
 from submissions.decisions.models import Decision
 from submissions.decisions.subjects import Subject
@@ -45,6 +45,15 @@ def take_back(decision: Decision, user: User, reason: str, now: datetime | None 
         draft.notice = ("a decision was taken back", f"{user} has taken this back: {decision}\n\nReason: {reason}")
         if is_by_county and decision.agency:
             tell_staff(decision.agency, *draft.notice, link=draft.link, now=draft.now)
+
+
+def obstacle(decision: Decision, user: User) -> str:
+    """Why the user could not take it back now, found by trying."""
+    try:
+        trying.attempt(subject_of(decision), lambda: take_back(decision, user, "A trial."), asks=trying.always)
+    except ValidationError as refusal:
+        return refusal.messages[0]
+    return ""
 
 
 def _require_a_way_back(decision: Decision) -> None:

@@ -1,11 +1,11 @@
 """Filing a report, or joining one."""
 
 import uuid
-from datetime import datetime, timedelta
+from datetime import datetime
+from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files import File
-from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
@@ -14,13 +14,14 @@ from portal.tenancy.models import Agency, Psap, Region, Role
 from portal.tenancy.permissions import require_staff
 from portal.tenancy.scopes import held_by
 from submissions.calendar.windows import add_business_days
-from submissions.discrepancies import pictures, places
+from submissions.discrepancies import entries, places
+from submissions.discrepancies.entries import Entry, entering
 from submissions.discrepancies.models import Discrepancy, Event, Problem, Urgency
+from submissions.discrepancies.questions import Question
 from submissions.discrepancies.timeline import step
 from submissions.locator.parsing import Spot
 from submissions.releases.datasets import Dataset
 from submissions.results.models import Finding
-from submissions.uploads import files
 from submissions.uploads.models import Upload
 
 RESOLVE_DAYS = 3
@@ -52,50 +53,64 @@ def file(
     picture: File | None = None,
     key: uuid.UUID | None = None,
     check_id: str = "",
+    service: str = "",
+    right_responder: str = "",
     now: datetime | None = None,
 ) -> Discrepancy:
-    """A second call with the same `key` gives the first one's report."""
+    """A second call with the same `key` gives the first one's report, and adds to it whatever is new."""
     now = now or timezone.now()
     region = _region(user, agency.region if agency else region, spot)
     if not (description.strip() or address.strip() or spot):
         raise ValidationError({"description": "Say where the problem is: choose a place, or describe it."})
-    if call_at and call_at > now + timedelta(days=1):
-        raise ValidationError({"call_at": "The call’s time is in the future."})
-    picture = pictures.checked(picture) if picture else None
-    agency = places.responsible(region, spot, agency, now)
-    accepted = Dataset.accepted([agency] if agency else [], now)
-    report = Discrepancy(
-        key=key or uuid.uuid4(),
-        region=region,
-        agency=agency,
-        psap=psap_of(user, region, agency),
-        reporter=user,
-        created_at=now,
-        due_at=add_business_days(region, now, RESOLVE_DAYS),
-        problem=problem,
-        description=description.strip(),
-        address=address.strip(),
-        geom=places.point(spot) if spot else None,
-        near=places.near(accepted, spot),
-        seen=places.what_is_there(accepted, spot, address),
-        call_at=call_at,
-        incident=incident.strip(),
-        urgency=urgency,
-        check_id=check_id,
-    )
-    try:
-        with files.all_or_nothing(f"discrepancies/{uuid.uuid4()}") as folder, transaction.atomic():
-            User.objects.select_for_update(no_key=True).get(pk=user.pk)  # A double click takes turns.
-            if first := Discrepancy.objects.filter(reporter=user, key=report.key).first():
-                return first
-            report.picture = folder.put("picture", picture) if picture else ""
-            report.save()
-            step(report, Event.Kind.FILED, user, now, detail=f"sent to {agency or 'region staff'}")
-    except files.StorageUnavailable:
-        raise ValidationError(
-            {"picture": "The portal could not store the picture. Send the report without it."}
-        ) from None
+    entry = Entry(description, problem, address, spot, service, right_responder, call_at, incident, urgency, picture)
+    with entering(entry, user, now) as (picture, folder):
+        if key and (first := Discrepancy.objects.filter(reporter=user, key=key).first()):
+            entries.add(first, entry, picture, folder, user, now, Event.Kind.ADDED)
+            _bring_up_to_date(first, entry)
+            return first
+        agency = places.responsible(region, spot, agency or _only_county(user, region), now)
+        accepted = Dataset.accepted([agency] if agency else [], now)
+        report = Discrepancy.objects.create(
+            key=key or uuid.uuid4(),
+            region=region,
+            agency=agency,
+            psap=psap_of(user, region, agency),
+            reporter=user,
+            created_at=now,
+            due_at=add_business_days(region, now, RESOLVE_DAYS),
+            problem=problem,
+            description=description.strip(),
+            address=address.strip(),
+            geom=places.point(spot) if spot else None,
+            asked=Question.understood(accepted, address, spot).stored(),
+            service=service,
+            right_responder=right_responder.strip(),
+            near=places.near(accepted, spot),
+            seen=places.what_is_there(accepted, spot, address),
+            call_at=call_at,
+            incident=incident.strip(),
+            urgency=urgency,
+            picture=folder.put("picture", picture) if picture else "",
+            check_id=check_id,
+        )
+        step(report, Event.Kind.FILED, user, now, detail=f"sent to {agency or 'region staff'}")
     return report
+
+
+def _bring_up_to_date(report: Discrepancy, entry: Entry) -> None:
+    """The report says what was sent last. Its first words move to the step in which it was filed."""
+    if entry.description.strip() not in ("", report.description):
+        report.events.filter(kind=Event.Kind.FILED, note="").update(note=report.description)
+    for name in ("description", "incident", "service", "right_responder"):
+        setattr(report, name, getattr(entry, name).strip() or getattr(report, name))
+    report.call_at = entry.call_at or report.call_at
+    report.save()
+
+
+def _only_county(user: User, region: Region) -> Agency | None:
+    """Where someone who works for one county means, when nothing else says."""
+    counties = list(Agency.objects.served_by(user).filter(region=region)[:2])
+    return counties[0] if len(counties) == 1 else None
 
 
 def _region(user: User, named: Region | None, spot: Spot | None) -> Region:
@@ -128,12 +143,13 @@ def from_findings(
     return file(user, problem, text, spot=spot, agency=upload.agency, check_id=first.check_id, **details)  # type: ignore[arg-type]
 
 
-@transaction.atomic
-def join(discrepancy: Discrepancy, user: User, note: str = "", now: datetime | None = None) -> None:
-    """Say that the user met the same problem. They hear of each step from now on."""
+def join(discrepancy: Discrepancy, user: User, note: str = "", now: datetime | None = None, **entered: Any) -> None:
+    """Say that the user met the same problem, with any other fields of an `Entry`. They hear of each later step."""
     if not regions_of(user).contains(discrepancy.region):
         raise PermissionDenied("Your role can read reports, but not join them.")
+    now, entry = now or timezone.now(), Entry(note, **entered)
     psap = psap_of(user, discrepancy.region, discrepancy.agency)
-    if discrepancy.followers.get_or_create(user=user, defaults={"psap": psap})[1] or note.strip():
+    with entering(entry, user, now) as (picture, folder):
+        is_new = discrepancy.followers.get_or_create(user=user, defaults={"psap": psap})[1]
         detail = psap.name if psap else ""
-        step(discrepancy, Event.Kind.JOINED, user, now or timezone.now(), detail=detail, note=note.strip())
+        entries.add(discrepancy, entry, picture, folder, user, now, Event.Kind.JOINED, detail=detail, always=is_new)

@@ -1,4 +1,4 @@
-"""Closes the loop: notices when an upload changes a report's place, and when a release carries the fix."""
+"""Closes the loop: makes each report's test call on the county's uploads, and on the region's releases."""
 
 import logging
 from datetime import datetime, timedelta
@@ -7,8 +7,8 @@ from django.db import transaction
 from django.db.models import Q
 
 from submissions.discrepancies import places
-from submissions.discrepancies.evidence import shows_fix
 from submissions.discrepancies.models import Discrepancy, Event, Resolution
+from submissions.discrepancies.retesting import Outcome, baseline, retest
 from submissions.discrepancies.timeline import step
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import Release
@@ -17,36 +17,34 @@ from submissions.uploads.models import Upload
 logger = logging.getLogger(__name__)
 
 WATCHED = timedelta(days=180)
-"""For so long after a fix is published, each release is searched for it again."""
+"""For so long after a fix is published, each release is tested for it again."""
 
 
 def follow_upload(upload: Upload, now: datetime) -> None:
+    """Shows the county the first upload in which a report's call succeeds. The call taker hears only of releases."""
     dataset = Dataset.of_upload(upload)
     waiting = upload.agency.discrepancies.filter(created_at__lt=upload.received_at, published_at=None)
     for pk in waiting.filter(resolution__in=("", Resolution.CORRECTED)).values_list("pk", flat=True):
         try:
             with transaction.atomic():
-                _compare(Discrepancy.objects.select_for_update(no_key=True).get(pk=pk), upload, dataset, now)
+                _note_fix(Discrepancy.objects.select_for_update(no_key=True).get(pk=pk), upload, dataset, now)
         except Exception:  # A county's check must not fail over a report.
-            logger.exception("Could not compare discrepancy %s with upload %s", pk, upload.pk)
+            logger.exception("Could not test discrepancy %s on upload %s", pk, upload.pk)
 
 
-def _compare(discrepancy: Discrepancy, upload: Upload, dataset: Dataset, now: datetime) -> None:
-    if not discrepancy.seen:  # It was filed before the county had any accepted data.
-        discrepancy.seen = places.what_is_there(dataset, discrepancy.spot, discrepancy.address)
-    elif (changes := _differences(discrepancy, dataset)) != discrepancy.changes:
-        discrepancy.changes, discrepancy.changed_at = changes, upload.received_at if changes else None
-        if changes and not discrepancy.is_resolved:
-            note = "\n".join(f"{name}: {before} → {after}" for name, before, after in changes)
-            step(discrepancy, Event.Kind.DATA_CHANGED, None, now, detail=upload.file_name[:300], note=note)
-    discrepancy.save(update_fields=["seen", "changes", "changed_at"])
-
-
-def _differences(discrepancy: Discrepancy, dataset: Dataset) -> list[list[str]]:
-    now_there = dict(places.what_is_there(dataset, discrepancy.spot, discrepancy.address))
-    return [
-        [name, before, now_there[name]] for name, before in discrepancy.seen if now_there.get(name, before) != before
-    ]
+def _note_fix(report: Discrepancy, upload: Upload, dataset: Dataset, now: datetime) -> None:
+    if report.changes or not (outcome := retest(report, dataset)).succeeds:
+        return
+    before, after = (
+        dict(places.what_is_there(each, report.spot, report.address)) for each in (baseline(report), dataset)
+    )
+    changes = [[name, was, after[name]] for name, was in before.items() if after.get(name, was) != was]
+    report.changes = changes or [["The test call", outcome.before, outcome.after]]
+    report.changed_at = upload.received_at
+    report.save(update_fields=["changes", "changed_at"])
+    if not report.is_resolved:
+        note = "\n".join(f"{name}: {was} → {is_now}" for name, was, is_now in report.changes)
+        step(report, Event.Kind.DATA_CHANGED, None, now, detail=upload.file_name[:300], note=note)
 
 
 def follow_release(release: Release, now: datetime, only: Discrepancy | None = None) -> None:
@@ -55,38 +53,39 @@ def follow_release(release: Release, now: datetime, only: Discrepancy | None = N
     # One that was published since this release first was is looked at again, as the region has gone back.
     first_live = release.published_at or now
     due = corrected.filter(Q(published_at=None) | Q(published_at__gt=min(first_live, now - WATCHED)))
-    whole = Dataset.of_release(release)
-    for discrepancy in due.filter(pk=only.pk) if only else due:
-        dataset = whole.only([discrepancy.agency]) if discrepancy.agency else whole
-        if discrepancy.published_at and discrepancy.published_at <= first_live and not _is_undone(discrepancy, dataset):
-            continue
-        same = corrected.filter(pk=discrepancy.pk, published_at=discrepancy.published_at)
-        with transaction.atomic():
-            if _carries_fix(discrepancy, dataset):
-                if not discrepancy.published_at and same.update(published_at=now):
-                    discrepancy.published_at = now
-                    step(discrepancy, Event.Kind.PUBLISHED, None, now, detail=f"in the release for {release}")
-            elif (discrepancy.published_at or _is_due_word(discrepancy, dataset)) and same.update(published_at=None):
-                discrepancy.published_at = None
-                step(discrepancy, Event.Kind.UNCONFIRMED, None, now, detail=f"test the place in the one for {release}")
+    dataset = Dataset.of_release(release)
+    for pk in (due.filter(pk=only.pk) if only else due).values_list("pk", flat=True):
+        try:
+            with transaction.atomic():
+                for report in due.filter(pk=pk).select_for_update(no_key=True, of=["self"]):
+                    _tell(report, retest(report, dataset), release, dataset, now)
+        except Exception:  # Nor must a release.
+            logger.exception("Could not test discrepancy %s on release %s", pk, release.pk)
     if only:
         only.refresh_from_db()
 
 
-def _carries_fix(discrepancy: Discrepancy, dataset: Dataset) -> bool:
-    """The change must be seen in an upload, and again in the release, which may have held it back."""
-    fixes = [each for each in discrepancy.changes if shows_fix(discrepancy, *each)]
-    return bool(fixes) and any(each in fixes for each in _differences(discrepancy, dataset))
+def _tell(report: Discrepancy, outcome: Outcome, release: Release, dataset: Dataset, now: datetime) -> None:
+    was_published = report.published_at is not None
+    # What was confirmed before release 1.2.0 stands, unless a test call shows that it is wrong.
+    if was_published and (outcome.succeeds or (outcome.succeeds is None and not report.asked)):
+        return
+    if outcome.succeeds:
+        kind, detail = Event.Kind.PUBLISHED, f"in the release for {release}"
+    elif was_published or (outcome.succeeds is False and _is_due_word(report, dataset)):
+        kind, detail = Event.Kind.UNCONFIRMED, f"test the place in the one for {release}"
+    elif _is_due_word(report, dataset):
+        kind, detail = Event.Kind.UNTESTED, f"look at the place in the release for {release}"
+    else:
+        return
+    report.published_at = now if outcome.succeeds else None
+    report.save(update_fields=["published_at"])
+    step(report, kind, None, now, detail=detail)
 
 
-def _is_undone(discrepancy: Discrepancy, dataset: Dataset) -> bool:
-    """A fix may be edited further. It is undone only when no sign of it is left."""
-    was_seen = any(shows_fix(discrepancy, *each) for each in discrepancy.changes)
-    return was_seen and not any(shows_fix(discrepancy, *each) for each in _differences(discrepancy, dataset))
-
-
-def _is_due_word(discrepancy: Discrepancy, dataset: Dataset) -> bool:
+def _is_due_word(report: Discrepancy, dataset: Dataset) -> bool:
     """The reporter hears once, when data that the county sent after resolving the report is released."""
-    uploads = Upload.objects.filter(pk__in=[version.upload_id for version in dataset.versions])
-    told = discrepancy.events.filter(kind=Event.Kind.UNCONFIRMED, at__gte=discrepancy.resolved_at)
-    return uploads.filter(received_at__gt=discrepancy.resolved_at).exists() and not told.exists()
+    versions = dataset.only([report.agency]).versions if report.agency else dataset.versions
+    uploads = Upload.objects.filter(pk__in=[version.upload_id for version in versions])
+    told = report.events.filter(kind__in=(Event.Kind.UNCONFIRMED, Event.Kind.UNTESTED), at__gte=report.resolved_at)
+    return uploads.filter(received_at__gt=report.resolved_at).exists() and not told.exists()

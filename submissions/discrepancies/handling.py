@@ -13,11 +13,11 @@ from portal.accounts.models import User
 from portal.tenancy import people
 from portal.tenancy.models import Agency
 from submissions.calendar.windows import add_business_days
-from submissions.discrepancies import following, places, referring
+from submissions.discrepancies import following, referring
 from submissions.discrepancies.filing import RESOLVE_DAYS
 from submissions.discrepancies.models import Discrepancy, Event, Resolution, Status
+from submissions.discrepancies.privacy import rights
 from submissions.discrepancies.timeline import step
-from submissions.releases.datasets import Dataset
 from submissions.releases.models import Release
 
 Kind = Event.Kind
@@ -63,7 +63,7 @@ def transfer(
         if agency == discrepancy.agency or (agency and agency.region_id != discrepancy.region_id):
             raise ValidationError({"agency": f"Choose another county of {discrepancy.region}, or region staff."})
         discrepancy.agency, discrepancy.assignee, discrepancy.status = agency, None, Status.OPEN
-        _look_afresh(discrepancy, now)
+        discrepancy.changes, discrepancy.changed_at = [], None
 
 
 def resolve(discrepancy: Discrepancy, user: User, resolution: str, note: str = "", now: datetime | None = None) -> None:
@@ -74,6 +74,8 @@ def resolve(discrepancy: Discrepancy, user: User, resolution: str, note: str = "
         discrepancy.status, discrepancy.resolution, discrepancy.resolved_at = Status.RESOLVED, resolution, now
         if resolution == Resolution.REFERRED:
             referring.draft_for(discrepancy, now)
+    if resolution == Resolution.REFERRED and not discrepancy.agency:
+        step(discrepancy, Kind.RECORD, None, now, detail=referring.NO_COUNTY)
     if release := Release.objects.current(discrepancy.region):
         following.follow_release(release, now, only=discrepancy)
 
@@ -93,14 +95,8 @@ def reopen(discrepancy: Discrepancy, user: User, note: str, now: datetime | None
             raise ValidationError("This report is still open.")
         discrepancy.status, discrepancy.resolution, discrepancy.resolved_at = Status.REOPENED, "", None
         discrepancy.due_at, discrepancy.published_at = add_business_days(discrepancy.region, now, RESOLVE_DAYS), None
-        _look_afresh(discrepancy, now)
+        discrepancy.changes, discrepancy.changed_at = [], None
         referring.drop_draft(discrepancy)
-
-
-def _look_afresh(discrepancy: Discrepancy, now: datetime | None) -> None:
-    accepted = Dataset.accepted([discrepancy.agency] if discrepancy.agency else [], now)
-    discrepancy.seen = places.what_is_there(accepted, discrepancy.spot, discrepancy.address)
-    discrepancy.changes, discrepancy.changed_at = [], None
 
 
 @contextmanager
@@ -110,7 +106,8 @@ def _changing(
     """Locks the report and reads it again. If the block succeeds, the report is saved and the step noted."""
     with transaction.atomic():
         discrepancy.refresh_from_db(from_queryset=Discrepancy.objects.select_for_update(no_key=True))
-        if not Discrepancy.objects.answerable_by(user).contains(discrepancy):
+        may = rights(user, discrepancy)
+        if not may.answers and not (may.joined and kind == Kind.COMMENTED):
             raise PermissionDenied("Your role can follow this report, but not write in it.")
         yield
         discrepancy.save()

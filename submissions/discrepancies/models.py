@@ -29,6 +29,12 @@ class Problem(models.TextChoices):
     OTHER = "other", "Something else"
 
 
+class Service(models.TextChoices):
+    POLICE = "police"
+    FIRE = "fire"
+    EMS = "ems", "EMS"
+
+
 class Status(models.TextChoices):
     OPEN = "open"
     ACKNOWLEDGED = "acknowledged"
@@ -53,9 +59,10 @@ class Urgency(models.TextChoices):
 class DiscrepancyQuerySet(models.QuerySet["Discrepancy"]):
     def visible_to(self, user: Visitor) -> Self:
         """Someone who joined another PSAP's report follows its progress, but does not read what was typed in it."""
-        joined = Follower.objects.filter(Q(psap__in=held_by(user).values("psap")) | Q(user=user.pk, psap=None))
-        member = Q(region__in=Region.objects.visible_to(user))
-        return self.filter(self._readable(user) | member & Q(pk__in=joined.values("discrepancy")))
+        return self.filter(self._readable(user) | self._joined(user))
+
+    def joined_by(self, user: Visitor) -> Self:
+        return self.filter(self._joined(user))
 
     def readable_by(self, user: Visitor) -> Self:
         return self.filter(self._readable(user))
@@ -79,6 +86,11 @@ class DiscrepancyQuerySet(models.QuerySet["Discrepancy"]):
     def urgent_first(self) -> Self:
         is_urgent = Q(urgency=Urgency.URGENT) & ~Q(status=Status.RESOLVED)
         return self.order_by(models.Case(models.When(is_urgent, then=0), default=1), "due_at", "id")
+
+    @staticmethod
+    def _joined(user: Visitor) -> Q:
+        joined = Follower.objects.filter(Q(psap__in=held_by(user).values("psap")) | Q(user=user.pk, psap=None))
+        return Q(region__in=Region.objects.visible_to(user), pk__in=joined.values("discrepancy"))
 
     @staticmethod
     def _own(user: Visitor) -> Q:
@@ -113,6 +125,9 @@ class Discrepancy(models.Model):
     incident = models.CharField(max_length=60, blank=True)
     urgency = models.CharField(max_length=10, choices=Urgency, default=Urgency.ROUTINE)
     picture = models.FileField(max_length=500, blank=True)
+    service = models.CharField(max_length=10, choices=Service, blank=True, help_text="The one that was wrong.")
+    right_responder = models.CharField(max_length=200, blank=True, help_text="Who should have answered, as typed.")
+    asked = models.JSONField(null=True, help_text="The address or road as it was understood: a stored `Question`.")
     check_id = models.TextField(blank=True, help_text="Of the findings that staff made it from.")
 
     status = models.CharField(max_length=20, choices=Status, default=Status.OPEN)
@@ -122,7 +137,7 @@ class Discrepancy(models.Model):
     resolved_at = models.DateTimeField(null=True)
 
     seen = models.JSONField(default=list, help_text="What the accepted data said there, as pairs of name and value.")
-    changes = models.JSONField(default=list, help_text="What the latest upload says otherwise: name, before, after.")
+    changes = models.JSONField(default=list, help_text="What the first upload with the fix says: name, before, after.")
     changed_at = models.DateTimeField(null=True, help_text="When the upload that first showed those changes arrived.")
     published_at = models.DateTimeField(null=True, help_text="When the fix went out in a release.")
 
@@ -156,8 +171,12 @@ class Discrepancy(models.Model):
         """For an urgent report that nobody has taken up. A transfer gives no more time."""
         if self.urgency != Urgency.URGENT or self.status not in (Status.OPEN, Status.REOPENED):
             return None
-        reopened = [event.at for event in self.events.all() if event.kind == Event.Kind.REOPENED]
-        return add_business_days(self.region, max(reopened, default=self.created_at), ACKNOWLEDGE_DAYS)
+        since = self.last_time_of(Event.Kind.REOPENED, Event.Kind.ESCALATED)
+        return add_business_days(self.region, since, ACKNOWLEDGE_DAYS)
+
+    def last_time_of(self, *kinds: str) -> datetime:
+        """When such a step was last taken or, if none was, when the report was filed."""
+        return max((event.at for event in self.events.all() if event.kind in kinds), default=self.created_at)
 
     @property
     def state(self) -> str:
@@ -183,17 +202,20 @@ class Event(models.Model):
     class Kind(models.TextChoices):
         FILED = "filed"
         JOINED = "joined", "Also reported"
+        ADDED = "added", "Added to the report"
+        ESCALATED = "escalated", "Marked urgent"
         ACKNOWLEDGED = "acknowledged"
         STARTED = "started", "Work started"
         ASKED = "asked", "More information asked for"
         COMMENTED = "commented", "Comment"
         ASSIGNED = "assigned"
         TRANSFERRED = "transferred"
-        DATA_CHANGED = "data_changed", "An upload changed this place"
+        DATA_CHANGED = "data_changed", "An upload has the fix"
         RESOLVED = "resolved"
         REOPENED = "reopened"
         PUBLISHED = "published", "The fix is published"
         UNCONFIRMED = "unconfirmed", "Reported fixed, but not seen in the release"
+        UNTESTED = "untested", "Reported fixed, and a test call cannot tell"
         RECORD = "record", "The telephone record"
 
     discrepancy = models.ForeignKey(Discrepancy, models.CASCADE, related_name="events")
@@ -203,6 +225,8 @@ class Event(models.Model):
     at = models.DateTimeField()
     detail = models.CharField(max_length=300, blank=True, help_text="The portal's words, such as the county's name.")
     note = models.TextField(blank=True, help_text="The person's words.")
+    details = models.JSONField(default=list, help_text="What else they entered, as pairs of label and text.")
+    picture = models.FileField(max_length=500, blank=True)
 
     class Meta:
         ordering = ("at", "id")

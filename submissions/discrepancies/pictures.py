@@ -4,10 +4,11 @@ from pathlib import PurePosixPath
 
 from django.core.exceptions import ValidationError
 from django.core.files import File
+from django.db.models.fields.files import FieldFile
 from django.http import FileResponse, Http404
 from PIL import Image
 
-from submissions.discrepancies.models import Discrepancy
+from submissions.discrepancies.models import Discrepancy, Event
 from submissions.uploads import files
 
 MOST_BYTES = 10 * 2**20
@@ -29,11 +30,20 @@ def checked(file: File) -> File:
     return File(file, f"picture.{extension}")
 
 
-def serve(discrepancy: Discrepancy) -> FileResponse:
-    if not discrepancy.picture:
+def is_same(picture: File, stored: FieldFile) -> bool:
+    try:
+        with stored.open("rb"):
+            return files.sha256_of(stored) == files.sha256_of(picture)
+    except OSError:
+        return False
+
+
+def serve(discrepancy: Discrepancy, event: Event | None = None) -> FileResponse:
+    """The report's own picture, or one that was added in a later step."""
+    if not (picture := (event or discrepancy).picture):
         raise Http404("The report has no picture.")
-    suffix = PurePosixPath(str(discrepancy.picture.name)).suffix
-    response = files.attachment(discrepancy.picture, "picture")
+    suffix = PurePosixPath(str(picture.name)).suffix
+    response = files.attachment(picture, "picture")
     response["Content-Type"] = CONTENT_TYPES[suffix]
     response["Content-Disposition"] = f'inline; filename="discrepancy-{discrepancy.pk}{suffix}"'
     return response

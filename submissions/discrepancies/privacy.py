@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from portal.accounts.models import Visitor
-from portal.tenancy.models import Agency, Region
+from portal.tenancy.models import Agency, Membership, Region
+from portal.tenancy.scopes import held_by
 from submissions.discrepancies.models import Discrepancy, DiscrepancyQuerySet, Event
 
 NUMBER_PATTERN = r"[+(]{0,2}\d(?:[\s().–—/_-]{0,3}\d){6,}"
@@ -23,6 +24,9 @@ class Rights:
     answers: bool
     handles: bool
     sees_uploads: bool
+    joined: bool = False
+    colleagues: frozenset[int] = frozenset()
+    """The user, and the others at their PSAPs. What these entered is theirs to read, in anyone's report."""
 
     def text(self, typed: str) -> str:
         return typed if self.answers else masked(typed) if self.reads else ""
@@ -30,8 +34,23 @@ class Rights:
     def timeline(self, discrepancy: Discrepancy) -> list[tuple[Event, str]]:
         """Each step that the user may know of, with as much of its note as they may read."""
         hidden = [] if self.sees_uploads else [Event.Kind.DATA_CHANGED]
-        hidden += [] if self.reads else [Event.Kind.COMMENTED]
-        return [(event, self.text(event.note)) for event in discrepancy.events.all() if event.kind not in hidden]
+        hidden += [] if self.reads else [Event.Kind.COMMENTED, Event.Kind.ADDED]
+        shown = [event for event in discrepancy.events.all() if event.kind not in hidden or self._is_own(event)]
+        return [(event, self._text_of(event, event.note)) for event in shown]
+
+    def details(self, event: Event) -> list[tuple[str, str]]:
+        return [(label, text) for label, typed in event.details if (text := self._text_of(event, typed))]
+
+    def sees_picture(self, event: Event) -> bool:
+        return bool(event.picture) and (self.reads or self._is_own(event))
+
+    def _is_own(self, event: Event) -> bool:
+        return event.user_id in self.colleagues
+
+    def _text_of(self, event: Event, typed: str) -> str:
+        if self._is_own(event):
+            return typed
+        return self.text(typed) or (masked(typed) if event.kind == Event.Kind.ASKED else "")
 
 
 def rights_to(user: Visitor, discrepancies: Iterable[Discrepancy]) -> dict[Discrepancy, Rights]:
@@ -39,9 +58,20 @@ def rights_to(user: Visitor, discrepancies: Iterable[Discrepancy]) -> dict[Discr
     these = Discrepancy.objects.filter(pk__in=[each.pk for each in discrepancies])
     watched = these.filter(agency__in=Agency.objects.visible_to(user))
     watched |= these.filter(region__in=Region.objects.overseen_by(user))
-    scopes = (these.readable_by(user), these.answerable_by(user), these.handled_by(user), watched)
-    allowed = [set(scope.values_list("pk", flat=True)) for scope in scopes]
-    return {each: Rights(*(each.pk in ids for ids in allowed)) for each in discrepancies}
+    scopes = {
+        "reads": these.readable_by(user),
+        "answers": these.answerable_by(user),
+        "handles": these.handled_by(user),
+        "sees_uploads": watched,
+        "joined": these.joined_by(user),
+    }
+    allowed = {name: set(scope.values_list("pk", flat=True)) for name, scope in scopes.items()}
+    at_their_psaps = Membership.objects.filter(psap__in=held_by(user).values("psap")).values_list("user", flat=True)
+    colleagues = frozenset([user.pk or 0, *at_their_psaps])
+    return {
+        each: Rights(colleagues=colleagues, **{name: each.pk in ids for name, ids in allowed.items()})
+        for each in discrepancies
+    }
 
 
 def rights(user: Visitor, discrepancy: Discrepancy) -> Rights:

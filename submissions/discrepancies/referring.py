@@ -4,10 +4,15 @@ from datetime import datetime
 
 from submissions.discrepancies.models import Discrepancy
 
+NO_COUNTY = (
+    "no request was drafted, because a request comes from a county and this report is with none. "
+    "To draft one, reopen the report, transfer it to its county and refer it again"
+)
+
 
 def draft_for(discrepancy: Discrepancy, now: datetime) -> None:
     """A report that is referred to the telephone company. The coordinator completes it."""
-    if discrepancy.agency and not discrepancy.change_requests.filter(ended_at=None).exists():
+    if discrepancy.agency and not discrepancy.change_requests.filter(agency=discrepancy.agency, ended_at=None).exists():
         reason = f"Reported by a call taker: {discrepancy.get_problem_display()}."
         discrepancy.change_requests.create(agency=discrepancy.agency, reason=reason, created_at=now)
 

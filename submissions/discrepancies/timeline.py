@@ -15,7 +15,7 @@ UNVERIFIED = (
     "The county reports it fixed. The portal has not seen the fix in a release: test the place from the report's "
     "page, and reopen the report if it is still wrong."
 )
-FOR_HANDLERS_ONLY = (Kind.JOINED, Kind.ASSIGNED, Kind.DATA_CHANGED)
+FOR_HANDLERS_ONLY = (Kind.JOINED, Kind.ADDED, Kind.ESCALATED, Kind.ASSIGNED, Kind.DATA_CHANGED)
 
 
 def handlers(discrepancy: Discrepancy) -> list[User]:
@@ -25,9 +25,19 @@ def handlers(discrepancy: Discrepancy) -> list[User]:
 
 
 def step(
-    discrepancy: Discrepancy, kind: Kind, user: User | None, now: datetime, *, detail: str = "", note: str = ""
+    discrepancy: Discrepancy,
+    kind: Kind,
+    user: User | None,
+    now: datetime,
+    *,
+    detail: str = "",
+    note: str = "",
+    **more: object,
 ) -> None:
-    event = discrepancy.events.create(kind=kind, user=user, by=str(user or ""), at=now, detail=detail, note=note)
+    """`more` are other fields of the event."""
+    event = discrepancy.events.create(
+        kind=kind, user=user, by=str(user or ""), at=now, detail=detail, note=note, **more
+    )
     record(user, f"discrepancy-{kind.value.replace('_', '-')}", discrepancy.region, f"{discrepancy}: {event}",
            discrepancy.agency, now=now)  # fmt: skip
     told = [] if kind == Kind.PUBLISHED else handlers(discrepancy)
@@ -35,14 +45,30 @@ def step(
         told += [*filter(None, [discrepancy.reporter]), *(each.user for each in discrepancy.followers.all())]
     typed = discrepancy.description if kind == Kind.FILED else note
     # The reporter gets a receipt. Nobody else needs telling what they just did.
-    tell(discrepancy, [each for each in told if each != user or kind == Kind.FILED], str(event), now, typed=typed)
+    tell(
+        discrepancy,
+        [each for each in told if each != user or kind == Kind.FILED],
+        str(event),
+        now,
+        typed=typed,
+        is_public=kind == Kind.ASKED,
+    )
 
 
 def tell(
-    discrepancy: Discrepancy, users: list[User], headline: str, now: datetime, *, typed: str = "", once: str = ""
+    discrepancy: Discrepancy,
+    users: list[User],
+    headline: str,
+    now: datetime,
+    *,
+    typed: str = "",
+    once: str = "",
+    is_public: bool = False,
 ) -> None:
+    """With `is_public`, those who only joined the report are sent the typed words too."""
     urgent = "Urgent: " if discrepancy.urgency == Urgency.URGENT and not discrepancy.is_resolved else ""
-    subject = f"{urgent}{discrepancy}{f' near {discrepancy.near}' if discrepancy.near else ''}: {headline}"
+    near = f" near {discrepancy.near}" if discrepancy.near else ""
+    as_typed = f" at {' '.join(masked(discrepancy.address).split())}" if discrepancy.address else near
     state = f"{discrepancy.state}, with {discrepancy.agency or discrepancy.region}."
     if not discrepancy.is_resolved:
         calendar = RegionCalendar(discrepancy.region)
@@ -53,6 +79,8 @@ def tell(
         state += f" {UNVERIFIED}"
     for user in dict.fromkeys(users):
         if Discrepancy.objects.visible_to(user).contains(discrepancy):
-            quoted = masked(typed) if typed and rights(user, discrepancy).reads else ""
+            reads = rights(user, discrepancy).reads
+            subject = f"{urgent}{discrepancy}{as_typed if reads else near}: {headline}"
+            quoted = masked(typed) if reads or is_public else ""
             body = "\n\n".join(filter(None, [f"{headline}.", quoted, state]))
             notify([user], "discrepancies", subject, body, link=discrepancy.get_absolute_url(), once=once, now=now)

@@ -48,6 +48,8 @@ def return_submission(
             lines.append(f"Submit a corrected file by {deadline}.")
         heading = f"{month:%B %Y} submission returned for correction"
         draft.summary, draft.link = f"{heading}: {note}", month_path(agency, month)
+        if standing.is_closed:
+            draft.summary += " (The month has closed, so a corrected file will not count for it without an extension.)"
         draft.notice = (heading, "\n\n".join(lines))
         draft.months = {month} if submission in standing.in_time or withdraw else set()
     submission.refresh_from_db()

@@ -9,7 +9,7 @@ from submissions.locator.parsing import Address, Spot
 from submissions.locator.surroundings import Surroundings, surroundings
 from submissions.releases.datasets import Dataset
 
-PART_NAMES = {"postal_code": "ZIP code", "postal_community": "postal community"}
+PART_NAMES = {"postal_code": "ZIP code", "postal_community": "postal community", "prefix": "number’s prefix"}
 UNADDRESSED = ("block", "landmark", "mile_marker")
 
 
@@ -19,13 +19,24 @@ class Answer:
     valid: bool | None = None
     """None for coordinates and intersections, which are routed but not validated."""
     invalid_parts: list[str] = field(default_factory=list)
-    """`street`, `number`, or names in `matching.LOCALITY_FIELDS`."""
+    """`street`, `number`, `prefix`, or names in `matching.LOCALITY_FIELDS`."""
     match: Match | None = None
     place: Surroundings | None = None
     """None when the call cannot be placed, and so cannot be routed."""
     msag: str = ""
     """The address in its legacy form."""
     suggestions: list[search.Place] = field(default_factory=list)
+    question: str = ""
+    """What the caller must say before the call can be placed. The data is not at fault."""
+
+    @property
+    def headline(self) -> str:
+        if self.question:
+            return self.question
+        if self.valid is None:
+            return str(self.place.spot) if self.place else self.message
+        parts = " and ".join(f"the {PART_NAMES.get(part, part)}" for part in self.invalid_parts)
+        return "The address is valid" if self.valid else f"Not valid: check {parts}"
 
 
 def answer(dataset: Dataset, text: str) -> Answer:
@@ -33,14 +44,24 @@ def answer(dataset: Dataset, text: str) -> Answer:
         return answer_spot(dataset, spot)
     names = Names(dataset)
     if corners := search.corners(dataset, names, text, exact=True):
-        return replace(answer_spot(dataset, corners[0].spot), suggestions=corners[1:])
+        return _answer_one_of(dataset, corners)
     found = answer_address(dataset, search.with_street_apart(names, parsing.address(text, names.known)))
-    if found.valid or found.suggestions:
+    if found.valid or (found.suggestions and not parsing.block(text)):
         return found
     places = search.search(dataset, text)
-    if len(exact := [each for each in places if each.exact]) == 1 and exact[0].kind in UNADDRESSED:
-        return answer_spot(dataset, exact[0].spot)
+    if (exact := [each for each in places if each.exact]) and all(each.kind in UNADDRESSED for each in exact):
+        return _answer_one_of(dataset, exact)
     return replace(found, suggestions=places)
+
+
+def _answer_one_of(dataset: Dataset, places: list[search.Place]) -> Answer:
+    """For places of one name. It asks which, unless they are in one town and a call goes the same way from each."""
+    answers = [answer_spot(dataset, each.spot) for each in places]
+    services = [each.place.services for each in answers if each.place]
+    if len({each.town.upper() for each in places}) == 1 and all(each == services[0] for each in services):
+        return replace(answers[0], suggestions=places[1:])
+    message = f"The map has {len(places)} places of that name. Say which."
+    return Answer(message, False, ["community"], suggestions=places, question="Which one?")
 
 
 def answer_spot(dataset: Dataset, spot: Spot) -> Answer:
@@ -54,22 +75,31 @@ def answer_address(dataset: Dataset, address: Address, *, forgiving: bool = Fals
     if not (streets := Names(dataset).exactly(address.street)):
         return Answer(f"No road or address point is on a street named {address.street}.", False, ["street"])
     if address.number is None:
-        return Answer(f"{address.street} is a street in the data, but the address has no number.", False, ["number"])
+        message = f"{address.street} is a street in the data. To test a call, add a house number or choose a place."
+        return Answer(message, False, ["number"], question="The road is on the map. Which number?")
     number = address.house
     if not (found := matches(dataset, streets, address)):
         return Answer(f"No address point or road range on {address.street} has the number {number}.", False, ["number"])
     match = found[0]
     offers = [search.Place(f"{each.label}, {each.community}", "address", "", each.spot) for each in found]
     faults = match.faults(address)
-    if faults and not (forgiving and len(found) == 1 and _is_a_slip(faults)):
-        given = " or ".join(f"the {PART_NAMES.get(part, part)} {address.localities[part]}" for part in faults)
-        return Answer(f"The data has {number} {address.street}, but not in {given}.", False, faults, suggestions=offers)
+    if faults and not (forgiving and len(found) == 1 and _is_a_slip(address, faults)):
+        return Answer(_what_differs(address, found, faults), False, faults, suggestions=offers)
     if len(found) > 1:
         message = f"{number} {address.street} is in more than one community. Say which."
-        return Answer(message, False, ["community"], suggestions=offers)
+        return Answer(message, False, ["community"], suggestions=offers, question="Which one?")
     place = surroundings(dataset, match.spot)
     esn = match.value("esn") or place.esn
-    msag = ", ".join(filter(None, [f"{number} {match.msag_street}", match.value("community"), esn and f"ESN {esn}"]))
+    msag = ", ".join(
+        filter(
+            None,
+            [
+                f"{replace(address, prefix=match.prefix).house} {match.msag_street}",
+                match.value("community"),
+                esn and f"ESN {esn}",
+            ],
+        )
+    )
     if not match.validates:
         message = "Only a road range that is marked as not for validation holds this number. A call still routes by it."
         return Answer(message, False, ["number", *faults], match, place, msag)
@@ -79,6 +109,16 @@ def answer_address(dataset: Dataset, address: Address, *, forgiving: bool = Fals
     return Answer(message, not faults, faults, match, place, msag)
 
 
-def _is_a_slip(faults: list[str]) -> bool:
-    """In another state, or with its county, city and ZIP code all different, it is another address."""
+def _what_differs(address: Address, found: list[Match], faults: list[str]) -> str:
+    if "prefix" in faults:
+        others = " and ".join(dict.fromkeys(each.label for each in found))
+        return f"The data has {others}, but not {address.house} {address.street}."
+    given = " or ".join(f"the {PART_NAMES.get(part, part)} {address.localities[part]}" for part in faults)
+    return f"The data has {address.house} {address.street}, but not in {given}."
+
+
+def _is_a_slip(address: Address, faults: list[str]) -> bool:
+    """It is another address in another state, with another prefix, or if its county, city and ZIP code all differ."""
+    if address.prefix and "prefix" in faults:
+        return False
     return {"country", "state"}.isdisjoint(faults) and not {"county", "municipality", "postal_code"} <= set(faults)

@@ -16,6 +16,7 @@ from submissions.releases.datasets import Dataset
 
 LOST = "urn:ietf:params:xml:ns:lost1"
 CIVIC = "urn:ietf:params:xml:ns:pidf:geopriv10:civicAddr"
+EXTENSION = f"{CIVIC}:ext"
 LANGUAGE = {"xml:lang": "en"}
 MOST_BYTES = 64 * 1024
 PROFILES = ("geodetic-2d", "civic")
@@ -123,6 +124,7 @@ def _locate(dataset: Dataset, location: Element) -> tuple[calls.Answer, dict[str
     address = Address(
         street=" ".join(parts[name] for name in STREET_ELEMENTS if parts.get(name)),
         number=int(number) if number.isascii() and number.isdigit() and len(number) < 10 else None,
+        prefix=given.get("HNP", ""),
         suffix=given.get("HNS", ""),
         unit=given.get("UNIT", ""),
         localities={part: given[name] for name, part in LOCALITY_ELEMENTS.items() if name in given},
@@ -167,8 +169,12 @@ def _find_service(response: Element, dataset: Dataset, service: str, location: E
     if validate and given:
         validation = SubElement(response, "locationValidation")
         verdicts = {name: _verdict(answer, name, text) for name, text in given.items()}
+        # RFC 6848 lists its own elements under their namespace.
+        extended = {each.tag.rpartition("}")[2] for each in location.iterfind(f".//{{{EXTENSION}}}*")}
+        if extended:
+            validation.set("xmlns:cae", EXTENSION)
         for verdict in ("valid", "invalid", "unchecked"):
-            if names := [name for name in given if verdicts[name] == verdict]:
+            if names := [f"cae:{name}" if name in extended else name for name in given if verdicts[name] == verdict]:
                 SubElement(validation, verdict).text = " ".join(names)
 
 
@@ -179,7 +185,9 @@ def _verdict(answer: calls.Answer, element: str, text: str) -> str:
             answer.match.agrees(LOCALITY_ELEMENTS[element], text)
         ]
     if element == "HNO":
-        return "invalid" if "number" in answer.invalid_parts else "valid"
+        return "invalid" if {"number", "prefix"} & set(answer.invalid_parts) else "valid"
+    if element == "HNP":
+        return "invalid" if "prefix" in answer.invalid_parts else "valid"
     checked = element in (*STREET_ELEMENTS, "A6") or (element == "HNS" and answer.match.layer == "ssap")
     return "valid" if checked else "unchecked"
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qc.text import compared
 from submissions.locator.parsing import Address, Spot
@@ -39,6 +39,8 @@ class Match:
     spot: Spot
     msag_street: str
     attributes: dict[str, str]
+    prefix: str = ""
+    """Of the number, as the N of N123."""
 
     def value(self, key: str) -> str:
         """A road's is that of the matched side."""
@@ -54,19 +56,20 @@ class Match:
         return compared(part, given) in known if known else None
 
     def faults(self, address: Address) -> list[str]:
-        return [part for part, given in address.localities.items() if self.agrees(part, given) is False]
+        localities = [part for part, given in address.localities.items() if self.agrees(part, given) is False]
+        return localities if self.prefix == address.prefix else ["prefix", *localities]
 
 
 def matches(dataset: Dataset, streets: list[str], address: Address) -> list[Match]:
-    """One for each community, of those that fit the address best.
+    """One for each community and prefix, of those that fit the address best.
 
     A point is better than a range around it. A range in another town is another place, whose point may be missing.
     """
     if not (streets and address.number):
         return []
-    points = _found("points", dataset, streets, address)
+    points = holding("ssap", dataset, streets, address)
     fitting = [each for each in points if not each.faults(address)]
-    sides = [] if fitting and _TOWNS & address.localities.keys() else _found("sides", dataset, streets, address)
+    sides = [] if fitting and _TOWNS & address.localities.keys() else holding("rcl", dataset, streets, address)
     found = points + [
         side for side in sides if all(math.dist(side.spot, each.spot) > SAME_TOWN_DEGREES for each in fitting)
     ]
@@ -74,28 +77,30 @@ def matches(dataset: Dataset, streets: list[str], address: Address) -> list[Matc
     def rank(match: Match) -> tuple[int, bool]:
         return len(match.faults(address)), not match.validates
 
-    best, by_community = min(map(rank, found), default=None), dict[tuple[int, str], Match]()
+    best, by_community = min(map(rank, found), default=None), dict[tuple[int, str, str], Match]()
     for match in found:
         if rank(match) == best:
-            by_community.setdefault((match.agency_id, match.community.upper()), match)
+            by_community.setdefault((match.agency_id, match.community.upper(), match.prefix), match)
     return list(by_community.values())
 
 
-def _found(statement: str, dataset: Dataset, streets: list[str], address: Address) -> list[Match]:
-    rows = fetch(statement, dataset=dataset, streets=streets, wanted=address)
+def holding(layer: str, dataset: Dataset, streets: list[str], address: Address) -> list[Match]:
+    """All the points, or all the road sides, that have the number, whatever their town or prefix."""
+    rows = fetch("points" if layer == "ssap" else "sides", dataset=dataset, streets=streets, wanted=address)
     return [
         Match(
             layer=row[0],
             agency_id=row[1],
             object_id=row[2],
             nguid=row[3],
-            label=label if row[0] == "ssap" else f"{address.house} {label}",
+            label=label if row[0] == "ssap" else f"{replace(address, prefix=prefix).house} {label}",
             side=side,
             range=f"{first}–{last}" if side else "",
             validates=validates,
             spot=Spot(longitude, latitude),
             msag_street=legacy,
             attributes=json.loads(attributes),
+            prefix=prefix,
         )
-        for *row, label, legacy, side, first, last, validates, attributes, longitude, latitude in rows
+        for *row, label, legacy, side, first, last, validates, prefix, attributes, longitude, latitude in rows
     ]

@@ -13,6 +13,7 @@ from qc import spellings
 from qc.addresses import Known
 from qc.engine.templates import ADDRESSED
 from submissions.features.models import LayerVersion
+from submissions.locator.aliases import Aliases, aliases_of
 from submissions.locator.statements import fetch
 from submissions.releases.datasets import Dataset
 from submissions.results.verdicts import remembered
@@ -128,10 +129,16 @@ def _of_stand_ins(release: int, versions: tuple[LayerVersion, ...]) -> _Index:
     return _Index(fetch("stand_in_names", release=release, versions=[each.pk for each in versions]))
 
 
+@lru_cache(maxsize=64)
+def _of_aliases(aliases: Aliases) -> _Index:
+    return _Index(aliases.names)
+
+
 class Names:
     def __init__(self, dataset: Dataset) -> None:
         addressed = tuple(each for each in dataset.versions if each.layer in ADDRESSED)
         self._indexes = [_of_version(each, each.upload_id) for each in addressed]
+        self._indexes += [_of_aliases(each) for each in aliases_of(dataset) if each.by_name]
         if dataset.release_id:
             self._indexes.append(_of_stand_ins(dataset.release_id, addressed))
         self._roads = [each for each in addressed if each.layer == "rcl"]
@@ -145,7 +152,7 @@ class Names:
         return {prefix for each in self._roads for prefix in _prefixes_of(each, each.upload_id)}
 
     def exactly(self, name: str) -> list[str]:
-        """The streets, as the features hold them, that are equivalent spellings of this."""
+        """The streets and aliases, as the data holds them, that are equivalent spellings of this."""
         wanted = key(name)
         return sorted({street for index in self._indexes for street in index.stored.get(wanted, ())})
 

@@ -21,6 +21,7 @@ class Place:
     spot: Spot
     exact: bool = False
     """It is what was typed, or an equivalent spelling. Any other is only a guess at what was meant."""
+    town: str = ""
 
 
 def in_town(name: str, community: str) -> str:

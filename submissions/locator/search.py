@@ -39,9 +39,14 @@ def with_street_apart(names: Names, address: Address, *, loosely: bool = False) 
     if address.number and not address.suffix and names.exactly(whole := f"{address.house} {address.street}"):
         return replace(address, number=None, prefix="", street=whole)
     street, rest = names.split(address.street)
-    if loosely and rest and names.called(address.street):
+    if (loosely and rest and names.called(address.street)) or not may_be_its_town(rest, address):
         return address
     return replace(address, street=street, localities=parsing.place_names(rest) | address.localities)
+
+
+def may_be_its_town(rest: str, address: Address) -> bool:
+    """Of the words after a known street. In OAK ST CUTOFF, BLANCO they are more of the street's name."""
+    return _is_in(address.localities["community"], rest) if "community" in address.localities else True
 
 
 def _candidates(names: Names, typed: str) -> Iterator[tuple[str, str, bool]]:
@@ -77,7 +82,7 @@ def corners(dataset: Dataset, names: Names, text: str, *, exact: bool = False) -
             town, is_called = second[b]
             is_exact = bool(joined) and first[a] == ("", True) and is_called and _is_in(community, after_comma or town)
             label = in_town(f"{a_label} & {b_label}", community)
-            found.append(Place(label, "intersection", "Intersection", Spot(*at), is_exact))
+            found.append(Place(label, "intersection", "Intersection", Spot(*at), is_exact, community))
     return listed([each for each in found if each.exact] or ([] if exact else found))
 
 
@@ -101,7 +106,10 @@ def addresses(dataset: Dataset, names: Names, address: Address) -> list[Place]:
     """The streets that were named come first, with the number or without, and then others that have the number."""
     found: list[Place] = []
     lacking: list[Place] = []
-    candidates = list(_candidates(names, address.street))
+    candidates = [
+        (name, town, is_called and may_be_its_town(town, address))
+        for name, town, is_called in _candidates(names, address.street)
+    ]
     # Of N MAIN ST and S MAIN ST, "MAIN" names neither: the number may be missing from the one that was meant.
     is_plain = sum(is_called for *_, is_called in candidates) == 1
     for name, town, is_called in candidates:
@@ -135,7 +143,7 @@ def blocks(dataset: Dataset, names: Names, first: Address) -> list[Place]:
         for community, *at in fetch("block", dataset=dataset, streets=names.exactly(name), number=first.number):
             fits = is_called and is_plain and _is_in(community, first.localities.get("community", town))
             label = in_town(f"{first.number} block of {name}", community)
-            found.append(Place(label, "block", "Estimated along the road", Spot(*at), fits))
+            found.append(Place(label, "block", "Estimated along the road", Spot(*at), fits, community))
     return found or [replace(each, exact=False) for each in addresses(dataset, names, first)]
 
 

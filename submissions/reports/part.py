@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from django.core.exceptions import ValidationError
+
 from submissions.calendar.months import quarter_months, quarter_name
 from submissions.decisions.effects import Aspect
+from submissions.decisions.models import Decision
 from submissions.decisions.parts import Draft, Part
 from submissions.decisions.subjects import BEARING_ON_MONTHS, QUARTERS
 from submissions.grading.standing import Ledger, Standing
@@ -19,6 +22,8 @@ class ReportsPart(Part):
 
     def follow(self, draft: Draft) -> None:
         """A month that is no longer owed needs no report. The scheduler drafts it again if it comes to be owed."""
+        if draft.undoes and draft.undoes.kind == "amount-set":
+            _require_no_later_acceptance(draft.undoes)
         if draft.months and (agency := self.subject.agency):
             ledger = Ledger([agency], self.now)
             not_owed = [month for month in draft.months if not ledger.owes(agency, month)]
@@ -39,6 +44,13 @@ class ReportsPart(Part):
             report = quarter.report
             its = [standings[report.agency_id, month] for month in quarter_months(report.quarter)]
             yield from _money(quarter, Bill.of(report, worksheet_of(report, ledger, its)))
+
+
+def _require_no_later_acceptance(amount_set: Decision) -> None:
+    """An accepted quarter keeps its amount, which would then be one that was taken back."""
+    later = Decision.objects.standing().filter(agency=amount_set.agency, pk__gt=amount_set.pk)
+    if acceptance := later.filter(kind="quarterly-accepted").first():
+        raise ValidationError(f"A quarter has been accepted at this amount since. Take that back first: {acceptance}")
 
 
 def _sixths(standing: Standing) -> Iterator[Aspect]:

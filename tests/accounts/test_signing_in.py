@@ -55,6 +55,17 @@ def test_a_reset_link_works_once_and_ends_other_sessions(client, cast):
     assert "password1" not in Client().get(link, follow=True).text
 
 
+@pytest.mark.parametrize("name", ["coordinator", "coordinator@example.org"])
+def test_a_reset_ends_the_lockout(client, cast, name):
+    for _ in range(5):
+        sign_in(client, name, "a guess")
+    client.post(reverse("account_reset_password"), {"email": cast.coordinator.email})
+    form = client.get(link_sent_to(cast.coordinator.email)).url
+    client.post(form, dict.fromkeys(["password1", "password2"], "culvert bridge river mile"))
+    sign_in(client, name, "culvert bridge river mile")
+    assert is_in(client)
+
+
 def test_a_reset_does_not_tell_who_has_an_account(client, cast):
     known, unknown = (
         client.post(reverse("account_reset_password"), {"email": each}) for each in (cast.staff.email, "no@example.org")
@@ -70,6 +81,8 @@ def test_a_region_can_require_two_factors_and_a_recovery_code_works_once(client,
     assert page.redirect_chain[-1][0] == reverse("mfa_activate_totp")
     assert not is_in(client)
     code = format_hotp_value(hotp_value(page.context["form"].secret, int(time.time()) // 30))
+    assert client.get("/manual/account.md").status_code == 200
+    client.get(reverse("mfa_activate_totp"))  # Back from Help, with the first code already scanned.
     client.post(reverse("mfa_activate_totp"), {"code": code})
     assert is_in(client)
     recovery = client.get(reverse("mfa_download_recovery_codes")).text.split()[0]

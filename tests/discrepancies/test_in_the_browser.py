@@ -1,4 +1,5 @@
 import re
+import time
 
 from playwright.sync_api import expect
 
@@ -7,6 +8,7 @@ from qc.synthetic import to_lonlat
 from submissions.discrepancies.models import Discrepancy
 from submissions.pipeline import publishing
 from submissions.releases import building, services
+from tests.fixtures.chromium import launch
 
 PHONE = {"width": 390, "height": 800}
 
@@ -43,7 +45,7 @@ def test_from_a_call_takers_phone_through_a_corrected_upload_to_the_published_fi
 
     check_upload(cast.agency, county_files.clean, submit=True)
     page.reload()
-    expect(page.get_by_text("changed this place")).to_have_count(0)
+    expect(page.get_by_text("has the fix")).to_have_count(0)
 
     sign_in(page, cast.coordinator)
     page.reload()
@@ -63,3 +65,36 @@ def test_from_a_call_takers_phone_through_a_corrected_upload_to_the_published_fi
         re.compile("Resolved.*The fix is published", re.S)
     )
     assert Message.objects.filter(user=cast.call_taker, subject__contains="The fix is published").count() == 1
+
+
+def test_after_back_the_form_sends_again(browser, live_server, transactional_db, cast, sign_in):
+    keeping_pages = launch(browser.browser_type, ignore_default_args=["--disable-back-forward-cache"])
+    try:
+        page = keeping_pages.new_context(base_url=live_server.url, viewport=PHONE).new_page()
+        sign_in(page, cast.call_taker)
+        page.goto("/discrepancies/new/")
+        page.evaluate("window.wasKept = true")
+        page.get_by_label("Wrong police, fire or EMS").check()
+        page.get_by_label("What happened?").fill("First words.")
+        page.get_by_role("button", name="Send the report").click()
+        expect(page.get_by_role("alert")).to_contain_text("Choose which one was wrong")
+        page.get_by_label("Fire", exact=True).check()
+        page.get_by_role("button", name="Send the report").click()
+        expect(page.get_by_role("heading", level=1)).to_contain_text("Wrong police")
+        # Playwright loses sight of a page that comes back from the cache, so the browser is driven directly.
+        tab = page.context.new_cdp_session(page)
+
+        def wait_for(script):
+            for _ in range(200):
+                if tab.send("Runtime.evaluate", {"expression": script})["result"].get("value"):
+                    return
+                time.sleep(0.1)
+            raise AssertionError(script)
+
+        wait_for("history.back(), true")
+        wait_for("window.wasKept")
+        wait_for("report.description.value = 'Second words.', send.click(), true")
+        wait_for("document.body.innerText.includes('Added to the report')")
+    finally:
+        keeping_pages.close()
+    assert list(Discrepancy.objects.values_list("description", "service")) == [("Second words.", "fire")]

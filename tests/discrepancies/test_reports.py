@@ -72,6 +72,8 @@ def test_the_county_comes_from_the_boundaries(world, send):
     assert county(**BLANCO) == "blanco"
     assert county(**world.hays, agency="blanco") == "hays"
     assert county(longitude=-100, latitude=35, agency="blanco") is None
+    assert county() == "blanco", "The PSAP serves no other."
+    world.psap.agencies.add(world.neighbour)
     assert county() is None
     assert county(agency="blanco") == "blanco"
 
@@ -84,7 +86,7 @@ def test_it_is_due_at_the_end_of_the_third_business_day(world):
 def test_sending_twice_files_once(world, send):
     key = str(uuid.uuid4())
     assert len({send(world.call_taker, problem="other", description="x", key=key).json()["id"] for _ in range(2)}) == 1
-    assert len(mail_to(world.staff)) == 1
+    assert len(mail_to(world.coordinator)) == 1
 
 
 @pytest.mark.parametrize(
@@ -254,3 +256,66 @@ def test_the_reports_figures(world):
             handling.resolve(filed, world.coordinator, "corrected", now=start + timedelta(days))
     counted = figures(Discrepancy.objects.all(), austin("2025-03-01"), austin("2025-03-31"))
     assert counted == {"filed": 4, "resolved": 3, "resolved_late": 1, "median_days": 2.0, "open": 1, "overdue": 1}
+
+
+def on_the_form(user, path="new/", **entered):
+    sent = signed_in_client(user).post(f"/discrepancies/{path}", entered, HTTP_ACCEPT="application/json")
+    assert sent.status_code == 201, sent.text
+    return sent.json()["location"]
+
+
+def test_a_form_that_is_sent_again_adds_what_is_new_to_its_report(world):
+    first = {"key": uuid.uuid4(), "problem": "other", "address": "12 Elm", "description": "No house."}
+    again = first | {"description": "It is a school.", "urgent": "on", "incident": "25-77"}
+    pages = {on_the_form(world.call_taker, **first)}
+    pages |= {on_the_form(world.call_taker, **again, picture=SimpleUploadedFile("a.png", png())) for _ in range(2)}
+    report = Discrepancy.objects.get()
+    assert (report.description, report.urgency, report.incident) == ("It is a school.", "urgent", "25-77")
+    assert [each.kind for each in report.events.all()] == ["filed", "escalated", "added"]
+    page = signed_in_client(world.coordinator).get(pages.pop()).text
+    assert all(each in page for each in ("No house.", "It is a school.", "picture/?step="))
+    assert mail_to(world.coordinator)[-1].subject == f"Urgent: {report} at 12 Elm: Added to the report"
+    on_the_form(world.call_taker, **first | {"address": "14 Elm"})
+    assert [each.address for each in Discrepancy.objects.all()] == ["12 Elm", "14 Elm"]
+
+
+def test_all_that_a_joiner_enters_is_kept_and_she_can_answer_a_question(world, send, report, api_as):
+    joiner, path = world.city_call_taker, f"{report['id']}/"
+    entered = {"description": "Mine too.", "urgent": "on", "incident": "25-88", "call_at": "2025-03-01T09:30"}
+    page = on_the_form(joiner, f"{path}join/", **entered, picture=SimpleUploadedFile("a.png", png()))
+    send(world.coordinator, f"{path}ask/", note="Which side?")
+    assert "Which side?" in mail_to(joiner)[-1].body
+    hers, theirs = (signed_in_client(user).get(page).text for user in (joiner, world.coordinator))
+    for words in ("Mine too.", "25-88", "Mar 1, 2025, 9:30 AM", "Marked urgent", "Which side?"):
+        assert words in hers and words in theirs
+    assert "no&lt;/b&gt; house" not in hers
+    answered = send(joiner, f"{path}comment/", note="North.").json()
+    assert (answered["status"], answered["urgency"], answered["timeline"][-1]["note"]) == (
+        "acknowledged",
+        "urgent",
+        "North.",
+    )
+    (picture,) = [each["picture"] for each in answered["timeline"] if each["picture"]]
+    assert [
+        api_as(user).get(picture).status_code for user in (joiner, world.coordinator, world.neighbour_coordinator)
+    ] == [200, 200, 404]
+    send(world.coordinator, f"{path}resolve/", resolution="corrected")
+    assert send(joiner, f"{path}reopen/", note="No.").status_code == 403
+
+
+def test_a_bad_picture_stops_a_join_with_its_cause(world, report):
+    entered = {"picture": SimpleUploadedFile("a.png", b"text")}
+    client = signed_in_client(world.city_call_taker)
+    refused = client.post(f"/discrepancies/{report['id']}/join/", entered, HTTP_ACCEPT="application/json")
+    assert "not a JPEG" in refused.json()["error"]
+
+
+def test_a_referral_drafts_a_request_or_says_why_not(world, send):
+    placed, outside = (
+        send(world.call_taker, problem="wrong-ali", **spot).json()
+        for spot in (BLANCO, {"longitude": -100, "latitude": 35})
+    )
+    for each in (placed, outside):
+        send(world.staff, f"{each['id']}/resolve/", resolution="referred", note="Theirs.")
+    assert [each.change_requests.count() for each in Discrepancy.objects.order_by("id")] == [1, 0]
+    assert "No request was drafted" in signed_in_client(world.staff).get(f"/discrepancies/{outside['id']}/").text

@@ -350,3 +350,26 @@ def test_a_submission_that_staff_have_decided_on_is_not_taken_from_under_them(pa
     with pytest.raises(ValidationError, match="later decisions first"):
         undoing.take_back(Decision.objects.get(kind="submit"), paper.cast.coordinator, "No.", at("03-03 11:00"))
     assert len(paper.month(MARCH).used) == 3
+
+
+def test_dates_that_have_passed_close_an_open_month_and_the_page_says_so(paper, clock):
+    dates = {"closes": date(2025, 2, 24), "correction_closes": date(2025, 2, 25)}
+    editing.set_dates(paper.cast.region, paper.staff, MARCH, dates)
+    assert str(Decision.objects.first()).endswith("These dates have passed, so the month closes at once.")
+
+
+def test_an_amount_is_not_taken_back_from_under_an_acceptance_and_the_page_says_so_first(paper, clock):
+    clock("04-04 09:00")
+    set_amount(paper.agency, paper.staff, JANUARY, Decimal(1000))
+    decision = Decision.objects.first()
+    paper.accepted_quarter()
+    page = Browser(paper.staff).open(decision.get_absolute_url())
+    assert "A quarter has been accepted at this amount since" in page.text and "Take it back" not in page.buttons
+
+
+def test_a_returned_files_results_lead_with_the_return(paper, clock):
+    submission = paper.send("03-03 09:00")
+    returning.return_submission(submission, paper.staff, "The old copy.", ["rcl"])
+    text = Browser(paper.cast.coordinator).open(f"/uploads/{submission.upload_id}/results/").text
+    assert "returned this file for correction The old copy. They withdrew these layers" in text
+    assert "Road centerlines. Submit a corrected file by Friday, March 7" in text

@@ -15,6 +15,7 @@ from tests.fixtures.uploads import check_files
 HERE = "30.270000, -98.410000"
 CORNERS = "MAIN ST & COMMERCE ST, BLANCO | MAIN ST & COMMERCE ST, ROUND TOP"
 BLANCO_CORNER, ODD_CORNER = "MAIN ST & COMMERCE ST, BLANCO", "38 1/2 ST & PECAN DR, BLANCO"
+TOWNS = ["BLANCO", "ROUND TOP"]
 # A guess ends in a question mark.
 TYPED = {
     "30.27, -98.41": HERE,
@@ -175,6 +176,11 @@ def test_each_typed_form(check_upload, cast, towns):
     assert calls.answer(dataset, "FM 4113 mm 12").place.esn == "00201"
     assert calls.answer(dataset, "100 FM 1431").place is None
     assert calls.answer(dataset, "171 Main St").invalid_parts == ["community"], "One town has a point, and one a range."
+    for typed in ("main & commerce", "Main St and Commerce St", "100 block of Main St", "1xx main"):
+        asked = calls.answer(dataset, typed)
+        assert (asked.headline, asked.place, [each.town for each in asked.suggestions]) == ("Which one?", None, TOWNS)
+    assert calls.answer(dataset, "main & commerce, round top").place
+    assert calls.answer(dataset, "151 Main St, Blanco 78701").headline == "Not valid: check the ZIP code"
 
 
 def test_a_call_taker_reports_a_road_that_is_not_on_the_map(page, sign_in, transactional_db, towns, assert_accessible):

@@ -9,8 +9,6 @@ from django.core.exceptions import ValidationError
 
 from portal.audit.models import Event
 from submissions.discrepancies import filing, following, handling
-from submissions.discrepancies.evidence import shows_fix
-from submissions.discrepancies.models import Discrepancy
 from submissions.grading import acceptance, returning
 from submissions.pipeline import publishing
 from submissions.releases import impact, verification
@@ -183,11 +181,3 @@ def test_a_fix_that_an_old_copy_undoes_is_no_longer_called_published(portal, tri
     portal.publish(MARCH, "03-14 09:00")
     report.refresh_from_db()
     assert (report.published_at, report.events.last().kind) == (None, "unconfirmed")
-
-
-@pytest.mark.parametrize(
-    ("before", "after", "is_fix"),
-    [("BLANCO COUNTY EMS", "Blanco Co. EMS", False), ("ESD 1", "ESD 12", True), ("LLANO PD", "LLANO SHERIFF", True)],
-)
-def test_a_responder_that_is_only_spelled_anew_is_no_fix(before, after, is_fix):
-    assert shows_fix(Discrepancy(problem="wrong-responder"), "EMS", before, after) == is_fix

@@ -3,7 +3,7 @@ import { createMap, pin } from "../maps/map.js";
 import { getJson, suggest, theOneMeant } from "../maps/search.js";
 
 const [form, place, error] = ["report", "place", "error"].map((id) => document.getElementById(id));
-const { spot, address, picture } = form.elements;
+const { spot, address, picture, problem, service } = form.elements;
 const map = createMap(document.getElementById("map"));
 const marker = pin([0, 0], { draggable: true });
 let sending = false, searched = null;
@@ -54,12 +54,20 @@ function fail(text) {
   sending = false;
 }
 
+// The Back button may bring this page back just as it was left, in the middle of sending.
+addEventListener("pageshow", () => {
+  sending = false;
+});
+
 // Enter in a text box would press the first button of the form, which may be one that joins another report.
 form.addEventListener("keydown", (event) => event.key === "Enter" && event.target.matches("input") && event.preventDefault());
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
   if (sending) return;
   sending = true;
+  error.hidden = true;
+  const joins = event.submitter?.getAttribute("formaction");
+  if (!joins && problem.value === "wrong-responder" && !service.value) return fail("Choose which one was wrong: police, fire or EMS.");
   if (picture.files[0]?.size > Number(picture.dataset.most)) return fail("The picture is over 10 MB. Choose a smaller one.");
   try {
     // Someone in a hurry types the address and picks nothing.
@@ -68,8 +76,7 @@ form.addEventListener("submit", async (event) => {
     const body = new FormData(form);
     const token = document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1];
     if (token) body.set("csrfmiddlewaretoken", token); // Signing in again changes it.
-    const url = event.submitter?.getAttribute("formaction") ?? location.href;
-    const response = await fetch(url, { method: "POST", body, headers: { Accept: "application/json" } });
+    const response = await fetch(joins ?? form.action, { method: "POST", body, headers: { Accept: "application/json" } });
     if (response.redirected) return fail("You have been signed out. Sign in again in another tab, then send it from here.");
     const answer = await response.json();
     if (answer.location) location.assign(answer.location);

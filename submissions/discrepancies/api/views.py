@@ -106,12 +106,12 @@ class DiscrepancyViewSet(viewsets.GenericViewSet):
             raise ValidationError("Give `longitude` and `latitude`.")
         return Response(serializers.NearbySerializer(places.nearby(request.user, spot), many=True).data)
 
-    @extend_schema(request=serializers.NoteSerializer)
+    @extend_schema(request=serializers.JoinSerializer)
     @action(["post"], detail=True)
     def join(self, request: Request, pk: int) -> Response:
         """Say that you met the same problem, and hear of each step."""
         report = get_object_or_404(places.joinable(request.user), pk=pk)
-        filing.join(report, signed_in(request), **validated(serializers.NoteSerializer, request.data))
+        filing.join(report, signed_in(request), **validated(serializers.JoinSerializer, request.data))
         return Response(self.shown([report])[0])
 
     acknowledge = _with_note("acknowledge", handling.acknowledge, "Say that the county has seen it.")
@@ -150,9 +150,15 @@ class DiscrepancyViewSet(viewsets.GenericViewSet):
         report = get_object_or_404(Discrepancy.objects.readable_by(request.user), pk=pk)
         return Response(i3_report(report, rights(request.user, report)))
 
-    @extend_schema(responses={(200, "image/*"): OpenApiTypes.BINARY})
+    @extend_schema(parameters=[serializers.PictureSerializer], responses={(200, "image/*"): OpenApiTypes.BINARY})
     @action(detail=True)
     def picture(self, request: Request, pk: int) -> FileResponse:
+        if step := validated(serializers.PictureSerializer, request.query_params).get("step"):
+            report = get_object_or_404(Discrepancy.objects.visible_to(request.user), pk=pk)
+            event = get_object_or_404(report.events, pk=step)
+            if not rights(request.user, report).sees_picture(event):
+                raise NotFound
+            return pictures.serve(report, event)
         return pictures.serve(get_object_or_404(Discrepancy.objects.readable_by(request.user), pk=pk))
 
 

@@ -1,5 +1,6 @@
 """Makes records of staff's earlier decisions on layers, and gives each submitted layer the code of its state."""
 
+from typing import Any
 from django.db import migrations
 
 SENTENCES = {
@@ -9,7 +10,7 @@ SENTENCES = {
 }
 
 
-def in_use(acceptances, layer, at, other_than):
+def in_use(acceptances: Any, layer: str, at: Any, other_than: Any) -> Any:
     earlier = [
         each
         for each in acceptances
@@ -19,7 +20,7 @@ def in_use(acceptances, layer, at, other_than):
     return earlier[-1].version_id if earlier else None
 
 
-def record_decisions(apps, agency_id):
+def record_decisions(apps: Any, agency_id: int) -> None:
     decisions = apps.get_model("grading", "LayerDecision").objects
     acceptances = apps.get_model("grading", "Acceptance").objects.filter(agency=agency_id)
     acceptances = list(acceptances.order_by("current_from", "id"))
@@ -52,7 +53,7 @@ def record_decisions(apps, agency_id):
                 )
 
 
-def held_state(submission, key):
+def held_state(submission: Any, key: str) -> Any:
     if submission.recheck_id:
         return "awaits_check"
     if submission.withheld[key] in SENTENCES.values():
@@ -62,7 +63,7 @@ def held_state(submission, key):
     return "unconfirmed" if key in submission.to_confirm else "awaits_layer"
 
 
-def record_states(apps, agency_id):
+def record_states(apps: Any, agency_id: int) -> None:
     decisions = apps.get_model("grading", "LayerDecision").objects.filter(agency=agency_id).exclude(kind="accepted")
     set_aside = list(decisions.select_related("version"))
     for submission in apps.get_model("grading", "MonthlySubmission").objects.filter(agency=agency_id):
@@ -81,7 +82,7 @@ def record_states(apps, agency_id):
         submission.save(update_fields=["states", "came_back"])
 
 
-def forward(apps, schema_editor):
+def forward(apps: Any, schema_editor: Any) -> None:
     for agency_id in apps.get_model("tenancy", "Agency").objects.values_list("pk", flat=True):
         record_decisions(apps, agency_id)
         record_states(apps, agency_id)

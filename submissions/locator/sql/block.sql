@@ -1,5 +1,5 @@
 -- For each town, the middle of a hundred block, on the segment that has the most of it.
-{% set roads %}(SELECT *, coalesce({{ store.town() }}, '') AS town FROM {{ store.roads_of(dataset, streets) }} AS f WHERE NOT ST_IsEmpty(geom)){% endset %}
+{% set roads %}(SELECT *, coalesce({{ store.town() }}, '') AS town FROM {{ named.roads(dataset, streets) }} AS f WHERE NOT ST_IsEmpty(geom)){% endset %}
 SELECT DISTINCT ON (agency_id, upper(town)) town, ST_X(place), ST_Y(place)
 FROM {{ store.sides(roads, none) }} AS side,
 LATERAL (SELECT greatest(low, {{ number }}) AS first, least(high, {{ number + 99 }}) AS last) AS held,

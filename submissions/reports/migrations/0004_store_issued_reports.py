@@ -1,9 +1,10 @@
 """Renders each issued report once, in the layout that it was issued in, and stores that."""
 
+from typing import Any
 from django.db import migrations
 
 
-def forward(apps, schema_editor):
+def forward(apps: Any, schema_editor: Any) -> None:
     reports = apps.get_model("reports", "PerformanceReport").objects
     for pk in reports.filter(issued_at__isnull=False, document__isnull=True).values_list("pk", flat=True):
         from submissions.reports.migrations._layouts.contents import document_of
