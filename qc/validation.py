@@ -2,7 +2,7 @@
 
 import tempfile
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -14,6 +14,7 @@ from qc.errors import CannotCheck
 from qc.fixes import Fix, propose, prove, write_copy
 from qc.intake.model import Source
 from qc.outputs import write_outputs
+from qc.outputs.leads import MISPLACED, MISSING, compare_run
 from qc.profiles import Profile
 from qc.scoring import findings_by_check
 from qc.scratch import USUAL_SECONDS
@@ -30,6 +31,7 @@ class Files:
     reference: Path | None = None
     previous: Path | None = None
     dataset: str = ""
+    against: Sequence[Path] = ()
 
 
 def validate(
@@ -69,6 +71,11 @@ def validate(
             findings = cache(partial(_findings, replace(request, sources=with_reference), dsn, scratch))
             request = replace(request, previous=previous, earlier_findings=findings, confirmed=confirm)
         run = stack.enter_context(run_checks(request, dsn, scratch=scratch, on_progress=on_progress))
+        for name in (MISSING, MISPLACED):
+            (out / name).unlink(missing_ok=True)
+        if files.against:
+            out.mkdir(parents=True, exist_ok=True)
+            run.summary["leads"] = compare_run(run, files.against, out, scratch)
         own = sources[-1]
         fixes = propose(run, [key for key, layer in run.layers.items() if layer.source is own])
         reached = {}

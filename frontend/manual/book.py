@@ -14,7 +14,7 @@ from portal.tenancy.scopes import Role, held_by
 FOLDER = Path(__file__).with_name("pages")
 CONTENTS = {
     "Start here": ("first-upload", "first-release", "psap", "account", "glossary", "messages"),
-    "For counties": ("coordinator", "mappings", "fixes", "edits", "arcgis-pro", "ali-desk", "duties", "files"),
+    "For counties": ("coordinator", "mappings", "fixes", "edits", "leads", "arcgis-pro", "ali-desk", "duties", "files"),
     "The rules": ("scoring", "changes", "decisions", "checks", "profiles"),
     "For the region": ("region-staff", "security", "deployment", "command-line", "api", "performance", "architecture"),
 }
@@ -28,6 +28,7 @@ EXPLAINED_IN = {
     "duties": "duties.md",
     "exports": "fixes.md#downloads",
     "exports:live": "api.md#findings-as-a-live-layer",
+    "leads": "leads.md",
     "manage": "region-staff.md#setting-up",
     "mapping": "mappings.md",
     "operations": "deployment.md#watching-it",

@@ -114,7 +114,7 @@ def _feature(upload: Upload, kind: str, layer: str, object_id: int, faulty: str)
 def _new_feature(upload: Upload, query: QueryDict) -> Context:
     """Once it has a place, its form has the values that the place gives it."""
     layer = "rcl" if query.get("layer") == "rcl" else "ssap"
-    given = {name: query.get(name, "") for name in ("place", "line", "address", "snap_feet")}
+    given = {name: query.get(name, "") for name in ("place", "line", "address", "suggested", "snap_feet")}
     context = {"kind": "add", "layer": layer, "title": "A new road" if layer == "rcl" else "A new point", **given}
     if not (given["place"] or given["line"]):
         return context

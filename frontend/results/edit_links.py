@@ -1,4 +1,4 @@
-"""The ways into the workbench's editor from a finding, a discrepancy and an ALI mismatch."""
+"""The ways into the workbench's editor from a finding, a discrepancy, a lead and an ALI mismatch."""
 
 from dataclasses import dataclass
 from urllib.parse import urlencode
@@ -9,6 +9,7 @@ from qc.intake.records import RECORD_LAYERS
 from submissions.ali.records import MATCH_CHECKS
 from submissions.ali.sorting import Mismatch
 from submissions.discrepancies.models import Discrepancy, Problem
+from submissions.leads.models import Lead
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
 
@@ -53,6 +54,17 @@ def link_for_report(report: Discrepancy, address: str) -> EditLink | None:
         if place
         else None
     )
+
+
+def link_for_lead(upload: Upload, lead: Lead) -> EditLink | None:
+    if lead.state != Lead.State.OPEN or "ssap" not in editable_layers(upload):
+        return None
+    place = {"place": f"{lead.geom.y:.7f}, {lead.geom.x:.7f}"} if lead.geom else {}
+    if lead.kind == "building" or (lead.kind == "address" and lead.to_add):
+        asked = {"kind": "add", "layer": "ssap", "address": lead.to_add, "suggested": "1" * lead.is_suggested}
+        return EditLink("Add this address", _url(upload, asked | place))
+    near = {"kind": "near", "feet": _NEAR_A_PIN_FEET if lead.kind == "road" else 5}
+    return EditLink("Edit the map here", _url(upload, near | place)) if place else None
 
 
 def link_for_mismatch(upload: Upload, mismatch: Mismatch) -> EditLink:

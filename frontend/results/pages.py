@@ -109,5 +109,6 @@ def frame(request: SignedInRequest, upload: Upload) -> dict[str, Any]:
         "open_findings": sum(summary["findings"].values()),
         "all_findings": sum(summary["findings"].values()) + summary["excepted"],
         "map": upload_map(upload),
-        "tabs": [(label, reverse(route, args=[upload.pk])) for label, route in TABS.items()],
+        "tabs": [(label, reverse(route, args=[upload.pk])) for label, route in TABS.items()]
+        + [("Leads", reverse("leads:list", args=[upload.agency.slug]))],
     }

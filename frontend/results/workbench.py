@@ -17,6 +17,7 @@ from submissions.fixes.effects import as_edited, effects
 from submissions.fixes.models import Proof
 from submissions.fixes.own_edits import can_take_suggestion
 from submissions.fixes.tally import Tally
+from submissions.leads.models import Source
 from submissions.results.exceptions import NEVER_EXCEPTED
 from submissions.results.fix_first import fix_first
 from submissions.results.history import versions_of
@@ -43,6 +44,7 @@ def page(request: SignedInRequest, upload: Upload) -> HttpResponse:
     context["bar"] = filter_bar(upload, filters, plan)
     context["cause"] = next((each for each in plan.causes if each.key == filters.get("cause")), None)
     context["own_layers"] = editable_layers(upload)
+    context["has_sources"] = Source.objects.serving(upload.agency).exists()
     context["is_review"] = _is_review(filters)
     if context["is_review"] or upload.edits.exists():
         context |= fixes.rates(upload)

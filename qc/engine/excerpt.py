@@ -20,8 +20,8 @@ from qc.intake import Intake
 
 WHOLE_LAYER_FAMILIES = ("schema", "history", "gate")
 """These checks judge a layer as a whole, so they mean nothing on a part of it."""
-_FRAME = ("projection", "alignment")
-"""Where the data is measured. That is settled by all of it."""
+_FRAME = ("projection", "alignment", "place_count")
+"""Where the data is measured, and which names of places are common. These are settled by all of it."""
 
 
 class Excerpt:

@@ -84,7 +84,7 @@ ENVIRONMENT.globals.update(
     EXPANSIONS={short: streets.expand(short).upper() for short in _ABBREVIATIONS.values()},
     ONE_ROW={
         kind: [each.id for each in CATALOGUE.values() if each.one_row == kind]
-        for kind in ("layer", "field", "value", "street", "twins", "pair")
+        for kind in ("layer", "field", "value", "mistake", "street", "twins", "pair")
     },
     SAME_PLACE=0.01,
     # Surveyed and generated coordinates are often round, so a grid's lines are set off from round numbers by this.
@@ -94,7 +94,20 @@ ENVIRONMENT.globals.update(
     OTHER=Markup("chr(2)"),
 )
 # In this order, since each may use those before it.
-for _name in ("text", "dates", "address", "naming", "spatial", "hits", "matching", "gate", "store", "edges", "rows"):
+for _name in (
+    "text",
+    "dates",
+    "address",
+    "naming",
+    "spatial",
+    "hits",
+    "matching",
+    "gate",
+    "store",
+    "edges",
+    "rows",
+    "places",
+):
     RENDERER.add_macros(_name, f"macros/{_name}.sql")
 
 

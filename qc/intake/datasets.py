@@ -19,6 +19,7 @@ DBASE_HEAD = re.compile(rb"[\x03\x04\x30-\x32\x83\x8b\xf5].[\x00-\x0c][\x00-\x1f
 """A version, a date, and the first field's name and type."""
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 SPATIAL: dict[str, Format] = {".gpkg": "geopackage", ".shp": "shapefile", ".geojson": "geojson"}
+PARQUET: dict[str, Format] = {".parquet": "parquet", ".geoparquet": "parquet"}
 TABLES: dict[str, Format] = {
     **dict.fromkeys((".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".rpt"), "text"),
     **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), "excel"),
@@ -27,6 +28,7 @@ TABLES: dict[str, Format] = {
 OTHER_ARCHIVES = {b"7z\xbc\xaf": "a 7-Zip archive", b"Rar!": "a RAR archive", b"\x1f\x8b": "a gzip archive"}
 SEND_GEODATABASE = "zip the whole .gdb folder and send that"
 SEND_TABLE = "send it as CSV or Excel"
+SEND_SOURCE = "send it as CSV, Excel, GeoPackage, GeoJSON or GeoParquet, or as a zipped geodatabase or shapefile"
 _SQLITE = b"SQLite format 3"
 
 
@@ -45,11 +47,12 @@ class Dataset:
 def unpack(source: Source, folder: Path, limits: Limits) -> tuple[list[Dataset], list[str]]:
     """Copies the source's data into `folder`. Returns the datasets, and notes on what was passed over."""
     wants_table = bool(source.layers) and frozenset(source.layers or ()) <= {"ali", "msag"}
-    cure = SEND_TABLE if wants_table else SEND_GEODATABASE
+    cure = SEND_TABLE if wants_table else SEND_SOURCE if source.is_for_comparing else SEND_GEODATABASE
+    maps = SPATIAL | PARQUET if source.is_for_comparing else SPATIAL
     with Archive(source.name, folder, limits) as archive:
         members = _list(source, archive, cure)
         geodatabases = _geodatabases(members)
-        spatial = [member for member in members if member.suffix in SPATIAL]
+        spatial = [member for member in members if member.suffix in maps]
         shapefiles = {_stem(member) for member in members if member.suffix in (".shp", ".shx")}
         tables = [
             member
@@ -74,7 +77,10 @@ def unpack(source: Source, folder: Path, limits: Limits) -> tuple[list[Dataset],
         ]
         if archive.unreadable and not (geodatabases or spatial or (wants_table and tables)):
             raise CannotCheck(archive.unreadable[0])
-    if not datasets or (source.layers is None and not geodatabases and not spatial and len(members) > 1):
+    if not datasets and source.is_for_comparing:
+        raise CannotCheck(f"{source.name} holds no table or map layer; {cure}.")
+    is_loose = source.layers is None and not source.is_for_comparing and not geodatabases and not spatial
+    if not datasets or (is_loose and len(members) > 1):
         raise CannotCheck(_nothing_found(source.name, members, wants_table))
     return datasets, notes
 
@@ -106,6 +112,8 @@ def _list(source: Source, archive: Archive, cure: str) -> list[Member]:
         if _is_mobile_geodatabase(path, head):
             raise CannotCheck(_not_a_file_geodatabase(name, "is a mobile geodatabase"))
         return single(".gpkg")
+    if head.startswith(b"PAR1") and source.is_for_comparing:
+        return single(".parquet")
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         return single(".xls")
     if head.startswith(b"\x00\x00\x27\x0a") and suffix == ".shp":
@@ -122,6 +130,8 @@ def _list(source: Source, archive: Archive, cure: str) -> list[Member]:
         return single(suffix if TABLES.get(suffix) == "text" else ".txt")
     if zipfile.is_zipfile(path):
         return archive.list_zip(path)
+    if source.is_for_comparing:
+        raise CannotCheck(f"{name} is not a table or a map layer; {cure}.")
     raise CannotCheck(f"{name} is not a {'table' if cure == SEND_TABLE else 'zip file or a GeoPackage'}; {cure}.")
 
 
@@ -173,7 +183,7 @@ def _unpack_geodatabase(archive: Archive, name: str, members: list[Member], inde
 
 
 def _unpack_file(archive: Archive, member: Member, members: list[Member], index: int, beside: bool = False) -> Dataset:
-    format_ = SPATIAL.get(member.suffix) or TABLES[member.suffix]
+    format_ = (SPATIAL | PARQUET).get(member.suffix) or TABLES[member.suffix]
     target = archive.folder / f"data-{index}{member.suffix}"
     files, stem = {target: member}, _stem(member)
     if format_ == "shapefile":

@@ -33,7 +33,8 @@ SPELLINGS = {
     "streetsuf streetsfx suffixtype roadtype sts thoroughfare",
     "post_dir": "postdirectional streetpostdirectional postdirection postdir lstposdir stposdir posdir pod "
     "suffixdirectional streetsuffixdirectional suffixdirection suffixdir sufdir",
-    "address": "serviceaddress streetaddress fulladdress fulladdr address addr",
+    "address": "serviceaddress streetaddress fulladdress fulladdr address addr siteaddress siteaddr situsaddress "
+    "situsaddr situs propertyaddress",
     "community": "msagcommunity msagcommunityname msagcomm communityname community mcn comm commname msagcity city "
     "cityname town municipality muni incmuni a3",
     "esn": "esn emergencyservicenumber esnnumber esnno esnnum esz",

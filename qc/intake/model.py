@@ -11,7 +11,7 @@ from qc.intake.edits import Edits, Grid
 from qc.intake.rules import Rule
 from qc.profiles.model import FieldType, Geometry
 
-Format = Literal["geodatabase", "geopackage", "shapefile", "geojson", "text", "excel", "dbase"]
+Format = Literal["geodatabase", "geopackage", "shapefile", "geojson", "text", "excel", "dbase", "parquet"]
 TABLE_FORMATS = ("text", "excel", "dbase")
 Storage = Literal["", "boolean", "short", "day", "binary", "guid", "global_id", "guid_text"]
 """`day` is a date with no time. `guid_text` is text that holds only GUIDs, as a GlobalID does once it is exported."""
@@ -46,6 +46,8 @@ class Source:
     """Raise NeedsMapping even if it can be read, because its sender wants to change the mapping."""
     edits: Edits = field(default_factory=dict, compare=False)
     """It is read as if these had been made."""
+    is_for_comparing: bool = False
+    """It is only read, and never checked or written. So it may also be GeoParquet, or tables of any name."""
 
 
 @dataclass(frozen=True)

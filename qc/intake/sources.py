@@ -67,6 +67,12 @@ class Intake:
             dict.fromkeys([*(note for file in self._files for note in file.notes), *self._notes, *self.selection_notes])
         )
 
+    def spare_layers(self, source: Source) -> list[str]:
+        """The names of a source's map layers that supply none of the profile's."""
+        used = {part.source_name for each in self.layers.values() for part in (each, *each.parts)}
+        layers = [each for file in self._files if file.source is source for each in file.layers.values()]
+        return [each.name for each in layers if each.name not in used and each.geometry != "table" and each.features]
+
     def add(self, source: Source) -> None:
         """Takes from a source the layers that no earlier one has supplied."""
         wanted = {key for key in self._profile.layers if key not in self.layers or not self.layers[key].features}

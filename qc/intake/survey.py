@@ -71,7 +71,7 @@ def _keep(layer: SourceLayer, batches: Iterable[pa.RecordBatch]) -> _Kept:
     filled, kept = dict.fromkeys(names, 0), []
     every = max(1, math.ceil(layer.features * len(names) / KEPT_VALUES))
     for number, batch in enumerate(batches):
-        columns = {name: _text(batch, name) for name in names}
+        columns = {name: cell_texts(batch, name) for name in names}
         wanted = pa.repeat(number % every == 0, batch.num_rows)
         for name, values in columns.items():
             if filled[name] < RARE:
@@ -98,7 +98,7 @@ def _surveyed(kept: _Kept, sheet: Sheet) -> SourceLayer:
     return replace(kept.layer, fields=fields, guesses=guesses, close_calls=close_calls, examples=_examples(sheet))
 
 
-def _text(batch: pa.RecordBatch, name: str) -> pa.Array:
+def cell_texts(batch: pa.RecordBatch, name: str) -> pa.Array:
     kind = batch.schema.field(name).type
     if pa.types.is_binary(kind) or pa.types.is_large_binary(kind) or pa.types.is_nested(kind):
         return pa.nulls(batch.num_rows, pa.string())

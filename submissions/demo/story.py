@@ -12,7 +12,7 @@ from typing import Any
 
 from submissions.calendar.months import add_months, quarter_of
 from submissions.calendar.windows import RegionCalendar
-from submissions.demo import calling, desk, reporting, submitting
+from submissions.demo import calling, desk, looking, reporting, submitting
 from submissions.demo.counties import MONTHS, Edition
 from submissions.demo.stage import Scene
 from submissions.discrepancies import handling
@@ -46,6 +46,7 @@ class Story:
         self._reports()
         self._discrepancies()
         self._duties()
+        self.add(self.ago(1, 17), looking.add_meters, county="blanco")
         self.scenes: list[Scene] = []
         for scene in sorted(self._written, key=lambda scene: scene.at):
             if self.scenes and scene.at <= self.scenes[-1].at:  # The time of a scene is also the demo's bookmark.

@@ -21,6 +21,7 @@ from submissions.features import allowance, keeping
 from submissions.fixes import carried_edits
 from submissions.grading import acceptance
 from submissions.grading import submitting as windows
+from submissions.leads import comparing as leads
 from submissions.mappings import services as mappings
 from submissions.pipeline import notices
 from submissions.pipeline.attempts import Attempt, run_once
@@ -93,6 +94,7 @@ def _store(attempt: Attempt[Upload], inputs: Inputs, run: Run, kept: dict[str, k
             region_boundaries=inputs.boundaries if inputs.reference else None,
         )
         _follow(upload, run.differences)
+        leads.follow_upload(upload, run.intake.spare_layers(inputs.own[-1]) if run.intake else [])
 
 
 def _follow(upload: Upload, differences: str) -> None:

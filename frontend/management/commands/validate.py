@@ -34,6 +34,14 @@ class Command(BaseCommand):
         parser.add_argument("--reference", type=Path, metavar="FILE", help="the provisioning and PSAP boundaries")
         parser.add_argument("--previous", type=Path, metavar="FILE", help="the last accepted data, to compare with")
         parser.add_argument(
+            "--against",
+            type=Path,
+            action="append",
+            default=[],
+            metavar="FILE",
+            help="addresses, parcels, buildings or roads, in which to look for what the data lacks",
+        )
+        parser.add_argument(
             "--confirm", action="store_true", help="agree to the changes since --previous, as the county would"
         )
         parser.add_argument(
@@ -70,6 +78,11 @@ class Command(BaseCommand):
             if any(layer.get("to_confirm") for layer in summary["layers"].values()):
                 self.stdout.write("If these changes are meant, run it again with --confirm.")
             self.stdout.write(_about_fixes(summary["fixes"], options["corrected"], options["accept_all"]), ending="")
+            if leads := summary.get("leads"):
+                self.stdout.write(
+                    f"Leads in missing.csv: {leads['missing']:,}. Points off their buildings in misplaced.csv: "
+                    f"{leads['misplaced']:,}. Neither counts against the data."
+                )
             self.stdout.write(f"Open {options['out'] / 'report.html'} for the findings and a map.")
             sys.exit(0 if summary["passed"] else 1)
         self.stderr.write(sentence, style_func=str)
@@ -79,12 +92,12 @@ class Command(BaseCommand):
         launcher.warm_up()  # The reading process loads its libraries while this one loads the engine's.
         from qc.validation import Files, validate
 
-        for path in filter(None, map(options.get, PATHS)):
+        for path in filter(None, [*map(options.get, PATHS), *options["against"]]):
             if not path.exists():
                 raise CannotCheck(f"There is no file {path}.")
         profile = load_profile(options["profile"])
         options["out"].mkdir(parents=True, exist_ok=True)
-        files = Files(options["file"], **{name: options[name] for name in (*PATHS[1:], "dataset")})
+        files = Files(options["file"], **{name: options[name] for name in (*PATHS[1:], "dataset", "against")})
         with embedded.database() as dsn, progress_bar() as show:
             settings.SCRATCH_DIR.mkdir(parents=True, exist_ok=True)
             return validate(

@@ -1,4 +1,5 @@
 // Ties a list to a map. Each [data-drawn] row has an item in #drawn: GeoJSON `before` and `after`, and a pin's `kind`.
+import { addLeads } from "../leads/overlay.js";
 import { createMap, drawShape, textElement } from "./map.js";
 
 const map = createMap(document.getElementById("map"));
@@ -24,4 +25,6 @@ items.forEach(({ kind = "place", before, after }, index) => {
   (row.querySelector("[data-show]") ?? row).append(button);
 });
 if (all.isValid()) map.fitBounds(all, { padding: [30, 30], maxZoom: 17, animate: false });
+const leads = document.getElementById("leads");
+if (leads) addLeads(map, leads.dataset.url, { withPins: false });
 if (map.getContainer().dataset.boundary) map.base.showBoundary(map.getContainer().dataset.boundary);

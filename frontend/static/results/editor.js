@@ -6,7 +6,7 @@ const [OPENING, SAVED, REFUSED, CHANGED] = [202, 201, 400, 409];
 const TYPING_MILLISECONDS = 600;
 const TRIED_AT_ONCE = ["suggestion", "delete", "reverse", "merge", "add"];
 const WHAT_IS_EDITED = ["layer", "object_id", "chosen", "findings"];
-const WHERE_IT_IS = ["kind", "place", "line", "address", "snap_feet"];
+const WHERE_IT_IS = ["kind", "place", "line", "address", "suggested", "snap_feet"];
 const OPENING_TEXT = "Opening your data for editing. The first time, that takes about as long as the check did.";
 
 /** `progress` has `show(html)` and `reload()` of progress.js. */

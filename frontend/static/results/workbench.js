@@ -1,4 +1,5 @@
 // Keeps the table, the map, the panel and the address in step. The server renders the table and the panel.
+import { addLeads } from "../leads/overlay.js";
 import { boundsOf, createMap, textElement } from "../maps/map.js";
 import { boxText } from "../maps/views.js";
 import { editFeatures } from "./editor.js";
@@ -10,7 +11,7 @@ import { reviewFixes } from "./review.js";
 import { selectionOn } from "./selection.js";
 
 const [form, rows, panel, workbench] = ["filters", "rows", "finding", "workbench"].map((id) => document.getElementById(id));
-const { base, places, discrepancies } = workbench.dataset;
+const { base, places, discrepancies, leads } = workbench.dataset;
 const map = createMap(document.getElementById("map"));
 const drawSelection = selectionOn(map);
 const inView = form.elements.bbox;
@@ -164,6 +165,7 @@ if (editor && linkedEdit) editor.open(linkedEdit, { goThere: true });
 else if (!selected && "review" in rates.dataset) selectFirst();
 addSearch(map, places);
 addDiscrepancies(map, discrepancies);
+if (leads) addLeads(map, leads);
 
 map.on("moveend", () => {
   inView.value = boxText(map.getBounds());

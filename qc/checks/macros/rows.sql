@@ -3,6 +3,7 @@
     layer   all of a layer's
     field   a field, and what is wrong with it
     value   one value of a field
+    mistake one value, or one reason, in whichever fields and on either side
     street  a street, and what is wrong with it
     twins   the features that are copies of each other
     pair    two features that each name the other
@@ -15,6 +16,7 @@ CASE {{ f }}.check_id {% for kind, ids in ONE_ROW.items() %}{% for id in ids %}W
     {{ f }}.check_id, {{ f }}.layer, {% if kind == "layer" %}{{ f }}.severity
     {%- elif kind == "field" %}{{ f }}.severity, {{ f }}.field, {{ f }}.reason
     {%- elif kind == "value" %}{{ f }}.severity, {{ f }}.field, {{ f }}.value
+    {%- elif kind == "mistake" %}{{ f }}.severity, upper({{ f }}.value), {{ f }}.reason
     {%- elif kind == "street" %}{{ f }}.severity, coalesce(nullif({{ f }}.street, ''), {{ f }}.object_id::text), {{ f }}.reason,
         regexp_replace({{ f }}.field, '_[LR]$', '')
     {%- elif id in ("nguid-duplicate", "local-id-duplicate") %}upper({{ f }}.value)

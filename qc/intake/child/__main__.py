@@ -23,7 +23,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     # The process that needs a missing library reports it.
     with contextlib.suppress(ImportError):
-        for name in ("spatial", "tables"):
+        for name in ("spatial", "tables", "parquet"):
             import_module(f"qc.intake.child.{name}")
     gc.freeze()
     gc.enable()
@@ -61,7 +61,9 @@ def answer(request: dict[str, Any], limits: Limits, output: BinaryIO) -> Any:
 
     if request["action"] == "edit":
         return import_module("qc.intake.child.edits").edit(request)
-    kind = "tables" if request["format"] in TABLE_FORMATS else "spatial"
+    kind = (
+        "tables" if request["format"] in TABLE_FORMATS else "parquet" if request["format"] == "parquet" else "spatial"
+    )
     formats = import_module(f"qc.intake.child.{kind}")
     if request["action"] == "describe":
         return formats.describe(request["path"], request["name"], request["format"], limits, request["sample_rows"])

@@ -149,9 +149,11 @@ def _describe_layer(path: str, layer: str, format_: str, sample_rows: int, renam
             batch = pa.RecordBatch.from_pylist([], schema=reader.schema)
         batch = domains.as_codes(batch)
         _, indexes, geometry = _split(batch, meta)
-        fields = [_describe_field(batch.select([index])) for index in indexes]
+        fields = [describe_field(batch.select([index])) for index in indexes]
         vertices = [
-            found for wkb in ([] if geometry is None else geometry[:POSITIONS].to_pylist()) if (found := _vertex(wkb))
+            found
+            for wkb in ([] if geometry is None else geometry[:POSITIONS].to_pylist())
+            if (found := first_vertex(wkb))
         ]
     codes = domains.allowed_codes(path, layer, format_, batch.select(list(indexes)).schema)
     fields = [each | {"codes": codes.get(each["name"], [])} for each in fields]
@@ -166,7 +168,7 @@ def _describe_layer(path: str, layer: str, format_: str, sample_rows: int, renam
         "how": how,
         "features": features,
         "fields": fields,
-        "geometry": _kind(meta["geometry_type"], [kind for kind, _, _ in vertices]),
+        "geometry": kind_of(meta["geometry_type"], [kind for kind, _, _ in vertices]),
         "geometry_type": meta["geometry_type"] or "",
         "crs": meta["crs"] or "",
         "positions": [(x, y) for _, x, y in vertices],
@@ -174,7 +176,7 @@ def _describe_layer(path: str, layer: str, format_: str, sample_rows: int, renam
     }
 
 
-def _describe_field(column: pa.RecordBatch) -> dict[str, Any]:
+def describe_field(column: pa.RecordBatch) -> dict[str, Any]:
     field = column.schema.field(0)
     metadata = field.metadata or {}
     type_ = "text"
@@ -229,14 +231,14 @@ def _whole_numbers(values: pa.Array) -> pa.Array:
     return pa.array(values.to_numpy().astype("int64"))
 
 
-def _kind(declared: str | None, seen: list[str]) -> str:
+def kind_of(declared: str | None, seen: list[str]) -> str:
     if declared is None:
         return "table"
     named = next((kind for kind, parts in KINDS.items() if any(part in declared for part in parts)), None)
     return named or (Counter(seen).most_common(1)[0][0] if seen else "table")
 
 
-def _vertex(wkb: bytes | None) -> tuple[str, float, float] | None:
+def first_vertex(wkb: bytes | None) -> tuple[str, float, float] | None:
     """The kind of a geometry's first part, and its first vertex."""
     offset, kind = 0, ""
     try:

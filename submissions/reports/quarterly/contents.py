@@ -206,6 +206,9 @@ def _activity(figures: Figures) -> Section:
             blocks.append(Text("This is the county’s first submission, so there is nothing to compare it with.", name))
         else:
             blocks.append(Text("No record was added and no error was corrected since the submission before.", name))
+    if found := figures.get("leads_found"):
+        text = f"Addresses and roads that another source showed to be missing, and that the county added: {found:,}."
+        blocks.append(Text(text, "Leads found"))
     return Section("Work by municipality", blocks)
 
 

@@ -9,6 +9,7 @@ from submissions.calendar.rule import DAY
 from submissions.duties.schedule import Occurrence, occurrences
 from submissions.grading.acceptance import layer_labels
 from submissions.grading.standing import Standing
+from submissions.leads.settling import found_between
 from submissions.reports.document import month_text
 from submissions.reports.models import QuarterlyReport
 from submissions.reports.performance.figures import Figures, discrepancies, local, month_record
@@ -49,6 +50,7 @@ def _record(quarter: Quarter, standings: list[Standing]) -> Figures:
         "due": local(ledger, quarter.due_at),
         "months": [_month(quarter, standing) for standing in standings if standing.owed],
         "discrepancies": discrepancies(ledger, agency.discrepancies.all(), *(each - INSTANT for each in span)),
+        "leads_found": found_between(agency, *span),
         "entities": entities(agency, min(ledger.now, quarter.opens_at)),
         "duties": [
             {
