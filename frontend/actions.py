@@ -39,14 +39,19 @@ class Action:
     form: forms.Form = field(init=False)
 
 
+def prepare(actions: dict[str, Action], request: HttpRequest | None = None) -> None:
+    """Makes each action's form. The one that `request` posts gets its values."""
+    for name, action in actions.items():
+        action.name = name
+        data, files = (request.POST, request.FILES) if request and request.POST.get("action") == name else (None, None)
+        action.form = forms.Form(data, files, auto_id=f"{name}-%s")
+        action.form.fields = action.fields
+
+
 def take(request: HttpRequest, actions: dict[str, Action], *, has_own_form: bool = False) -> HttpResponse | None:
     """Makes each action's form, and performs the one that was posted. None means that the page is to be shown."""
     chosen = request.POST.get("action") if request.method == "POST" else None
-    for name, action in actions.items():
-        action.name = name
-        data, files = (request.POST, request.FILES) if name == chosen else (None, None)
-        action.form = forms.Form(data, files, auto_id=f"{name}-%s")
-        action.form.fields = action.fields
+    prepare(actions, request)
     if request.method != "POST" or (has_own_form and not chosen):
         return None
     if not (posted := actions.get(chosen or "")):

@@ -26,7 +26,7 @@ Batches = Generator[pa.RecordBatch, None, None]
 FIELD_TYPES = {"text": pa.string(), "integer": pa.int32(), "real": pa.float64(), "date": pa.timestamp("ms")}
 
 GEOMETRY_COLUMN = "geom"
-DRIVERS = {".gdb": "OpenFileGDB", ".gpkg": "GPKG"}
+DRIVERS = {".gdb": "OpenFileGDB", ".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
 GEOMETRY_TYPES = {"point": "Point", "line": "MultiLineString", "polygon": "MultiPolygon", "table": None}
 POSTGRES_TYPES = {
     "bool": pa.bool_(),
@@ -40,6 +40,7 @@ POSTGRES_TYPES = {
     "timestamp": pa.timestamp("us"),
     "timestamptz": pa.timestamp("us", "UTC"),
 }
+_UTC = pa.timestamp("ms", "UTC")
 _WIDTH = b"GDAL:OGR:width"
 BATCH_BYTES = 4 << 20
 TIME_WITH_OFFSET = r"^(?P<clock>.{10}[T ][\d:.]+) ?(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?$"
@@ -57,12 +58,22 @@ def write_batches(
     options: Mapping[str, str] | None = None,
     *,
     geometry_type: str = "",
+    in_utc: bool = False,
 ) -> int:
     """Write any batches as the layer `name`, and return the number of rows.
 
     A `geometry` of None allows mixed types, which only a GeoPackage can hold. `options` are GDAL's layer options,
-    and `geometry_type` is an exact type in pyogrio's words, such as "MultiLineString Z".
+    and `geometry_type` is an exact type in pyogrio's words, such as "MultiLineString Z". With `in_utc`, the file says
+    that its times are in UTC, if its format can.
     """
+    options = dict(options or {})
+    if in_utc and path.suffix.lower() != ".shp":
+        options |= {"TIME_IN_UTC": "YES"} if path.suffix.lower() == ".gdb" else {}
+        schema = pa.schema(each.with_type(_UTC) if pa.types.is_timestamp(each.type) else each for each in schema)
+        batches = (each.cast(schema) for each in batches)
+    elif in_utc:  # A shapefile holds only the day.
+        schema = pa.schema(each.with_type(pa.date32()) if pa.types.is_timestamp(each.type) else each for each in schema)
+        batches = (each.cast(schema, safe=False) for each in batches)
     rows = 0
     failure: BaseException | None = None
 
@@ -79,7 +90,7 @@ def write_batches(
     with warnings.catch_warnings():
         # An overlong value is kept whole, and a single line or polygon is stored as a multipart one: both are meant.
         warnings.filterwarnings("ignore", "Value of field .* has .* characters|A geometry of type .* is inserted")
-        warnings.filterwarnings("ignore", "'crs' was not provided")
+        warnings.filterwarnings("ignore", "'crs' was not provided|Normalized/laundered field name")
         pyogrio.write_arrow(
             pa.RecordBatchReader.from_batches(schema, counted()),
             path,
@@ -88,7 +99,7 @@ def write_batches(
             geometry_name=GEOMETRY_COLUMN if spatial else None,
             geometry_type=geometry_type or (GEOMETRY_TYPES[geometry] if geometry else "Unknown"),
             crs=crs if spatial else None,
-            layer_options=dict(options or {}),
+            layer_options=options,
         )
     if failure:
         raise failure
@@ -147,6 +158,7 @@ def write_layer(
     crs: str | None = "EPSG:4326",
     *,
     widen: bool = False,
+    in_utc: bool = False,
 ) -> int:
     """Write one of a profile's layers, with its field names, types, widths and order.
 
@@ -169,9 +181,9 @@ def write_layer(
 
     source = batches.to_batches(50_000) if isinstance(batches, pa.Table) else batches
     if not widen:
-        return write_batches(path, layer.name, schema, map(conformed, source), layer.geometry, crs)
+        return write_batches(path, layer.name, schema, map(conformed, source), layer.geometry, crs, in_utc=in_utc)
     with fitted(path, schema, map(conformed, source)) as (fitting, rows):
-        return write_batches(path, layer.name, fitting, rows, layer.geometry, crs)
+        return write_batches(path, layer.name, fitting, rows, layer.geometry, crs, in_utc=in_utc)
 
 
 def query_batches(

@@ -13,10 +13,19 @@ from portal.tenancy.scopes import Role, held_by
 
 FOLDER = Path(__file__).with_name("pages")
 CONTENTS = {
-    "Start here": ("first-upload", "first-release", "psap", "account", "glossary", "messages"),
+    "Start here": ("first-upload", "first-release", "psap", "receivers", "account", "glossary", "messages"),
     "For counties": ("coordinator", "mappings", "fixes", "edits", "leads", "arcgis-pro", "ali-desk", "duties", "files"),
     "The rules": ("scoring", "changes", "decisions", "checks", "profiles"),
-    "For the region": ("region-staff", "security", "deployment", "command-line", "api", "performance", "architecture"),
+    "For the region": (
+        "region-staff",
+        "deliveries",
+        "security",
+        "deployment",
+        "command-line",
+        "api",
+        "performance",
+        "architecture",
+    ),
 }
 EXPLAINED_IN = {
     "accounts": "account.md",
@@ -25,6 +34,7 @@ EXPLAINED_IN = {
     "decisions": "decisions.md",
     "discrepancies": "coordinator.md#discrepancies",
     "discrepancies:new": "psap.md#what-you-can-type",
+    "deliveries": "deliveries.md",
     "duties": "duties.md",
     "exports": "fixes.md#downloads",
     "exports:live": "api.md#findings-as-a-live-layer",

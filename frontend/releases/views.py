@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from frontend.actions import Action, take, text
+from frontend.deliveries.fetching import packages_for
 from frontend.forms import SignedInRequest
 from frontend.results.maps import base_map_response, geojson, map_options
 from portal.accounts.models import User
@@ -20,6 +21,7 @@ from portal.tenancy.models import Agency, Region
 from portal.tenancy.permissions import is_staff
 from submissions.calendar.months import add_months, parse_month
 from submissions.decisions.subjects import RELEASES, Subject
+from submissions.deliveries.models import Delivery
 from submissions.locator.sources import release_for
 from submissions.pipeline import publishing
 from submissions.releases import impact, services, verification
@@ -92,6 +94,11 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
         layer.release = release
     context = {
         "actions": actions,
+        "oversees": oversees,
+        "packages": packages_for(user).filter(release=release).order_by("delivery__name").prefetch_related("fetches"),
+        "unbuilt": Delivery.objects.visible_to(user).filter(region=release.region).exclude(packages__release=release)
+        if release.is_current or release.status == Release.Status.DRAFT
+        else (),
         "notes": release.notes if oversees else [],
         "outdated": services.accepted_since(release) if release.status == Release.Status.DRAFT else [],
         "layers": layers,

@@ -12,7 +12,8 @@ from qc.intake.edits import ADDED_FROM
 _ORDER = (
     "safe", "copy", "street-type", "route-type", "road-name", "point-street", "unit", "unnamed", "reverse",
     "swapped-sides", "range-share", "range-cut", "range-zero", "split", "range-extension", "parity", "zone",
-    "from-road", "from-neighbors", "usual-value", "spelling", "form", "full-name", "nguid", "new-nguid", "place", "snap", "explode",
+    "from-road", "from-neighbors", "usual-value", "spelling", "form", "full-name", "nguid", "new-nguid",
+    "place", "snap", "explode",
     "junction", "boundary",
 )  # fmt: skip
 RULES = {

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -11,7 +12,7 @@ import pyproj
 from pyproj.enums import TransformDirection
 from pyproj.transformer import AreaOfInterest, TransformerGroup
 
-from qc.intake.crs import System
+from qc.intake.crs import System, identify
 
 Points = npt.NDArray[np.float64]
 """A row of x and y for each."""
@@ -71,6 +72,26 @@ def routes(source: System, target: System, longitude: float, latitude: float) ->
     ]
 
 
+def best_route(source: System, target: System, longitude: float, latitude: float) -> Route:
+    """From one system's coordinates to the other's. Two datums with no known way between them meet in WGS 84."""
+    direct, wgs84 = _best(source, target, longitude, latitude), identify(WGS84_CRS)
+    if not direct.name.startswith("Ballpark") or not wgs84:
+        return (direct,)
+    return _best(source, wgs84, longitude, latitude), _best(wgs84, target, longitude, latitude)
+
+
+def _best(source: System, target: System, longitude: float, latitude: float) -> Transformation:
+    """The most exact way at that place that needs no missing grid."""
+    area = AreaOfInterest(longitude - 0.05, latitude - 0.05, longitude + 0.05, latitude + 0.05)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Best transformation is not available")
+        found = TransformerGroup(source.crs, target.crs, always_xy=True, area_of_interest=area).transformers
+        found = found or TransformerGroup(source.crs, target.crs, always_xy=True).transformers
+    steps = found[0].to_json_dict().get("steps") or [found[0].to_json_dict()]
+    shifts = [_step_name(each) for each in steps if each["type"] == "Transformation"]
+    return Transformation(" and ".join(shifts), found[0])
+
+
 def to_wgs84(system: System, longitude: float, latitude: float, as_nad83: bool = False) -> list[Transformation]:
     """ArcGIS applies NAD83's own transformation to its later realizations too."""
     starts = [_geodetic(system).to_wkt(), *[NAD83_CRS] * (as_nad83 or datum_name(system).startswith("NAD83("))]
@@ -98,10 +119,11 @@ def _between(source: str, target: str, longitude: float, latitude: float) -> tup
 
 
 def _name(transformer: pyproj.Transformer) -> str:
-    names = []
-    for step in transformer.to_json_dict().get("steps") or [transformer.to_json_dict()]:
-        if not step["name"].startswith("axis order change"):
-            known = step.get("id")
-            code = f" ({known['authority'].removeprefix('INVERSE(').rstrip(')')}:{known['code']})" if known else ""
-            names.append(step["name"].removeprefix("Inverse of ") + code)
-    return " and ".join(names)
+    steps = transformer.to_json_dict().get("steps") or [transformer.to_json_dict()]
+    return " and ".join(_step_name(each) for each in steps if not each["name"].startswith("axis order change"))
+
+
+def _step_name(step: dict[str, Any]) -> str:
+    known = step.get("id")
+    code = f" ({known['authority'].removeprefix('INVERSE(').rstrip(')')}:{known['code']})" if known else ""
+    return str(step["name"].removeprefix("Inverse of ") + code)

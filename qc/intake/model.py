@@ -69,6 +69,8 @@ class SourceField:
     nullable: bool = True
     storage: Storage = ""
     """How it is stored, where it can hold less than its `type` says."""
+    exact_type: str = field(default="string", compare=False)
+    """As Arrow names it."""
 
 
 @dataclass(frozen=True)

@@ -170,7 +170,10 @@ def _misplaced(county: County, ground: Ground, built: list[str]) -> Iterator[Lea
         return
     for at, meters in off.items():
         point = county.points[at]
-        message = f"{point.label} is {meters / FEET:,.0f} ft from the nearest building. A structure's point should be within 25 ft."
+        message = (
+            f"{point.label} is {meters / FEET:,.0f} ft from the nearest building. "
+            "A structure's point should be within 25 ft."
+        )
         place = point.longitude, point.latitude
         yield Lead(f"misplaced|{point.label}", "misplaced", point.label, place, message, built, meters)
 

@@ -29,7 +29,8 @@ SELECT street, legacy_street, number, attributes ->> 'number_suffix', attributes
 FROM ({features}) AS f WHERE NOT ST_IsEmpty(geom)
 """
 _ROADS = """
-SELECT street, legacy_street, attributes ->> 'from_l', attributes ->> 'to_l', attributes ->> 'from_r', attributes ->> 'to_r',
+SELECT street, legacy_street,
+    attributes ->> 'from_l', attributes ->> 'to_l', attributes ->> 'from_r', attributes ->> 'to_r',
     {towns}, ST_AsBinary(ST_Force2D(ST_GeometryN(ST_Multi(ST_LineMerge(geom)), 1)))
 FROM ({features}) AS f WHERE ST_Dimension(geom) = 1 AND NOT ST_IsEmpty(geom)
 """

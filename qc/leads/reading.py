@@ -1,4 +1,4 @@
-"""Reads a source with no mapping. Of each record it keeps the address and the shape, and only if it is near the county."""
+"""Reads a source with no mapping. It keeps only the address and the shape of each record near the county."""
 
 from collections.abc import Collection, Iterator
 from contextlib import closing

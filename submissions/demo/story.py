@@ -12,7 +12,7 @@ from typing import Any
 
 from submissions.calendar.months import add_months, quarter_of
 from submissions.calendar.windows import RegionCalendar
-from submissions.demo import calling, desk, looking, reporting, submitting
+from submissions.demo import calling, delivering, desk, looking, reporting, submitting
 from submissions.demo.counties import MONTHS, Edition
 from submissions.demo.stage import Scene
 from submissions.discrepancies import handling
@@ -123,6 +123,7 @@ class Story:
                 if number < 3:
                     self.add(self.on(number, 7, 12), reporting.accept_quarterly, county="blanco", quarter=quarter)
         self.add(self.ago(1, 17), reporting.release, month=self.months[MONTHS - 1], publish=False)
+        self.add(self.ago(1, 17.2), delivering.set_up, county="blanco")
 
     def _duties(self) -> None:
         for month in range(MONTHS):

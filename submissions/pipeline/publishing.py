@@ -15,6 +15,7 @@ from portal.tenancy import people
 from submissions.decisions.making import WayBack, deciding
 from submissions.decisions.parts import Draft
 from submissions.decisions.subjects import RELEASES, Subject
+from submissions.deliveries import packages as deliveries
 from submissions.discrepancies import following
 from submissions.releases import building, verification
 from submissions.releases.models import Adjustment, Publication, Release
@@ -95,4 +96,5 @@ def _put_into_use(release: Release, user: User | None, reason: str, now: datetim
             else f"{why}{agency} had no accepted data, and is not in it.",
         )
     following.follow_release(release, now)
+    deliveries.follow_release(release)
     release_went_live.send(Release, release=release, now=now)

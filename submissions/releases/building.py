@@ -7,6 +7,7 @@ from pathlib import Path
 from django.core.files import File
 from django.db import transaction
 
+from portal.jobs import send_task
 from portal.mail.notify import notify
 from portal.tenancy.people import staff
 from submissions.releases import holding, impact, packaging, selection, verification, work
@@ -20,6 +21,8 @@ STEPS = (
     "Holding back faults and checking the county lines",
     "Working out the routing impact and writing the files",
 )
+FOLLOW_WITH_DELIVERIES = "deliveries.follow_draft"
+"""That app is above this one, so its task is named and not imported."""
 
 
 def build(release_id: int) -> None:
@@ -54,6 +57,8 @@ def _finish(attempt: work.Attempt[Release], outputs: list[packaging.Output]) -> 
         for output in packaging.write_manifest(release, stored, attempt.folder):
             _store(release, output, storage)
         attempt.end(Release.Status.DRAFT, notes=release.notes, verification=release.verification)
+        if release.region.deliveries.exists():
+            send_task(FOLLOW_WITH_DELIVERIES, release.pk, "checks")
         failures = [each for of_test in (release.verification or {}).values() for each in of_test]
         verdict = ["It fails its verification:", *failures] if failures else ["It passes its verification."]
         notify(

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -18,13 +19,15 @@ from django.db.models import Count
 from portal import __version__
 from portal.tenancy.models import Agency
 from qc import geofiles
+from qc.deliver.fitting import Misfits, check_lists
+from qc.deliver.forms import Form, FormLayer
 from qc.profiles.model import Field, Layer
 from qc.spreadsheets import as_text
 from submissions.features.models import LayerVersion
 from submissions.releases.blanks import count_blanks
 from submissions.releases.datasets import Dataset
 from submissions.releases.models import Release, ReleaseFile
-from submissions.releases.populating import Values, layers_with_responders
+from submissions.releases.populating import COPIES, Values, layers_with_responders
 from submissions.releases.statements import execute, fetch
 
 MANIFEST_FORMAT = 1
@@ -53,11 +56,15 @@ class Packager:
         self.values = Values(release, self.dataset)
         self.blanks: dict[str, Counter[tuple[int, str]]] = defaultdict(Counter)
         """By layer, the required values that are empty."""
+        self._misfits = {schema: Misfits() for schema in self.values.schemas if schema in COPIES}
 
     def write(self, meanwhile: Callable[[], None]) -> list[Output]:
         """`meanwhile` is other work for the database, which is free while the large files are written."""
         for key in self.layers:
             self._spool(key)
+        for schema, misfits in self._misfits.items():
+            title = self.values.schemas[schema].title
+            self.release.notes += [f"In the copy for {title}: {each}" for each in misfits.sentences()]
         kinds = [(schema, suffix) for schema in self.values.schemas for suffix in FORMATS]
         with ThreadPoolExecutor(2) as pool:
             whole = pool.map(lambda kind: self._whole(*kind), kinds)
@@ -83,6 +90,7 @@ class Packager:
                 )
                 if layer:
                     self.blanks[key] += count_blanks(batch, layer)
+                self._verify_copies(key, batch)
                 unfilled.update({field.name: batch[field.key].null_count for field in needed})
         for agency, total in features.items():
             self.release.layers.filter(agency=agency, layer=key).update(features=total)
@@ -90,18 +98,34 @@ class Packager:
             label = self.release.profile.layers[key].label
             self.release.notes.append(f"{label}: the region has no value to fill in for {', '.join(empty)}.")
 
+    def _verify_copies(self, key: str, batch: pa.RecordBatch) -> None:
+        """Against each one's own lists and required fields. The region's copy is what the counties' checks judged."""
+        for schema, misfits in self._misfits.items():
+            layer, form = self.values.layer(schema, key), self._forms[schema].get(key)
+            for field, target in zip(layer.fields, form.fields, strict=True) if layer and form else ():
+                if target.allowed or target.is_required:
+                    text = batch[field.key] if field.key in batch.schema.names else pa.nulls(len(batch), pa.string())
+                    check_lists(text, target, self.release.profile.layers[key].label, text, misfits)
+
+    @cached_property
+    def _forms(self) -> dict[str, dict[str, FormLayer]]:
+        return {
+            schema: {each.key: each for each in Form.of_profile(profile).layers}
+            for schema, profile in self.values.schemas.items()
+        }
+
     def _spooled(self, key: str) -> Iterator[pa.RecordBatch]:
         with pa.OSFile(str(self.folder / f"{key}.arrows")) as file:
             yield from pa.ipc.open_stream(file, options=pa.ipc.IpcReadOptions(use_threads=False))
 
     def _whole(self, schema: str, suffix: str) -> Output:
-        nena = schema == "nena"
-        path = self.folder / f"{self.release.stem}{'-nena' * nena}.{suffix}"
+        is_a_copy = schema in COPIES
+        path = self.folder / f"{self.release.stem}{f'-{schema}' * is_a_copy}.{suffix}"
         for key in self.layers:
             if layer := self.values.layer(schema, key):
-                geofiles.write_layer(path, layer, self._spooled(key), widen=True)
+                geofiles.write_layer(path, layer, self._spooled(key), widen=True, in_utc=True)
         title = f"{FORMATS[suffix]}, {self.values.schemas[schema].title}"
-        return Output(f"{'nena_' * nena}{suffix}", title, _zipped(path) if suffix == "gdb" else path)
+        return Output(f"{f'{schema}_' * is_a_copy}{suffix}", title, _zipped(path) if suffix == "gdb" else path)
 
     def _county(self, agency: Agency) -> Output:
         path = self.folder / f"{self.release.stem}-{agency.slug}-boundaries.gdb"
@@ -109,7 +133,7 @@ class Packager:
             layer = self.values.layer("region", key)
             if layer and layer.geometry == "polygon":
                 own = (batch.filter(pc.equal(batch["agency_id"], agency.pk)) for batch in self._spooled(key))
-                geofiles.write_layer(path, layer, own, widen=True)
+                geofiles.write_layer(path, layer, own, widen=True, in_utc=True)
         msag = self._msag_file(f"{agency.slug}-geo-msag", agency=agency.pk)
         archive = _zipped(path, msag) if path.exists() else _zipped(msag)
         return Output(f"county_{agency.slug}", f"{agency}: authoritative boundaries and Geo-MSAG", archive, agency)
@@ -123,7 +147,7 @@ class Packager:
                 _, present = self.values.batches(self.dataset, key, ("added", "changed"))
                 _, removed = self.values.batches(self.previous, key, ("removed",))
                 with closing(present), closing(removed):
-                    geofiles.write_layer(path, _with_change(layer), chain(present, removed))
+                    geofiles.write_layer(path, _with_change(layer), chain(present, removed), in_utc=True)
         return Output("changes", f"Changes since {self.release.previous}, as a GeoPackage", path)
 
     def _geo_msag(self) -> list[Output]:

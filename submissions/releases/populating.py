@@ -30,9 +30,14 @@ from submissions.releases.models import PopulatedValues, Release
 from submissions.releases.statements import execute, render
 
 NENA = "nena-v2"
+COPIES = {"nena": NENA, "nena3": "nena-v3"}
+"""The standards that a release is also written in, by how their files' keys begin."""
 BY_COUNTY = ("county_codes", "psap_uris")
 RESPONDER_KEYS = {"police", "fire", "ems", "psap_name", "psap_uri"}
 NENA_KEYS = {"nguid", "source_agency", "updated", "service_urn", "road_class", "country", "country_l", "country_r"}
+NENA_KEYS |= {"county", "county_l", "county_r"}
+ROAD_CLASSES = {"SERVICE": "Service Drive", "WALKWAY": "Walkway/Pedestrian Trail", "TRAIL": "Bike Path or Trail"}
+"""NENA's names for those of CAPCOG's classes that it calls otherwise."""
 
 
 def is_populated(profile: Profile, field: Field) -> bool:
@@ -90,8 +95,7 @@ class Values:
         """Call it within `workspace`."""
         self.release, self.profile = release, release.profile
         self.schemas = {"region": self.profile}
-        if not self.profile.key.startswith("nena-"):
-            self.schemas["nena"] = load_profile(NENA)
+        self.schemas |= {schema: load_profile(key) for schema, key in COPIES.items() if key != self.profile.key}
         self.values = _with_tandem_codes(values_for(release.region), dataset)
         self.values.provider = self.values.provider or release.region.name
         psaps = Feature.objects.filter(version__in=[each for each in dataset.versions if each.layer == "psap"])
@@ -107,7 +111,7 @@ class Values:
             }
             for agency in release.region.agencies.all()
         ]
-        self.spells_out = "nena" in self.schemas and not self.profile.layers["rcl"].field("name")
+        self.spells_out = not self.profile.layers["rcl"].field("name")
         if self.spells_out:
             _spell_out_streets(dataset)
         self.numbered = [key for key in ADDRESSED if "local_id" in populated_keys(self.profile, key)]
@@ -156,6 +160,8 @@ class Values:
             numbered=key in self.numbered,
             with_responders=key in layers_with_responders(self.profile),
             service_urns=SERVICE_URNS,
+            road_classes={each.upper(): each for each in load_profile(NENA).domains["road_class"].values}
+            | ROAD_CLASSES,
             abbreviations={
                 **{word: short.title() for word, short in streets.TYPE_ABBREVIATIONS.items()},
                 **streets.DIRECTIONAL_ABBREVIATIONS,
@@ -164,7 +170,7 @@ class Values:
         )
 
     def _how(self, schema: str, layer: str, field: Field) -> str:
-        if schema == "nena" and (field.key in NENA_KEYS or (self.spells_out and field.key in STREET_KEYS)):
+        if schema in COPIES and (field.key in NENA_KEYS or (self.spells_out and field.key in STREET_KEYS)):
             return "nena"
         own = self.profile.layers[layer].field(field.key)
         if own and own.key == "road_nguid":

@@ -16,16 +16,20 @@ class Arcpy:
         self.management = SimpleNamespace(
             CreateFileGDB=lambda folder, name: None
         )  # GDAL makes it with its first layer.
-        self.conversion = SimpleNamespace(ExportFeatures=self._export)
+        self.conversion = SimpleNamespace(ExportFeatures=self._export, ExportTable=self._export_table)
         self.da = SimpleNamespace(Walk=lambda top: [(top, [], list(pyogrio.list_layers(top)[:, 0]))])
         self.project = SimpleNamespace(homeFolder=home, activeMap=SimpleNamespace(addDataFromPath=self.on_map.append))
         self.mp = SimpleNamespace(ArcGISProject={"CURRENT": self.project}.get)
+        self.tables = []
         self.Parameter = SimpleNamespace
 
     def Describe(self, value):
         """A layer is its own description. A path is described as one in an enterprise geodatabase would be."""
+        if isinstance(value, str) and value.startswith("https://"):
+            return SimpleNamespace(catalogPath=value, baseName=Path(value).name, shapeType="Point")
         if isinstance(value, str):
-            return SimpleNamespace(catalogPath=value, baseName=f"gis.DBO.{Path(value).name}")
+            shape = {} if "alias" in Path(value).name.lower() else {"shapeType": "Any"}
+            return SimpleNamespace(catalogPath=value, baseName=f"gis.DBO.{Path(value).name}", **shape)
         return value
 
     @contextmanager
@@ -39,6 +43,9 @@ class Arcpy:
 
     def SetProgressorPosition(self, position):
         assert position in range(101)
+
+    def _export_table(self, source, target):
+        self.tables.append(Path(target).name)
 
     def _export(self, source, target):
         source, target = Path(source), Path(target)

@@ -203,3 +203,15 @@ def test_it_needs_only_the_python_of_arcgis_pro():
     imported = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     imported += [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     assert {name.partition(".")[0] for name in imported} - sys.stdlib_module_names == {"arcpy"}
+
+
+def test_it_sends_tables_and_names_a_services_layers_as_the_map_does(arcpy, tmp_path):
+    names, exported = load(Path(toolbox.__file__).with_name("arcgis").joinpath("NG911QC.pyt").read_text()), []
+    arcpy.conversion.ExportFeatures = lambda source, target: exported.append(Path(target).name)
+    service = "https://gis.example/rest/services/NG911/FeatureServer"
+    layers = [
+        SimpleNamespace(catalogPath=f"{service}/{n}", nameString=name)
+        for n, name in enumerate(["NG911\\Road Centerlines", "L1Points"])
+    ]
+    names["export"]([*layers, "county.gdb/StreetNameAliasTable"], tmp_path / "out.gdb", Messages())
+    assert (exported, arcpy.tables) == (["Road_Centerlines", "Points"], ["StreetNameAliasTable"])

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from qc.convert import Conversion, convert, convert_to
+from qc.convert import Conversion, convert, convert_like, convert_to
 from qc.errors import CannotCheck
 from qc.intake import Source
 from qc.profiles import load_profile
@@ -21,6 +21,12 @@ class Command(BaseCommand):
         parser.add_argument("--profile", help="A profile's key or file: the schema to write.")
         parser.add_argument(
             "--mapping", type=Path, metavar="FILE", help="Maps your layers and fields to the profile's."
+        )
+        parser.add_argument(
+            "--like",
+            type=Path,
+            metavar="TEMPLATE",
+            help="Write the layers, fields, projection and format of this file.",
         )
         parser.add_argument(
             "--out", type=Path, default=Path(), help="A new .gdb or .zip, or a folder for the zip (default: this one)."
@@ -46,19 +52,23 @@ class Command(BaseCommand):
             self.stdout.write(f"{result.review} lists what needs a person: {counts}.")
         else:
             self.stdout.write("Nothing in the conversion needs a person.")
-        self.stdout.write("Check the result with `ng911qc validate` before you submit it.")
+        if not options["like"]:
+            self.stdout.write("Check the result with `ng911qc validate` before you submit it.")
 
 
 def _convert(source: Source, options: dict[str, Any]) -> Conversion:
     profile, mapping = options["profile"], options["mapping"]
     if not profile and mapping:
         raise CannotCheck("Say with --profile which standard the mapping is for.")
+    if not profile and options["like"]:
+        raise CannotCheck("Say with --profile which standard your own file follows.")
     if not profile:
         return convert(source, options["out"], options["domain"])
     if options["domain"]:
         raise CannotCheck("--domain is for version 1 alone; draft the mapping with --nguid-domain instead.")
     if mapping and not mapping.is_file():
         raise CannotCheck(f"There is no file {mapping}.")
-    return convert_to(
-        replace(source, mapping=read_mapping(mapping) if mapping else ""), load_profile(profile), options["out"]
-    )
+    source = replace(source, mapping=read_mapping(mapping) if mapping else "")
+    if like := options["like"]:
+        return convert_like(source, load_profile(profile), Source(like, like.name), options["out"])
+    return convert_to(source, load_profile(profile), options["out"])

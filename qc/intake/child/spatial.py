@@ -194,8 +194,13 @@ def describe_field(column: pa.RecordBatch) -> dict[str, Any]:
         "alias": metadata.get(b"GDAL:OGR:alternative_name", b"").decode(errors="replace"),
         "samples": samples,
         "nullable": field.nullable,
+        "exact_type": "timestamp" if type_ == "date" and pa.types.is_string(field.type) else _plain_type(field.type),
         "storage": _storage(field.type, samples),
     }
+
+
+def _plain_type(kind: pa.DataType) -> str:
+    return "string" if pa.types.is_nested(kind) or pa.types.is_decimal(kind) else str(kind)
 
 
 def _storage(kind: pa.DataType, samples: list[str]) -> Storage:

@@ -24,7 +24,7 @@ from submissions.exports import keys, live
 from submissions.exports.api.views import AnyAccept
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
-from submissions.workbench.filters import FindingFilter, filtered_findings
+from submissions.workbench.filters import FindingFilter, filtered_findings, narrowed
 
 JSON, GEOJSON, OPENAPI = "application/json", "application/geo+json", "application/vnd.oai.openapi+json;version=3.0"
 CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
@@ -170,7 +170,9 @@ class ItemsView(FeaturesView):
         if page.get("submission", upload.pk) != upload.pk:
             uploads = Upload.objects.visible_to(request.user).filter(agency=upload.agency)
             upload = get_object_or_404(uploads, pk=page["submission"])
-        findings = filtered_findings(upload, {**params, "bbox": _flat(params.get("bbox", ""))})
+        findings = filtered_findings(upload, {**params, "bbox": ""})
+        if box := _flat(params.get("bbox", "")):  # The standard has a box match every feature with no place, too.
+            findings = narrowed(findings, {"bbox": box}) | findings.filter(geom=None)
         findings = findings.filter(**page.get("datetime", {}))
         if not params.get("sort"):
             findings = live.placed_first(findings)

@@ -59,14 +59,14 @@ class CheckLayers:
         self.description = "Uploads a copy of the layers, and adds the findings and proposed changes to the map."
 
     def getParameterInfo(self) -> list[Any]:
-        def parameter(name: str, label: str, datatype: str, need: str = "Optional", **more: Any) -> Any:
+        def parameter(name: str, label: str, datatype: Any, need: str = "Optional", **more: Any) -> Any:
             return arcpy.Parameter(
                 name=name, displayName=label, direction="Input", datatype=datatype, parameterType=need, **more
             )
 
         # Pro saves every parameter's value in the project's history, so the token itself is not one.
         return [
-            parameter("layers", "Layers", "GPFeatureLayer", "Required", multiValue=True),
+            parameter("layers", "Layers and tables", ["GPFeatureLayer", "GPTableView"], "Required", multiValue=True),
             parameter("token_file", "Text file that holds your API token", "DEFile"),
             parameter("county", "County (if you have several)", "GPString"),
             parameter("ali", "ALI extract", "DEFile"),
@@ -156,7 +156,7 @@ def export(layers: list[Any], geodatabase: Path, messages: Any) -> Path:
     for layer in layers:
         described = arcpy.Describe(layer)
         source = described.catalogPath
-        name = table_name(arcpy.Describe(source).baseName)
+        name = table_name(name_of(described))
         if sources.setdefault(name.lower(), (name, source))[1] != source:
             raise Problem(f"Two of the layers come from different data named {name}, so choose only one of them.")
         if getattr(described, "whereClause", ""):
@@ -165,8 +165,21 @@ def export(layers: list[Any], geodatabase: Path, messages: Any) -> Path:
     with arcpy.EnvManager(**FAITHFUL_COPY):
         for done, (name, source) in enumerate(sources.values()):
             progress(f"Exporting {name}", 100 * done // len(sources))
-            arcpy.conversion.ExportFeatures(source, str(geodatabase / name))
+            is_drawn = hasattr(arcpy.Describe(source), "shapeType")
+            copy = arcpy.conversion.ExportFeatures if is_drawn else arcpy.conversion.ExportTable
+            copy(source, str(geodatabase / name))
     return geodatabase
+
+
+def name_of(described: Any) -> str:
+    """A feature service's address ends in a number, so its layer goes by the name that the service or map gives it."""
+    source = arcpy.Describe(described.catalogPath)
+    if not described.catalogPath.lower().startswith(("http://", "https://")):
+        return str(source.baseName)
+    # Pro calls layer 0 of a service L0Roads.
+    names = (getattr(source, "aliasName", ""), getattr(described, "nameString", ""), source.baseName)
+    named = (re.sub(r"^L\d+", "", name.rpartition("\\")[2]) for name in names if "://" not in name)
+    return next((name.replace(".", "_") for name in named if name and not name.isdigit()), str(source.baseName))
 
 
 def table_name(name: str) -> str:

@@ -40,6 +40,10 @@ class ReleaseQuerySet(models.QuerySet["Release"]):
     def editable_by(self, user: Visitor) -> Self:
         return self.filter(region__in=Region.objects.managed_by(user))
 
+    def wanted_by_receivers(self) -> Self:
+        """The one in use, and the draft that may be next."""
+        return self.filter(Q(is_current=True) | Q(status="draft"))
+
     def current(self, region: Region) -> "Release | None":
         return self.filter(region=region, is_current=True).first()
 

@@ -82,7 +82,10 @@ LEFT JOIN jsonb_to_recordset({{ counties|json }}) AS county (id bigint, slug tex
 {% if field.key == "source_agency" %}coalesce({{ domain() }}, {{ store.trimmed(field.key) }})
 {% elif field.key == "updated" %}coalesce({{ store.trimmed(field.key) }}, {{ release.effective_on.isoformat() }})
 {% elif field.key == "service_urn" %}coalesce({{ service_urns.get(layer) }}, {{ store.trimmed(field.key) }})
-{% elif field.key == "road_class" %}initcap({{ store.trimmed(field.key) }})
+{% elif field.key == "road_class" %}coalesce({{ road_classes|json }}::jsonb ->> {{ store.tidy(field.key) }}, {{ store.trimmed(field.key) }})
+{% elif field.key in ("county", "county_l", "county_r") %}{% set county = store.trimmed(field.key) -%}
+    CASE WHEN {{ county }} ~* '\m(county|parish|borough|area|city|municipality|municipio|region|district)\M' THEN {{ county }}
+        WHEN {{ county }} = upper({{ county }}) THEN initcap({{ county }}) || ' County' ELSE {{ county }} || ' County' END
 {% elif field.key in STREET_KEYS %}spelled.parts ->> {{ field.key }}
 {% elif field.key in ("country_l", "country_r") %}coalesce({{ store.trimmed(field.key) }}, {{ store.trimmed("country") }}, 'US')
 {% else %}{{ populated(profile, field.key) }}{% endif %}

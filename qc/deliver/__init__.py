@@ -1,0 +1,1 @@
+"""Writes data in a receiver's form: its layers, fields, spellings, coordinate system and file format."""

@@ -1,0 +1,1 @@
+"""Each release in the form that one receiver needs, and word to that receiver."""
