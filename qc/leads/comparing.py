@@ -111,11 +111,11 @@ def _address_lead(county: County, seen: Seen, ground: Ground | None, built: list
     address = placed[0] if placed else seen[0][1]
     shape, strength = address.shape, 2.0
     said = [f"{address.text} is in {listed(sources)}, but has no point."]
-    others = (
+    others = list(
         () if shape is None else county.point_tree.query(shape, "dwithin", 0 if shape.area else ON_A_BUILDING_METERS)
     )
     building = ground.largest_in(shape) if ground and shape is not None else None
-    if len(others):
+    if others:
         said.append(f"The county's point there says {county.points[others[0]].label}.")
         strength = 1
     elif building is not None:
@@ -134,8 +134,8 @@ def _address_lead(county: County, seen: Seen, ground: Ground | None, built: list
         )
         strength += 0.25
     # Where a point stands already, it is that point's number that is in doubt, and there is none to add.
-    spot = county.places[others[0]] if len(others) else shape if building is None else building
-    place, to_add = None if spot is None else county.place_of(spot), "" if len(others) else f"{address.house} {street}"
+    spot = county.places[others[0]] if others else shape if building is None else building
+    place, to_add = None if spot is None else county.place_of(spot), "" if others else f"{address.house} {street}"
     return Lead(address.key, "address", address.text, place, " ".join(said), sources, strength, to_add=to_add)
 
 

@@ -27,7 +27,7 @@ def road_leads(records: Records, lines: np.ndarray, county: County, streets: Str
     at, road = county.road_tree.query_nearest(spots, SAME_ROAD_METERS, all_matches=False)
     beside[at] = road
     by_name: dict[str, list[int]] = defaultdict(list)
-    for spot in np.flatnonzero(county.holds(spots)):
+    for spot in np.flatnonzero(county.holds(spots)).tolist():
         by_name[street_key(records.texts[named[line[spot]]])].append(spot)
 
     def leads() -> Iterator[Lead]:
@@ -42,7 +42,7 @@ def road_leads(records: Records, lines: np.ndarray, county: County, streets: Str
                 message = f"{name} is in {records.name}. {where} along about {round(missing / FEET, -1):,.0f} ft of it."
                 spot, strength = spots[off[len(off) // 2]], 1.0 if is_known else 2.0
             elif not is_known and whole >= SHORTEST_METERS:
-                road = county.roads[np.bincount(beside[own][beside[own] >= 0]).argmax()]
+                road = county.roads[int(np.bincount(beside[own][beside[own] >= 0]).argmax())]
                 called = f"calls it {road.legacy_street or road.street}" if road.street else "gives it no name"
                 message = f"{name} is in {records.name}. The county has the road, but {called}."
                 spot, strength = spots[own[len(own) // 2]], 0.3 if road.street else 1.5

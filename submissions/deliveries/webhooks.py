@@ -11,6 +11,7 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
+from uuid import UUID
 
 import urllib3
 from django.conf import settings
@@ -99,7 +100,7 @@ def send_due(now: datetime | None = None) -> None:
         send_task(SEND, pk, "quick")
 
 
-def send(call_id: object, now: datetime | None = None) -> None:
+def send(call_id: UUID | str, now: datetime | None = None) -> None:
     """The next try is booked before this one is made, so a worker that dies loses nothing."""
     now = now or timezone.now()
     due = Call.objects.filter(pk=call_id, due_at__lte=now)
