@@ -38,8 +38,13 @@ services:
     command: serve --only scheduler
 
   postgis:
-    image: postgis/postgis:15-3.5
-    platform: linux/amd64 # The image is built for no other, so an ARM machine emulates it.
+    # PostGIS's own image for PostgreSQL 15 has GEOS 3.9, which is too old. A later PostgreSQL would not open the volume.
+    build:
+      dockerfile_inline: |
+        FROM postgres:15-trixie
+        RUN apt-get update \
+            && apt-get install -y --no-install-recommends postgresql-15-postgis-3 \
+            && rm -rf /var/lib/apt/lists/*
     restart: unless-stopped
     shm_size: 1gb
     command: >-

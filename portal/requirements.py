@@ -1,16 +1,35 @@
 """What the portal needs of a PostgreSQL server, each said in one sentence where it is lacking."""
 
+import logging
+import re
+
 import psycopg
 from psycopg import sql
 
 OLDEST_POSTGRES = 15
+OLDEST_GEOS = (3, 10)
+"""Before it, ST_MakeValid ignores `method=structure` without a word."""
 EXTENSIONS = ("postgis", "pg_trgm", "btree_gist")
+
+logger = logging.getLogger(__name__)
 
 
 def too_old(version: int) -> str:
     return (
         f"PostgreSQL {version} is too old: the portal needs {OLDEST_POSTGRES} or later, "
         "as in Debian 12 or Ubuntu 24.04."
+    )
+
+
+def geos_fault(connection: psycopg.Connection) -> str:
+    """What is wrong with the GEOS library that the server's PostGIS uses, or nothing."""
+    [(version,)] = connection.execute("SELECT postgis_geos_version()").fetchall()
+    major, minor = (int(each) for each in re.findall(r"\d+", version)[:2])
+    if (major, minor) >= OLDEST_GEOS:
+        return ""
+    return (
+        f"The database's PostGIS uses GEOS {major}.{minor}, and the portal needs {OLDEST_GEOS[0]}.{OLDEST_GEOS[1]} or "
+        "later. An older GEOS repairs invalid polygons differently, so checks can report critical gaps that are false."
     )
 
 
@@ -34,4 +53,6 @@ def prepare(connection: psycopg.Connection) -> str:
         return "The PostgreSQL server lacks PostGIS or its own contrib modules; install them there."
     except psycopg.errors.UniqueViolation:  # Another machine was adding it at the same moment.
         return prepare(connection)
+    if fault := geos_fault(connection):  # It still opens, so that it can be backed up and moved.
+        logger.warning(fault)
     return ""

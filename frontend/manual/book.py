@@ -1,4 +1,4 @@
-"""The pages of docs/, which `pages` links to, and which of them explains each page of the portal."""
+"""The pages of docs/, and which of them explains each page of the portal."""
 
 import re
 from dataclasses import dataclass
@@ -11,7 +11,9 @@ from markdown_it import MarkdownIt
 
 from portal.tenancy.scopes import Role, held_by
 
-FOLDER = Path(__file__).with_name("pages")
+_INSTALLED = Path(__file__).with_name("pages")
+"""Where setup.py puts a copy of docs/ in the wheel."""
+FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[2] / "docs"
 CONTENTS = {
     "Start here": ("first-upload", "first-release", "psap", "receivers", "account", "glossary", "messages"),
     "For counties": ("coordinator", "mappings", "fixes", "edits", "leads", "arcgis-pro", "ali-desk", "duties", "files"),

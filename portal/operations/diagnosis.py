@@ -19,7 +19,7 @@ from portal.operations import health
 from portal.operations.backup import stored_names
 from portal.operations.health import Verdict
 from portal.processes import ProcessRecord
-from portal.requirements import EXTENSIONS, OLDEST_POSTGRES, too_old
+from portal.requirements import EXTENSIONS, OLDEST_POSTGRES, geos_fault, too_old
 
 ROOM_FOR_A_CHECK = 5 * 2**30
 
@@ -110,6 +110,9 @@ def _database_set_up() -> Iterator[Verdict]:
     if missing := [name for name in EXTENSIONS if name not in installed]:
         cure = "As a superuser, run: " + " ".join(f"CREATE EXTENSION {name};" for name in missing)
         yield Verdict("database", False, f"Lacks {', '.join(missing)}", cure)
+    if "postgis" in installed and (fault := geos_fault(connection.connection)):
+        cure = "Upgrade the database server's system, or with Docker run: docker compose up -d --build"
+        yield Verdict("database", False, fault, cure)
     if not knows_accents:
         cure = "Back up, then restore into a database made with ENCODING 'UTF8' LC_CTYPE 'C.UTF-8'."
         yield Verdict("database", False, "Its locale would take Cañon and CAÑON for two streets", cure)

@@ -46,6 +46,13 @@ class Finding:
         """The same before and after a change. A fingerprint is not, since it rests on the feature's name or NGUID."""
         return self.check_id, self.severity, self.layer, self.object_id, self.part
 
+    @property
+    def fault_of_original(self) -> Fault | None:
+        """For an added feature, the same fault on the feature that it is made from."""
+        if self.object_id is None or self.object_id < ADDED_FROM:
+            return None
+        return self.check_id, self.severity, self.layer, self.object_id % ADDED_FROM, self.part
+
 
 @dataclass
 class Outcome:

@@ -120,9 +120,11 @@ class _Sieve:
             return f"It would cause an error: {errors[0].message}"
         if any(self._cures[fix] & staying for fix in group.fixes):
             return "Its finding would stay."
-        if len(group.come) > len(group.gone):
-            counts = f"It would cause {len(group.come):,} findings and remove only {len(group.gone):,}."
-            return f"{counts} For example: {group.come[0].message}"
+        # Each piece of a split road has the road's missing ESN, say. The split did not cause that.
+        caused = [each for each in group.come if each.fault_of_original not in staying]
+        if len(caused) > len(group.gone):
+            counts = f"It would cause {len(caused):,} findings and remove only {len(group.gone):,}."
+            return f"{counts} For example: {caused[0].message}"
         return ""
 
     def split(self, group: _Group, staying: set[Fault], *, must: bool) -> list[list[Fix]]:

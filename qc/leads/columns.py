@@ -1,6 +1,7 @@
 """Which of a source's columns hold the address, the town and the place. The guesser of mappings decides."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
@@ -9,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 
+from qc import geofiles
 from qc.intake import SourceField, SourceLayer
 from qc.intake.degrees import only
 from qc.intake.guesser import naming, read_layer
@@ -17,6 +19,7 @@ from qc.intake.headers import is_personal
 from qc.intake.names import plain
 from qc.intake.rules import NUMBER_KEYS, STREET_KEYS
 from qc.intake.survey import cell_texts
+from qc.intake.values import by_distinct_value
 from qc.text import trimmed
 
 _DEGREE_NAMES = r"(point|gps)?(x|lon|lng|long|longitude)(coord|dd)?", r"(point|gps)?(y|lat|latitude)(coord|dd)?"
@@ -30,8 +33,7 @@ class Columns:
     town: list[str]
 
     def texts(self, rows: pa.Table) -> list[str]:
-        # 12.0 is how a spreadsheet gives 12.
-        numbers = [re.sub(r"^([0-9]+)\.0+\b", r"\1", each) for each in _joined(rows, self.number, " ")]
+        numbers = _joined(rows, self.number, " ")
         return [trimmed(f"{a} {b}") if b else "" for a, b in zip(numbers, _joined(rows, self.street, " "), strict=True)]
 
     def towns(self, rows: pa.Table) -> list[str]:
@@ -49,8 +51,16 @@ def as_text_table(layer: SourceLayer | None, rows: pa.Table) -> pa.Table:
     names = [each.name for each in layer.fields] if layer else rows.schema.names
     batches = rows.to_batches()
     return pa.table(
-        {name: pa.chunked_array([cell_texts(each, name) for each in batches], pa.string()) for name in names}
+        {name: pa.chunked_array([_plain_cells(each, name) for each in batches], pa.string()) for name in names}
     )
+
+
+def _plain_cells(batch: pa.RecordBatch, name: str) -> pa.Array:
+    """With ñ as one character, as the county's data has it, and 78606 where a spreadsheet gives 78606.0."""
+    cells = cell_texts(batch, name)
+    if pc.all(pc.string_is_ascii(cells)).as_py() is False:
+        cells = by_distinct_value(cells, lambda each: each and unicodedata.normalize("NFC", each))
+    return pc.replace_substring_regex(cells, r"^([0-9]+)\.0+$", r"\1")
 
 
 def find_columns(layer: SourceLayer, rows: pa.Table, streets: Collection[str]) -> Columns:
@@ -111,9 +121,8 @@ def find_degrees(layer: SourceLayer, rows: pa.Table) -> Degrees | None:
 
 
 def _numbers(texts: pa.Array) -> np.ndarray:
-    plain_texts = pc.replace_substring(pc.utf8_trim_whitespace(texts), ",", ".")
-    is_number = pc.match_substring_regex(plain_texts, r"^-?[0-9]{1,9}(\.[0-9]+)?$")
-    return np.asarray(pc.if_else(is_number, plain_texts, None).cast(pa.float64()).fill_null(np.nan))
+    plain_texts = pc.replace_substring(pc.replace_substring(texts, ",", "."), "\N{MINUS SIGN}", "-")
+    return np.asarray(geofiles.converted(plain_texts, pa.float64()).fill_null(np.nan))
 
 
 def _is_on_earth(x: np.ndarray, y: np.ndarray) -> np.ndarray:

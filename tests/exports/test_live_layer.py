@@ -31,6 +31,8 @@ def test_findings_with_a_place_come_first_and_paging_gives_each_once(cast, api_a
     assert features[0]["geometry"] == {"type": "Point", "coordinates": [-98.4, 30.2]}
     assert [each["id"] for each in features] == placed + nowhere
     assert [each["id"] for each in client.get(f"{items}?sort=first_seen").json()["features"]] == nowhere + placed
+    for box, expected in (("-99,30,-98,31", placed + nowhere), ("0,0,1,1", nowhere)):
+        assert [each["id"] for each in client.get(f"{items}?bbox={box}").json()["features"]] == expected
 
 
 @pytest.mark.parametrize(

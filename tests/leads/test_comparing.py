@@ -172,3 +172,17 @@ def test_a_source_that_cannot_be_read_gets_its_cause(tmp_path, name, content, ca
     (tmp_path / name).write_bytes(content)
     with pytest.raises(CannotCheck, match=cause):
         read(tmp_path / name)
+
+
+def test_a_list_as_a_spreadsheet_or_a_mac_saves_it(tmp_path):
+    rows = [f"{number}.0,Can\u0303on Rd,Blanco,78606.0,\u22129.84e1,3.01E+01" for number in range(10, 16)]
+    path = tmp_path / "list.csv"
+    path.write_text("\n".join(["House Number,Street Name,City,ZIP,Longitude,Latitude", *rows]), encoding="utf-8")
+
+    (found,) = read_records(Source(path, path.name), (-99, 30, -98, 31))
+
+    assert (found.texts[0], found.towns[0], found.shapes[0].wkt) == (
+        "10 Cañon Rd",
+        "Blanco,78606",
+        "POINT (-98.4 30.1)",
+    )
