@@ -42,6 +42,8 @@ def latest(request: HttpRequest, pk: UUID, part: str) -> HttpResponseBase:
     response: HttpResponseBase
     if part == "status":
         response = JsonResponse(webhooks.status_of(package))
+    elif part not in package.names or part == "rows":
+        response = JsonResponse({"detail": "This delivery of the release in use has no such file."}, status=404)
     else:
         response = services.download(package, part, by if request.method == "GET" else None)
     patch_cache_control(response, private=True, no_cache=True)

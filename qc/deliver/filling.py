@@ -24,6 +24,9 @@ class Filler:
 
     def text(self, field: FormField) -> pa.Array:
         values = blank_to_null(self._made(field.fill, field.is_short))
+        if field.width and re.fullmatch(r"(\w+:)?esn(_[lr])?", field.fill):
+            # The zeros before an ESN mean nothing, so 00202 is 202 in a field of three.
+            values = pc.replace_substring_regex(values, f"^0+(.{{{min(field.width, 99)}}})$", r"\1")
         if field.case == "upper":
             return pc.utf8_upper(values)
         return by_distinct_value(values, _in_mixed_case) if field.case == "mixed" else values

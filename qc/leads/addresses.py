@@ -4,14 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 import shapely
 
 from qc.addresses import address_parser
-from qc.leads.county import County
+from qc.leads.county import County, towns_in
 from qc.leads.model import Records
 from qc.leads.numbers import numbers_named
 from qc.leads.streets import Streets
@@ -21,7 +21,10 @@ from qc.text import tidy
 SAME_SITE_METERS = 30
 ANOTHER_TOWN_METERS = 1_600
 _NO_PLACE = re.compile(r"(?i)^\W*(p\W*o\W*b(ox)?|box|rr|hcr?|rural route|general delivery)\b|\bp\W*o\W*box\b")
+_LEGAL_DESCRIPTION = re.compile(r"(?i)\.\d+ *ac(res?)?\b|\b(abs|abst|abstract)\W*\d")
+"""A tax roll gives one where land has no address, as in 12.5 ACRES ABS 123."""
 _LONGEST_NUMBER = 9
+_towns_in = lru_cache(maxsize=10_000)(towns_in)
 
 
 @dataclass(slots=True)
@@ -38,6 +41,8 @@ class Listed:
     """Its key. That is the county's own, if the county has the street under any spelling."""
     written_street: str
     shape: Any
+    town: str
+    """As `Records.towns` has it."""
     is_lacking: bool = False
 
     @property
@@ -72,14 +77,17 @@ def _parsed(records: Records, shapes: np.ndarray, county: County) -> Iterator[Li
     for at, text in enumerate(records.texts):
         if not text or (shapes[at] is not None and not is_inside[at]) or _NO_PLACE.search(text):
             continue
+        if _LEGAL_DESCRIPTION.search(text):
+            continue
         found = parse(text)
         if not (found.street and 0 < len(found.number.lstrip("0")) <= _LONGEST_NUMBER):
             continue
-        if shapes[at] is None and is_elsewhere(records.towns[at] or f"{found.community},{found.postal_code}"):
+        town = records.towns[at] or f"{found.community},{found.postal_code}"
+        if shapes[at] is None and is_elsewhere(town):
             continue
         number, suffix = int(found.number[-_LONGEST_NUMBER:]), found.suffix.upper()
         street = _without_town(found.street, county)
-        yield Listed(at, text, found.prefix.upper(), number, suffix, street_key(street), street, shapes[at])
+        yield Listed(at, text, found.prefix.upper(), number, suffix, street_key(street), street, shapes[at], town)
 
 
 def _without_town(street: str, county: County) -> str:
@@ -106,8 +114,10 @@ def _elsewhere(county: County) -> Callable[[str], bool]:
 def _has_point(county: County, listed: Listed, streets: list[str], is_own_lot: bool) -> bool:
     numbers = numbers_named(listed.number, listed.suffix)
     same = [at for street in streets for number in numbers for at in county.numbers.get(street, {}).get(number, ())]
+    if any((street, number) in county.unplaced for street in (listed.street, *streets) for number in numbers):
+        return True  # The county has the record, and a check already asks for its shape.
     if listed.shape is None:
-        return bool(same)
+        return bool(same) and not _is_a_namesake(county, listed, same)
     if not same:  # A house on a corner, or on a street with two names, has its point under another street.
         near = county.point_tree.query(listed.shape, "dwithin", 0 if listed.shape.area else SAME_SITE_METERS)
         is_unnamed_here = not streets or listed.shape.area
@@ -118,6 +128,19 @@ def _has_point(county: County, listed: Listed, streets: list[str], is_own_lot: b
     # 12A is a unit of 12, unless it has a lot or a place of its own.
     is_apart = len(numbers) == 1 and (is_own_lot or (not listed.shape.area and min(away) > SAME_SITE_METERS))
     return not is_apart or any(_letters(county.points[at].suffix or "") == _letters(listed.suffix) for at in same)
+
+
+def _is_a_namesake(county: County, listed: Listed, same: list[int]) -> bool:
+    """Whether the points with this address are all in other towns, while its own town has a road for it.
+
+    A mailing town often differs from the county's community, so a name that differs is not enough.
+    """
+    towns = _towns_in(listed.town)
+    if not towns or any(towns & _towns_in(county.points[at].towns) for at in same):
+        return False
+    holding = county.roads_holding(listed.street, listed.number)
+    own = [county.lines[at] for at in holding if towns & _towns_in(county.roads[at].towns)]
+    return bool(own) and all(line.distance(county.places[at]) > ANOTHER_TOWN_METERS for line in own for at in same)
 
 
 def _letters(suffix: str) -> str:

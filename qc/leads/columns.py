@@ -23,6 +23,8 @@ from qc.intake.values import by_distinct_value
 from qc.text import trimmed
 
 _DEGREE_NAMES = r"(point|gps)?(x|lon|lng|long|longitude)(coord|dd)?", r"(point|gps)?(y|lat|latitude)(coord|dd)?"
+_CARE_OF = re.compile(r"(?i)[\s,]*(\bc/o\b|\battn\b|\bcare of\b|%)\D*")
+"""It is followed by a person's name, which is no part of the address and must not be kept."""
 _TOWN_KEYS = ("community", "postal_community", "municipality")
 
 
@@ -34,7 +36,8 @@ class Columns:
 
     def texts(self, rows: pa.Table) -> list[str]:
         numbers = _joined(rows, self.number, " ")
-        return [trimmed(f"{a} {b}") if b else "" for a, b in zip(numbers, _joined(rows, self.street, " "), strict=True)]
+        streets = [_CARE_OF.sub(" ", each).strip() for each in _joined(rows, self.street, " ")]
+        return [trimmed(f"{a} {b}") if b else "" for a, b in zip(numbers, streets, strict=True)]
 
     def towns(self, rows: pa.Table) -> list[str]:
         return _joined(rows, self.town, ",")

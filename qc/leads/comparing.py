@@ -110,7 +110,9 @@ def _address_lead(county: County, seen: Seen, ground: Ground | None, built: list
     placed = sorted((each for _, each in seen if each.shape is not None), key=lambda each: not each.shape.area)
     address = placed[0] if placed else seen[0][1]
     shape, strength = address.shape, 2.0
-    said = [f"{address.text} is in {listed(sources)}, but has no point."]
+    town = " ".join(address.town.replace(",", " ").split())
+    named = f"{address.text} ({town})" if shape is None and town and town not in address.text else address.text
+    said = [f"{named} is in {listed(sources)}, but has no point."]
     others = list(
         () if shape is None else county.point_tree.query(shape, "dwithin", 0 if shape.area else ON_A_BUILDING_METERS)
     )

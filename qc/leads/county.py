@@ -1,6 +1,7 @@
 """The county's own points and roads, in memory and in meters, as a comparison asks about them."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
@@ -28,6 +29,7 @@ SELECT street, legacy_street, number, attributes ->> 'number_suffix', attributes
     ST_X(ST_Centroid(geom)), ST_Y(ST_Centroid(geom))
 FROM ({features}) AS f WHERE NOT ST_IsEmpty(geom)
 """
+_UNPLACED = "SELECT street, legacy_street, number FROM ({features}) AS f WHERE geom IS NULL OR ST_IsEmpty(geom)"
 _ROADS = """
 SELECT street, legacy_street,
     attributes ->> 'from_l', attributes ->> 'to_l', attributes ->> 'from_r', attributes ->> 'to_r',
@@ -59,9 +61,18 @@ class Road(NamedTuple):
 
 
 class County:
-    def __init__(self, points: Sequence[Point], roads: Sequence[Road], outline: Sequence[Any] = ()) -> None:
-        """Shapes are given in degrees."""
+    def __init__(
+        self,
+        points: Sequence[Point],
+        roads: Sequence[Road],
+        outline: Sequence[Any] = (),
+        unplaced: Iterable[tuple[str, str, int | None]] = (),
+    ) -> None:
+        """Shapes are given in degrees. `unplaced` gives the two street names and number of each point with no shape."""
         self.roads = roads
+        self.unplaced = {
+            (street_key(name), number) for street, legacy, number in unplaced for name in (street, legacy) if name
+        }
         self.known = Known.of({name for each in roads for name in (each.street, each.legacy_street) if name})
         self.points = _without_units(points, self.known)
         places = shapely.points(np.array([each[-2:] for each in points], float).reshape(-1, 2))
@@ -89,7 +100,8 @@ class County:
             if line
         ]
         outlines = ([shapely.from_wkb(bytes(each)) for (each,) in rows(_OUTLINE, key)] for key in OUTLINE_LAYERS)
-        return cls([Point(*row) for row in rows(_POINTS, "ssap")], roads, next(filter(None, outlines), ()))
+        points = [Point(*row) for row in rows(_POINTS, "ssap")]
+        return cls(points, roads, next(filter(None, outlines), ()), rows(_UNPLACED, "ssap"))
 
     def in_meters(self, shapes: np.ndarray) -> np.ndarray:
         return shapely.transform(shapes, lambda xy: xy * (self._shrink * METERS_IN_A_DEGREE, METERS_IN_A_DEGREE))
@@ -157,14 +169,23 @@ class County:
     def towns(self) -> set[str]:
         """Its communities of every kind, and its ZIP codes."""
         joined = {each.towns for features in (self.points, self.roads) for each in features}
-        names = {tidy(name) for each in joined for name in each.split("|")} - {""}
-        return {compared("postal_code", name) if name[0].isdigit() else name for name in names}
+        return {town for each in joined for town in towns_in(each)}
 
     def range_holding(self, street: str, number: int) -> tuple[int, int] | None:
         sides = (
             side for at in self.roads_called.get(street, ()) for side in (self.roads[at].left, self.roads[at].right)
         )
         return next((side for side in sides if _holds(side, number)), None)
+
+    def roads_holding(self, street: str, number: int) -> list[int]:
+        called = self.roads_called.get(street, ())
+        return [at for at in called if _holds(self.roads[at].left, number) or _holds(self.roads[at].right, number)]
+
+
+def towns_in(joined: str) -> set[str]:
+    """The communities and ZIP codes of one of the county's features, or of a source's record."""
+    names = {tidy(name) for name in re.split("[|,]", joined)} - {""}
+    return {compared("postal_code", name) if name[0].isdigit() else name for name in names}
 
 
 def _without_units(points: Sequence[Point], known: Known) -> list[Point]:

@@ -28,13 +28,15 @@ class Answer:
     suggestions: list[search.Place] = field(default_factory=list)
     question: str = ""
     """What the caller must say before the call can be placed. The data is not at fault."""
+    name: str = ""
+    """Of the intersection, block or landmark that was found."""
 
     @property
     def headline(self) -> str:
         if self.question:
             return self.question
         if self.valid is None:
-            return str(self.place.spot) if self.place else self.message
+            return self.name or (str(self.place.spot) if self.place else self.message)
         parts = " and ".join(f"the {PART_NAMES.get(part, part)}" for part in self.invalid_parts)
         return "The address is valid" if self.valid else f"Not valid: check {parts}"
 
@@ -51,6 +53,9 @@ def answer(dataset: Dataset, text: str) -> Answer:
     places = search.search(dataset, text)
     if (exact := [each for each in places if each.exact]) and all(each.kind in UNADDRESSED for each in exact):
         return _answer_one_of(dataset, exact)
+    if not names.called(parsing.tidy(text)) and (pair := search.known_streets(names, text)):
+        message = f"{pair[0]} and {pair[1]} are both on the map, but the map has no such intersection."
+        return Answer(message, False, ["street"], suggestions=places)
     return replace(found, suggestions=places)
 
 
@@ -59,7 +64,7 @@ def _answer_one_of(dataset: Dataset, places: list[search.Place]) -> Answer:
     answers = [answer_spot(dataset, each.spot) for each in places]
     services = [each.place.services for each in answers if each.place]
     if len({each.town.upper() for each in places}) == 1 and all(each == services[0] for each in services):
-        return replace(answers[0], suggestions=places[1:])
+        return replace(answers[0], suggestions=places[1:], name=places[0].label)
     message = f"The map has {len(places)} places of that name. Say which."
     return Answer(message, False, ["community"], suggestions=places, question="Which one?")
 

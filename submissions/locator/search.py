@@ -92,6 +92,12 @@ def _side_by_side(names: Names, text: str) -> list[tuple[str, str]]:
     return [(first, rest)] if rest and names.called(names.split(rest, loosely=True)[0]) else []
 
 
+def known_streets(names: Names, text: str) -> tuple[str, str] | None:
+    """The two streets of a corner as they were typed, if the data has both."""
+    pair = parsing.corner(text)
+    return pair if pair and all(names.called(names.split(typed, loosely=True)[0]) for typed in pair) else None
+
+
 def _roads_apart(dataset: Dataset, names: Names, text: str) -> list[Place]:
     """Those of a corner that is not on the map, near which the missing one can be pinned."""
     return [
@@ -116,6 +122,8 @@ def addresses(dataset: Dataset, names: Names, address: Address) -> list[Place]:
         streets, localities = names.exactly(name), parsing.place_names(town) | address.localities
         wanted, is_exact = replace(address, localities=localities), is_called and is_plain
         held = matches(dataset, streets, wanted)
+        if wanted.prefix:  # Another prefix is another number, and a number is never taken for a typing mistake.
+            held = [match for match in held if "prefix" not in match.faults(wanted)]
         for match in held:
             kind, note = (
                 ("address", "Address point") if match.layer == "ssap" else ("range", "Estimated along the road")

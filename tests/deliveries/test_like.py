@@ -9,6 +9,8 @@ import pytest
 import shapely
 
 from qc.convert import convert_like
+from qc.deliver.filling import Filler
+from qc.deliver.forms import FormField, FormLayer
 from qc.errors import CannotCheck
 from qc.intake import Source, open_file, open_sources
 from qc.intake.rules import LEGACY_KEYS
@@ -90,3 +92,12 @@ def test_an_empty_sample_and_the_values_that_do_not_fit_it(county_files, tmp_pat
     assert cut == [each["legacy_name"] for each in points if len(each["legacy_name"]) > 8] != []
     with pytest.raises(CannotCheck, match="format is GeoPackage, so end --out in"):
         convert_like(*given, tmp_path / "out.gdb")
+
+
+@pytest.mark.parametrize(
+    ("fill", "width", "expected"), [("esn", 3, "202"), ("esn", 5, "00202"), ("postal_code", 3, "00202")]
+)
+def test_an_esn_loses_its_zeros_and_not_its_digits(fill, width, expected):
+    field = FormField("ZONE", width=width, fill=fill)
+    filler = Filler(FormLayer("Sites", "ssap", "point", (field,), "EPSG:4326"), pa.record_batch({fill: ["00202"]}))
+    assert filler.text(field).to_pylist() == [expected]

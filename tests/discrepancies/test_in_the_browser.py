@@ -98,3 +98,20 @@ def test_after_back_the_form_sends_again(browser, live_server, transactional_db,
     finally:
         keeping_pages.close()
     assert list(Discrepancy.objects.values_list("description", "service")) == [("Second words.", "fire")]
+
+
+def test_after_back_reloads_the_form_it_keeps_the_place_and_the_report(page, transactional_db, cast, sign_in):
+    sign_in(page, cast.call_taker)
+    page.goto("/discrepancies/new/")
+    page.get_by_label("Address, intersection").fill("10070 CR 267")
+    page.get_by_label("Address is missing").check()
+    page.get_by_role("button", name="Send the report").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Address is missing")
+
+    page.go_back()
+    expect(page.get_by_label("Address, intersection")).to_have_value("10070 CR 267")
+    page.get_by_label("Urgent").check()
+    page.get_by_role("button", name="Send the report").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Address is missing")
+
+    assert list(Discrepancy.objects.values_list("address", "urgency")) == [("10070 CR 267", "urgent")]

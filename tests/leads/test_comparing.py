@@ -55,6 +55,7 @@ def leads(*sources, county=COUNTY):
             for text in ("14 Broad Way", "99-101 Elm St", "0 Elm St", "P.O. Box 12", "RR 2 Box 7", "Elm St")
         ),
         ("101 Elm St Blanco", None),
+        ("12.5 ACRES ABS 123 J SMITH SURVEY", None),
         ("5 Far Rd", None, "AUSTIN,78701"),
         ("5 Far Rd", shapely.Point(2500, 0)),
         ("121 State Highway 9", shapely.Point(205, 25)),
@@ -186,3 +187,25 @@ def test_a_list_as_a_spreadsheet_or_a_mac_saves_it(tmp_path):
         "Blanco,78606",
         "POINT (-98.4 30.1)",
     )
+
+
+def test_a_point_in_another_town_does_not_stand_for_an_address_with_no_place():
+    far = road("ELM ST", (9000, 0), (9500, 0), left=(101, 109))._replace(towns="HYE|78635")
+    county = County(POINTS, [*ROADS, far])
+    rows = [("101 Elm St", None, "Hye,78635"), ("121 Elm St", None, "Hye,78635"), ("101 Elm St", None, "Blanco,")]
+
+    (lead,) = leads(records("addresses", rows), county=county)  # No road in Hye holds 121, so Hye is its mailing town.
+
+    assert lead.message.startswith("101 Elm St (Hye 78635) is in addresses, but has no point.")
+
+
+def test_a_point_that_only_lacks_its_shape_is_no_lead():
+    county = County(POINTS, ROADS, unplaced=[("ELM STREET", "ELM ST", 141)])
+    rows = [("141 Elm St", None), ("143 Elm St", None)]
+    assert [each.address for each in leads(records("addresses", rows), county=county)] == ["143 Elm St"]
+
+
+def test_a_name_in_an_address_is_not_kept(tmp_path):
+    rows = ["101 Elm St C/O Pat Doe", "ATTN: Al Roe 121 Elm St", *(f"{number} Elm St" for number in range(1, 9))]
+    (tmp_path / "roll.csv").write_text("\n".join(["SITE_ADDRESS,ID", *(f"{each},1" for each in rows)]))
+    assert read(tmp_path / "roll.csv").texts[:2] == ["101 Elm St", "121 Elm St"]

@@ -179,7 +179,9 @@ def test_each_typed_form(check_upload, cast, towns):
     for typed in ("main & commerce", "Main St and Commerce St", "100 block of Main St", "1xx main"):
         asked = calls.answer(dataset, typed)
         assert (asked.headline, asked.place, [each.town for each in asked.suggestions]) == ("Which one?", None, TOWNS)
-    assert calls.answer(dataset, "main & commerce, round top").place
+    assert calls.answer(dataset, "main & commerce, round top").headline == "MAIN ST & COMMERCE ST, ROUND TOP"
+    for typed in ("commerce and halema", "Commerce St & Halema Ln"):
+        assert calls.answer(dataset, typed).message.endswith("on the map, but the map has no such intersection.")
     assert calls.answer(dataset, "151 Main St, Blanco 78701").headline == "Not valid: check the ZIP code"
 
 

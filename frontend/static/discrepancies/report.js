@@ -3,7 +3,7 @@ import { createMap, pin } from "../maps/map.js";
 import { getJson, suggest, theOneMeant } from "../maps/search.js";
 
 const [form, place, error] = ["report", "place", "error"].map((id) => document.getElementById(id));
-const { spot, address, picture, problem, service } = form.elements;
+const { key, spot, address, picture, problem, service } = form.elements;
 const map = createMap(document.getElementById("map"));
 const marker = pin([0, 0], { draggable: true });
 let sending = false, searched = null;
@@ -30,6 +30,10 @@ function show(latlng, zoom) {
 
 map.on("click", ({ latlng }) => choose(latlng));
 marker.on("dragend", () => choose(marker.getLatLng()));
+// When Back loads the page afresh, the browser restores the other fields, but not these.
+if (history.state?.sent && performance.getEntriesByType("navigation")[0]?.type === "back_forward") {
+  ({ key: key.value, spot: spot.value, address: address.value, searched } = history.state.sent);
+}
 if (spot.value) show(spot.value.split(",").map(Number), 17);
 place.addEventListener("click", ({ target }) => {
   if (!target.matches("[data-clear]")) return;
@@ -73,6 +77,7 @@ form.addEventListener("submit", async (event) => {
     // Someone in a hurry types the address and picks nothing.
     const found = !spot.value && address.value.trim() && theOneMeant(await find(address.value).catch(() => []));
     if (found) spot.value = `${found.latitude.toFixed(6)}, ${found.longitude.toFixed(6)}`;
+    history.replaceState({ sent: { key: key.value, spot: spot.value, address: address.value, searched } }, "");
     const body = new FormData(form);
     const token = document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1];
     if (token) body.set("csrfmiddlewaretoken", token); // Signing in again changes it.
