@@ -25,7 +25,7 @@ SHOWS = {
         "Paid",
     ],
     "blanco": ["urgent report", "Fix first", "Waiting for the provider", "Editor tracking", "Corrected"],
-    "blanco-psap": ["Our reports", "The request to change the telephone record", "Downloads"],
+    "blanco-psap": ["Our reports", "request to change the telephone record", "Downloads"],
     "viewer": ["Latest uploads"],
 }
 NOT_PAGES = re.compile(

@@ -137,9 +137,16 @@ def test_the_three_rates_leave_out_placeholders(dsn):
 EXACT = Sheet()
 
 
-@EXACT.scene(ali_no_road="town:community, blank:community", ali_no_address="town, blank", value_required="nowhere")
+@EXACT.scene(
+    ali_no_road="town:community, blank:community",
+    ali_no_address="town, blank",
+    value_required="nowhere",
+    road_side_no_place="bare",
+)
 def test_a_blank_community_matches_only_a_blank(m):
     """
+    bare [MSAGComm_L] Left side of BARE RD has the range 101-199, but no community. Only the side with no range has one,
+        "TOWN".
     blank [COMMUNITY] The ALI record at 151 ELM RD matches no address point: its community is blank, and that of the
         address point is TOWN.
     blank [COMMUNITY] The ALI record at 151 ELM RD matches no road: its community is blank, and that of the road is

@@ -34,9 +34,10 @@ def test_a_type_that_is_there_twice(m):
 @scene(road_side_no_place="esn:esn, across:other-side")
 def test_a_side_with_a_range_and_no_place(m):
     """
-    across [MSAGComm_L] Left side of ELM RD has the range 201-299, but no community. Only the side with no range has one, "TOWN".
+    across [MSAGComm_L] Left side of ELM RD has the range 201-299, but no community. Only the side with no range has
+        one, "TOWN".
     esn [ESN_R] Right side of ELM RD has the range 100-198, but no ESN. Fill it in.
-    """  # noqa: E501
+    """
     m.block("esn", esn_r=None)
     m.block("across", 2, right=(0, 0), community_l=None)
     m.block("no range", 3, left=(0, 0), esn_l=None, community_l=None)

@@ -261,13 +261,15 @@ def test_a_side_is_judged_by_the_land_that_it_serves(m):
 FAR = Sheet(overrides={"tolerances": {"namesake_ft": 1000}})
 
 
-@FAR.scene(community_missing="far:significant", road_range_overlap="near:critical, neighbor")
+@FAR.scene(community_missing="far:significant", road_range_overlap="near:critical, neighbor", road_side_no_place="near")
 def test_far_namesakes_with_no_community_are_not_an_overlap(m):
     """
     far [MSAGComm_L] MSAGComm_L of ELM RD is empty, and a namesake 0.3 miles away in TOWN has the same numbers. Fill in
         the community.
     near [ToAddr_L] Left range 101-199 of CLOSE RD shares 101-199 with another segment of the street. Give each number
         to one side only.
+    near [MSAGComm_L] Left side of CLOSE RD has the range 101-199, but no community. Only the side with no range has
+        one, "TOWN".
     neighbor [ToAddr_L] Left range 101-199 of CLOSE RD shares 101-199 with another segment of the street. Give each
         number to one side only.
     """

@@ -372,4 +372,4 @@ def test_a_returned_files_results_lead_with_the_return(paper, clock):
     returning.return_submission(submission, paper.staff, "The old copy.", ["rcl"])
     text = Browser(paper.cast.coordinator).open(f"/uploads/{submission.upload_id}/results/").text
     assert "returned this file for correction The old copy. They withdrew these layers" in text
-    assert "Road centerlines. Submit a corrected file by Friday, March 7" in text
+    assert "Road centerlines. Submit a corrected file by the end of Friday, March 7" in text

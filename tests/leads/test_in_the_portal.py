@@ -54,11 +54,16 @@ def work():
         comparing.run(each.pk)
 
 
+def stored_files():
+    return {each for each in Path(settings.MEDIA_ROOT, "sources").rglob("*") if each.is_file()}
+
+
 def states():
     return {each.address or each.kind: each.state for each in Lead.objects.all()}
 
 
 def test_a_source_is_added_once_and_its_leads_are_dismissed_or_found(transactional_db, cast, tmp_path):
+    of_other_tests = stored_files()
     page = Browser(cast.staff).open("/regions/capcog/sources/")
     assert (
         "Upload the county's own data first"
@@ -73,7 +78,7 @@ def test_a_source_is_added_once_and_its_leads_are_dismissed_or_found(transaction
     text = page.open("/regions/capcog/sources/").text
     assert "notes.pdf is not a table or a map layer" in text and "50.0% of 2 addresses in meters.csv" in text
     assert "Doe" not in str([list(each.objects.values()) for each in (Record, Source, Lead)])
-    assert not [each for each in Path(settings.MEDIA_ROOT, "sources").rglob("*") if each.is_file()]
+    assert stored_files() == of_other_tests
 
     county = Browser(cast.coordinator).open("/counties/blanco/leads/").press("Dismiss", reason="A barn.")
     second = check_files(cast.agency, town(tmp_path / "2", (131, (160, 120)), shift=3))
