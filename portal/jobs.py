@@ -182,6 +182,13 @@ class Attempt(ABC, Generic[J]):
             self.send()
 
     @classmethod
+    def queue_afresh(cls, model: type[J], **which: Any) -> None:
+        """Queues the job with these values, and makes it if need be. A worker that is at it loses its hold."""
+        now = timezone.now()
+        waiting = {**cls.waiting, "error": "", "interruptions": 0, "queued_at": now, "waiting_since": now}
+        cls(model._default_manager.update_or_create(**which, defaults=waiting)[0]).send()
+
+    @classmethod
     def run(cls, model: type[J], job_id: JobId, work: Callable[[Self], None], now: datetime | None = None) -> None:
         """Does `work` if the job is waiting. Whatever goes wrong, the job ends with a reason or is queued again."""
         cls.remove_folders(model)  # Workers share no disk, and the sweep runs on only one of them.

@@ -4,7 +4,6 @@ from functools import partial
 
 from django.core.files import File
 from django.db import transaction
-from django.utils import timezone
 
 from portal import jobs
 from portal.mail.notify import notify
@@ -47,13 +46,7 @@ def follow_release(release: Release) -> None:
 def build_again(delivery: Delivery) -> None:
     """For the release in use and the draft. One that is being built loses its worker's hold."""
     for release in delivery.region.releases.wanted_by_receivers().order_by("pk"):
-        _queue(delivery, release)
-
-
-def _queue(delivery: Delivery, release: Release) -> None:
-    now = timezone.now()
-    waiting = {**_Attempt.waiting, "error": "", "interruptions": 0, "queued_at": now, "waiting_since": now}
-    _Attempt(Package.objects.update_or_create(delivery=delivery, release=release, defaults=waiting)[0]).send()
+        _Attempt.queue_afresh(Package, delivery=delivery, release=release)
 
 
 def build(package_id: int) -> None:
@@ -84,7 +77,7 @@ def _build(attempt: _Attempt) -> None:
         _announce(package)
         # The draft's changes are worked out from this one, and another worker may have begun on it already.
         for draft in Release.objects.filter(previous=package.release_id, status=Release.Status.DRAFT):
-            _queue(package.delivery, draft)
+            _Attempt.queue_afresh(Package, delivery=package.delivery, release=draft)
 
 
 def _announce(package: Package) -> None:

@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 from django.contrib.gis.geos import Point
 from django.db import connection
-from django.utils import timezone
 
 import qc.leads
 from portal.tenancy.models import Agency
@@ -43,9 +42,7 @@ def follow_upload(upload: Upload, spare_layers: list[str]) -> None:
 def ask_for(agency: Agency) -> None:
     """A comparison that is running loses its hold, since it may have read a source that has changed."""
     if upload := latest_upload(agency):
-        now = timezone.now()
-        waiting = {**Attempt.waiting, "error": "", "interruptions": 0, "queued_at": now, "waiting_since": now}
-        Attempt(Comparison.objects.update_or_create(upload=upload, defaults=waiting)[0]).send()
+        Attempt.queue_afresh(Comparison, upload=upload)
 
 
 def run(comparison_id: int) -> None:
@@ -95,7 +92,6 @@ def _keep(upload: Upload, county: County, leads: list[qc.leads.Lead]) -> None:
         geom = Point(*lead.place, srid=4326) if lead.place else None
         rows.append(Lead(pk=old.pk if old else None, agency=upload.agency, rank=rank, geom=geom, **shown))
     changed = [*_SHOWN, "rank", "geom", "state", "settled_at"]
-    Lead.objects.bulk_create([each for each in rows if not each.pk], 1000)
     Lead.objects.bulk_create(rows, 1000, update_conflicts=True, update_fields=changed, unique_fields=["id"])
 
     gone = [each for each in earlier.values() if each.state == Lead.State.OPEN]
