@@ -17,12 +17,14 @@ from frontend.results.exceptions import chosen_ids
 from frontend.results.pages import with_findings
 from frontend.uploads.sending import go_to, show_form, takes_files
 from portal.tenancy.permissions import require_staff
+from submissions.calendar.months import days_text
 from submissions.discrepancies import filing, pictures, places
 from submissions.discrepancies.models import Problem, Service, Urgency
 from submissions.discrepancies.retesting import responder_names
 from submissions.locator import parsing, sources
 from submissions.locator.parsing import Spot
 from submissions.locator.surroundings import surroundings
+from submissions.profiles import profile_for
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
 
@@ -146,5 +148,6 @@ def from_findings(request: SignedInRequest, upload: Upload) -> HttpResponse:
         style="primary",
         then=lambda report: report,
     )
-    context = {"upload": upload, "findings": findings, "action": action}
+    allowed = days_text(profile_for(upload.region).deadlines.discrepancy_business_days, "business day")
+    context = {"upload": upload, "findings": findings, "action": action, "allowed": allowed}
     return take(request, {"file": action}) or render(request, "discrepancies/from_findings.html", context)

@@ -18,6 +18,7 @@ from frontend.actions import Action, day, take, text
 from frontend.forms import SignedInRequest, posted, refusal_on
 from portal.accounts.models import User
 from portal.tenancy.permissions import is_staff, may_edit, require_editor
+from submissions.calendar.months import days_text
 from submissions.decisions import trying
 from submissions.reports.document import month_text
 from submissions.reports.performance.figures import Figures
@@ -131,7 +132,8 @@ def _staff_actions(quarter: Quarter, user: User) -> dict[str, Action]:
     if quarter.status == Status.SUBMITTED:
         decide = partial(services.decide, quarter, user)
         actions["accept"] = Action("Accept", partial(decide, accepted=True), "It is accepted.", style="primary")
-        done = "It is returned. The county has five business days to answer."
+        allowed = days_text(quarter.ledger.calendar.deadlines.answer_business_days, "business day")
+        done = f"It is returned. The county has {allowed} to answer."
         actions["return"] = Action("Return", partial(decide, accepted=False), done, {"note": text("What falls short?")})
     if quarter.status == Status.CUT_OFF:
         waive = partial(services.waive_cutoff, quarter, user)

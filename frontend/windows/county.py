@@ -14,7 +14,7 @@ from frontend.windows.pages import county_of
 from frontend.windows.region import places_of
 from portal.tenancy.models import Agency
 from portal.tenancy.permissions import is_staff, may_edit, require_editor
-from submissions.calendar.months import add_months, months_between
+from submissions.calendar.months import add_months, days_text, months_between
 from submissions.decisions.subjects import Subject
 from submissions.discrepancies.privacy import urgent_with_places
 from submissions.duties.schedule import pressing
@@ -60,6 +60,7 @@ def overview(request: SignedInRequest, slug: str) -> HttpResponse:
         "standing": current,
         "step": next_step(ledger, current),
         "deadline": deadline,
+        "boundary_days": days_text(ledger.calendar.deadlines.boundary_business_days, "business day"),
         "deadline_text": ledger.calendar.deadline_text(deadline),
         "days_left": (ledger.calendar.day_of(deadline) - ledger.calendar.day_of(ledger.now)).days,
         "duties": [*(duties(ledger, month)[agency] if current.owed else ()), *pressing(ledger)],

@@ -27,7 +27,6 @@ from submissions.grading.verdicts import month_verdict
 from submissions.profiles import profile_for
 from submissions.reports.models import PerformanceReport
 from submissions.reports.performance.agreement import agreement
-from submissions.reports.quarterly.payment import PAID_LAYERS
 from submissions.windows.duties import duties
 
 _NOTHING_TO_SAY = (LayerState.PASSED, LayerState.BY_STAFF, LayerState.CARRIED, LayerState.EMPTY)
@@ -73,10 +72,11 @@ def _layer_rows(standing: Standing) -> list[_LayerRow]:
     troubles = {key: str(state.label) for key, state in states.items() if state not in _NOTHING_TO_SAY}
     accepted = {each.layer: each for each in standing.acceptances if not each.withdrawn_at}
     too_late = {key: each for key, each in accepted.items() if key not in standing.used}
+    profile = profile_for(standing.agency.region)
     return [
         _LayerRow(layer.label, standing.used.get(key), too_late.get(key), troubles.get(key, ""))
-        for key, layer in profile_for(standing.agency.region).layers.items()
-        if key in {*PAID_LAYERS, *standing.used, *too_late, *troubles}
+        for key, layer in profile.layers.items()
+        if key in {*profile.paid_layers, *standing.used, *too_late, *troubles}
     ]
 
 

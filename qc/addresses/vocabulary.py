@@ -6,11 +6,10 @@ from functools import cache, lru_cache
 
 from qc import streets
 from qc.profiles import load_profile
+from qc.profiles.loader import state_names
 from qc.spellings import DESIGNATORS, LISTS, PLAIN_TYPES, ROUTES, street_key
 
 FRACTION = r"\d/\d|[½¼¾]"
-STATE_NAMES = {"TEXAS": "TX", "IOWA": "IA", "GEORGIA": "GA"}
-"""The states that have a profile. Any other is known by its two letters."""
 _NUMBERED_ROADS = frozenset(
     {*ROUTES, *(street_key(f"{each} 1").removesuffix(" 1") for each in LISTS["numbered_roads"])}
 )
@@ -27,8 +26,8 @@ def states() -> frozenset[str]:
 
 
 def state_of(word: str) -> str:
-    """Its two letters, or nothing if it is no state."""
-    letters = STATE_NAMES.get(bare(word), bare(word))
+    """Its two letters, or nothing if it is no state. Only a state that has a profile is known by its full name."""
+    letters = state_names().get(bare(word), bare(word))
     return letters if letters in states() else ""
 
 

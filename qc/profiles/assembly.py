@@ -32,6 +32,7 @@ def assemble(key: str, document: Mapping[str, Any]) -> Profile:
     settings["layers"] = {name: _layer(name, layers, groups, _FIELDS_EXPECTED[rule]) for name in _kept(layers)}
     duties = table(settings.get("duties", {}), "duties")
     settings["duties"] = {name: duties[name] for name in _kept(duties)}
+    settings.setdefault("paid_layers", [name for name in Profile.paid_layers if name in settings["layers"]])
     profile: Profile = build(Profile, {"key": key} | settings)
     return profile
 

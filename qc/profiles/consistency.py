@@ -30,6 +30,19 @@ def check_consistency(profile: Profile) -> None:
         if not re.fullmatch(r"[0-9]{3}", code):
             raise BadSetting(f"exception_codes holds {code!r}, and a code has three digits")
     _check_numbers(profile)
+    _check_agreement(profile)
+    for name, letters in profile.state_names.items():
+        if not re.fullmatch("[A-Z]{2}", letters):
+            raise BadSetting(f'state_names.{name} must be two capital letters, such as "TX"')
+
+
+def _check_agreement(profile: Profile) -> None:
+    for name, days in asdict(profile.deadlines).items():
+        if not 1 <= days <= 365:
+            raise BadSetting(f"deadlines.{name} must be from 1 to 365")
+    for key in profile.paid_layers:
+        require_known(key, profile.layers.keys() - {"ali", "msag"}, "map layer", "paid_layers")
+    _require_distinct(profile.paid_layers, "two of paid_layers")
     for key, duty in profile.duties.items():
         if not re.fullmatch(r"[a-z][a-z0-9_-]{0,59}", key):
             raise BadSetting(f"duties.{key} needs a key of lower-case letters, digits and hyphens")

@@ -30,6 +30,13 @@ def load_profile(key_or_path: str | Path, overrides: Mapping[str, Any] | None = 
 
 
 @cache
+def state_names() -> dict[str, str]:
+    """The two letters of each state that a built-in profile names, by its name in capitals."""
+    named = (_read(_find(key, Path())).get("state_names", {}) for key in profile_keys())
+    return {name.upper(): letters for names in named for name, letters in names.items()}
+
+
+@cache
 def _built_in(key: str) -> Profile:
     return _load(_find(key, Path()))
 

@@ -115,6 +115,28 @@ class DutyTerms:
 
 
 @dataclass(frozen=True)
+class Deadlines:
+    """How long the agreement gives for each thing. The monthly windows are in the profile's calendar."""
+
+    discrepancy_business_days: int = 3
+    """For a county to resolve a call taker's report."""
+    acknowledge_business_days: int = 1
+    """For a county to take up an urgent report."""
+    boundary_business_days: int = 3
+    """For staff to decide on a boundary change."""
+    concurrence_business_days: int = 10
+    """For counties to agree in writing to a new provisioning boundary."""
+    answer_business_days: int = 5
+    """For a county to answer a quarterly report that staff returned."""
+    ali_fetch_days: int = 7
+    """For a county to download the ALI extract that staff posted."""
+    cutoff_days: int = 90
+    """After a quarter's end, how long the region must still take its report and invoice."""
+    payment_days: int = 30
+    """For the region to pay an invoice."""
+
+
+@dataclass(frozen=True)
 class Profile:
     key: str
     title: str
@@ -168,3 +190,8 @@ class Profile:
     msag_from_points: bool = False
     """A release builds the MSAG from points as well as roads."""
     duties: Mapping[str, DutyTerms] = field(default_factory=dict)
+    deadlines: Deadlines = Deadlines()
+    paid_layers: tuple[str, ...] = ("rcl", "ssap")
+    """Each earns an equal share of a quarter's amount, for each month in which it is accepted in time."""
+    state_names: Mapping[str, str] = field(default_factory=dict)
+    """The two letters of the states whose full names may end an address, by those names."""

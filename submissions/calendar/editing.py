@@ -15,20 +15,18 @@ from submissions.calendar.months import (
     FIRST_YEAR,
     LAST_YEAR,
     add_months,
+    days_text,
     long_date,
     months_between,
     quarter_name,
     short_date,
 )
-from submissions.calendar.rule import DATE_NAMES, DAY
+from submissions.calendar.rule import DATE_NAMES
 from submissions.calendar.windows import RegionCalendar
 from submissions.decisions.making import deciding
 from submissions.decisions.parts import Draft
 from submissions.decisions.rows import Rows
 from submissions.decisions.subjects import CALENDAR, Subject
-
-CUTOFF_DAYS = 90
-"""After a quarter's end, how long the region must still take its report and invoice."""
 
 DATE_LABELS = {
     "opens": "The window opens",
@@ -47,7 +45,11 @@ def year_of(calendar: RegionCalendar, year: int) -> dict[str, list[Any]]:
         "months": [rule.dates(month) for month in months],
         "holidays": [{"day": day, "name": name} for day in days if (name := rule.holiday(day))],
         "quarters": [
-            {"quarter": quarter, "due": rule.quarterly_report_due(quarter), "cutoff": quarterly_cutoff(quarter)}
+            {
+                "quarter": quarter,
+                "due": rule.quarterly_report_due(quarter),
+                "cutoff": calendar.quarterly_cutoff(quarter),
+            }
             for quarter in months[::3]
         ],
     }
@@ -111,8 +113,10 @@ def set_dates(
 
 
 def set_quarterly_due(region: Region, user: User, quarter: date, due: date | None, now: datetime | None = None) -> None:
-    if due and not add_months(quarter, 3) <= due <= quarterly_cutoff(quarter):
-        raise ValidationError({"due": f"Choose a day within {CUTOFF_DAYS} days after the quarter ends."})
+    calendar = RegionCalendar(region)
+    if due and not add_months(quarter, 3) <= due <= calendar.quarterly_cutoff(quarter):
+        allowed = days_text(calendar.deadlines.cutoff_days)
+        raise ValidationError({"due": f"Choose a day within {allowed} after the quarter ends."})
     chosen = QuarterlyDueDate.objects.filter(region=region, quarter=quarter)
     with _editing(region, user, chosen, now) as draft:
         chosen.delete()
@@ -135,10 +139,6 @@ def set_close_of_business(
 
 def closing_text(close_of_business: time | None) -> str:
     return f"{close_of_business:%I:%M %p}".lstrip("0") if close_of_business else "midnight"
-
-
-def quarterly_cutoff(quarter: date) -> date:
-    return add_months(quarter, 3) - DAY + CUTOFF_DAYS * DAY
 
 
 def require_order(region: Region, first: date, last: date | None = None) -> None:

@@ -3,6 +3,8 @@
 import re
 from datetime import date
 
+from django.contrib.humanize.templatetags.humanize import apnumber
+
 # Wide enough for any record, and narrow enough that date arithmetic never overflows.
 FIRST_YEAR, LAST_YEAR = 2000, 2099
 
@@ -52,3 +54,8 @@ def long_date(day: date) -> str:
 
 def short_date(day: date) -> str:
     return f"{day:%b} {day.day}, {day.year}"
+
+
+def days_text(count: int, unit: str = "day") -> str:
+    """As in "one business day", "seven days" or "30 days"."""
+    return f"{apnumber(count)} {unit}{'' if count == 1 else 's'}"

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, tzinfo
 from portal.tenancy.models import Region
 from submissions.calendar.models import CalendarSettings, Extension, HolidayEdit, PublishedDates, QuarterlyDueDate
 from submissions.calendar.months import add_months, long_date
-from submissions.calendar.rule import DATE_NAMES, Calendar, MonthDates
+from submissions.calendar.rule import DATE_NAMES, DAY, Calendar, MonthDates
 from submissions.profiles import profile_for
 
 
@@ -44,7 +44,9 @@ def window_of(dates: MonthDates, zone: tzinfo, close_of_business: time | None, e
 class RegionCalendar:
     def __init__(self, region: Region) -> None:
         self.region = region
-        self.rule = Calendar.from_table(profile_for(region).calendar)
+        profile = profile_for(region)
+        self.deadlines = profile.deadlines
+        self.rule = Calendar.from_table(profile.calendar)
         self.rule.edited_days = {edit.day: edit.name or None for edit in HolidayEdit.objects.filter(region=region)}
         for row in PublishedDates.objects.filter(region=region):
             dates = {name: getattr(row, name) for name in DATE_NAMES if getattr(row, name)}
@@ -78,6 +80,11 @@ class RegionCalendar:
     def next_closing(self, moment: datetime) -> date:
         month = self.last_opened(moment)
         return month if moment <= self.window(month).closes_at else add_months(month, 1)
+
+    def quarterly_cutoff(self, quarter: date) -> date:
+        """The last day on which the region must take the quarter's report and invoice."""
+        last_day = add_months(quarter, 3) - DAY
+        return last_day + self.deadlines.cutoff_days * DAY
 
     def is_near(self, deadline: datetime, now: datetime, business_days: int = 1) -> bool:
         """From the start of that business day before the deadline, until the deadline."""

@@ -13,7 +13,7 @@ from portal.accounts.models import User, Visitor
 from portal.tenancy.models import Agency, Psap, Region, Role
 from portal.tenancy.permissions import require_staff
 from portal.tenancy.scopes import held_by
-from submissions.calendar.windows import add_business_days
+from submissions.calendar.windows import RegionCalendar
 from submissions.discrepancies import entries, places
 from submissions.discrepancies.entries import Entry, entering
 from submissions.discrepancies.models import Discrepancy, Event, Problem, Urgency
@@ -24,8 +24,13 @@ from submissions.releases.datasets import Dataset
 from submissions.results.models import Finding
 from submissions.uploads.models import Upload
 
-RESOLVE_DAYS = 3
 MOST_TEXT, MOST_FINDINGS = 4_000, 20
+
+
+def resolve_by(region: Region, now: datetime) -> datetime:
+    """When a report that is filed or reopened now is due."""
+    calendar = RegionCalendar(region)
+    return calendar.add_business_days(now, calendar.deadlines.discrepancy_business_days)
 
 
 def regions_of(user: Visitor) -> QuerySet[Region]:
@@ -77,7 +82,7 @@ def file(
             psap=psap_of(user, region, agency),
             reporter=user,
             created_at=now,
-            due_at=add_business_days(region, now, RESOLVE_DAYS),
+            due_at=resolve_by(region, now),
             problem=problem,
             description=description.strip(),
             address=address.strip(),

@@ -12,9 +12,8 @@ from django.utils import timezone
 from portal.accounts.models import User
 from portal.tenancy import people
 from portal.tenancy.models import Agency
-from submissions.calendar.windows import add_business_days
 from submissions.discrepancies import following, referring
-from submissions.discrepancies.filing import RESOLVE_DAYS
+from submissions.discrepancies.filing import resolve_by
 from submissions.discrepancies.models import Discrepancy, Event, Resolution, Status
 from submissions.discrepancies.privacy import rights
 from submissions.discrepancies.timeline import step
@@ -94,7 +93,7 @@ def reopen(discrepancy: Discrepancy, user: User, note: str, now: datetime | None
         if not discrepancy.is_resolved:
             raise ValidationError("This report is still open.")
         discrepancy.status, discrepancy.resolution, discrepancy.resolved_at = Status.REOPENED, "", None
-        discrepancy.due_at, discrepancy.published_at = add_business_days(discrepancy.region, now, RESOLVE_DAYS), None
+        discrepancy.due_at, discrepancy.published_at = resolve_by(discrepancy.region, now), None
         discrepancy.changes, discrepancy.changed_at = [], None
         referring.drop_draft(discrepancy)
 

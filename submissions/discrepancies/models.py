@@ -11,11 +11,9 @@ from django.utils import timezone
 from portal.accounts.models import Visitor
 from portal.tenancy.models import Agency, Psap, Region
 from portal.tenancy.scopes import held_by
-from submissions.calendar.windows import add_business_days
+from submissions.calendar.windows import RegionCalendar
 from submissions.locator.parsing import Spot
 from submissions.records import actor
-
-ACKNOWLEDGE_DAYS = 1
 
 
 class Problem(models.TextChoices):
@@ -172,7 +170,8 @@ class Discrepancy(models.Model):
         if self.urgency != Urgency.URGENT or self.status not in (Status.OPEN, Status.REOPENED):
             return None
         since = self.last_time_of(Event.Kind.REOPENED, Event.Kind.ESCALATED)
-        return add_business_days(self.region, since, ACKNOWLEDGE_DAYS)
+        calendar = RegionCalendar(self.region)
+        return calendar.add_business_days(since, calendar.deadlines.acknowledge_business_days)
 
     def last_time_of(self, *kinds: str) -> datetime:
         """When such a step was last taken or, if none was, when the report was filed."""

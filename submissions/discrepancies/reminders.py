@@ -1,4 +1,5 @@
 from portal.tenancy import people
+from submissions.calendar.months import days_text
 from submissions.discrepancies.timeline import handlers, tell
 from submissions.grading.standing import Ledger
 
@@ -13,5 +14,7 @@ def send_reminders(ledger: Ledger) -> None:
     for each in calendar.region.discrepancies.urgent():
         if (deadline := each.acknowledge_by) and deadline < now:
             told = [*handlers(each), *people.staff(each.region)]
-            headline = "Not acknowledged within one business day"
+            headline = (
+                f"Not acknowledged within {days_text(calendar.deadlines.acknowledge_business_days, 'business day')}"
+            )
             tell(each, told, headline, now, once=f"discrepancy:{each.pk}:{deadline:%F}:unacknowledged")

@@ -10,7 +10,6 @@ from portal.tenancy.models import Region
 from submissions.calendar.windows import RegionCalendar
 from submissions.duties import schedule, services
 
-DAYS = 10
 LEAST_DEGREES = 0.00002
 """About 7 ft. A line that moves less has only been exported again, or put into another datum."""
 
@@ -38,6 +37,6 @@ def follow(region: Region, before: Outlines, after: Outlines, since: datetime, n
     if not (unasked := [each for each in counties if each not in covered]):
         return [f"{note} Duties shows whether each has concurred in writing."]
     calendar = RegionCalendar(region)
-    due = calendar.rule.add_business_days(calendar.day_of(now), DAYS)
+    due = calendar.rule.add_business_days(calendar.day_of(now), calendar.deadlines.concurrence_business_days)
     services.add(region, None, due, text=note, kind=schedule.CONCURRENCE, agencies=unasked, now=now)
     return [f"{note} That needs their written concurrence, which is now asked for under Duties."]

@@ -1,4 +1,4 @@
-"""Boundary changes, which may come at any time and get a decision within three business days."""
+"""Boundary changes, which may come at any time and get a decision within a few business days."""
 
 from datetime import datetime
 
@@ -20,7 +20,6 @@ from submissions.results.history import versions_of
 from submissions.results.verdicts import verdict
 from submissions.uploads.models import Upload
 
-DECISION_DAYS = 3
 # The region maintains these, and its copy is in every upload's layers.
 REGION_LAYERS = {"provisioning", "psap"}
 
@@ -35,7 +34,7 @@ def open_change(upload: Upload, now: datetime) -> BoundaryChange:
         defaults={
             "agency": upload.agency,
             "layers": [key for key in upload.profile.layers if key in sent],
-            "due_at": calendar.add_business_days(upload.received_at, DECISION_DAYS),
+            "due_at": calendar.add_business_days(upload.received_at, calendar.deadlines.boundary_business_days),
         },
     )
     if not created:
@@ -55,7 +54,7 @@ def ask_again(submission: MonthlySubmission, now: datetime) -> None:
     if not declined:
         return
     layers = [key for key in upload.profile.layers if key in declined]
-    due_at = calendar.add_business_days(now, DECISION_DAYS)
+    due_at = calendar.add_business_days(now, calendar.deadlines.boundary_business_days)
     change, created = BoundaryChange.objects.get_or_create(
         upload=upload, defaults={"agency": upload.agency, "layers": layers, "due_at": due_at}
     )

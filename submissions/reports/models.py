@@ -10,9 +10,8 @@ from django.urls import reverse
 from portal.accounts.models import Visitor
 from portal.tenancy.models import Agency, Region
 from submissions.calendar.months import quarter_name
+from submissions.profiles import profile_for
 from submissions.records import OfAgencyQuerySet, actor
-
-PAYMENT_DAYS = 30
 
 
 class PerformanceReportQuerySet(models.QuerySet["PerformanceReport"]):
@@ -151,7 +150,9 @@ class QuarterlyReport(models.Model):
 
     @property
     def payment_due(self) -> date | None:
-        return self.invoiced_on + timedelta(days=PAYMENT_DAYS) if self.invoiced_on else None
+        if not self.invoiced_on:
+            return None
+        return self.invoiced_on + timedelta(days=profile_for(self.agency.region).deadlines.payment_days)
 
     @property
     def balance(self) -> Decimal:

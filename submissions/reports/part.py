@@ -13,7 +13,7 @@ from submissions.decisions.subjects import BEARING_ON_MONTHS, QUARTERS
 from submissions.grading.standing import Ledger, Standing
 from submissions.reports.models import PerformanceReport
 from submissions.reports.performance.agreement import agreement
-from submissions.reports.quarterly.payment import PAID_LAYERS, Bill, worksheet_of
+from submissions.reports.quarterly.payment import Bill, paid_layers, worksheet_of
 from submissions.reports.quarterly.state import Quarter, quarters
 
 
@@ -34,8 +34,9 @@ class ReportsPart(Part):
             return
         ledger = Ledger(counties, self.now)
         standings = {(each.agency.pk, each.month): each for its in ledger.history().values() for each in its}
+        paid = paid_layers(self.subject.region)
         for standing in standings.values():
-            yield from _sixths(standing)
+            yield from _shares(standing, paid)
         for key, agrees in agreement(standings.values()).items():
             heading = f"The issued report for {standings[key].month:%B %Y}"
             text = "Agrees with the record" if agrees else "Needs a revision"
@@ -53,9 +54,9 @@ def _require_no_later_acceptance(amount_set: Decision) -> None:
         raise ValidationError(f"A quarter has been accepted at this amount since. Take that back first: {acceptance}")
 
 
-def _sixths(standing: Standing) -> Iterator[Aspect]:
+def _shares(standing: Standing, paid: dict[str, str]) -> Iterator[Aspect]:
     heading = f"Payment for {standing.month:%B %Y}"
-    for layer, label in PAID_LAYERS.items():
+    for layer, label in paid.items():
         if layer in standing.used:
             yield Aspect("sixth", standing.agency, heading, True, "Earned", 1, label, standing.month, "Not earned")
 

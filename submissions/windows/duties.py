@@ -6,7 +6,7 @@ from datetime import date, datetime
 from django.db.models import Exists, OuterRef
 
 from portal.tenancy.models import Agency
-from submissions.calendar.months import short_date
+from submissions.calendar.months import days_text, short_date
 from submissions.features.models import LayerVersion
 from submissions.grading.standing import Ledger
 from submissions.uploads.models import Upload
@@ -78,7 +78,7 @@ def _trial(ledger: Ledger, checked: list[datetime], undone: str) -> Duty:
 
 
 def _fetch(ledger: Ledger, extract: AliExtract | None) -> Duty:
-    key, title = "ali_fetched", "Fetch the ALI extract within seven days"
+    key, title = "ali_fetched", f"Fetch the ALI extract within {days_text(ledger.calendar.deadlines.ali_fetch_days)}"
     if not extract:
         return Duty(key, title, "waiting", "The region has posted no extract for this month.")
     posted = f"Posted on {_on(ledger, extract.posted_at)}"

@@ -1,4 +1,4 @@
-"""ALI extracts: staff post one, the county is told, and it has seven days to fetch it."""
+"""ALI extracts: staff post one, the county is told, and it must fetch the extract by a deadline."""
 
 import uuid
 from datetime import date, datetime, timedelta
@@ -19,8 +19,6 @@ from submissions.grading.standing import Ledger
 from submissions.notices import county_path, tell_county
 from submissions.uploads import files
 from submissions.windows.models import AliExtract
-
-FETCH_DAYS = 7
 
 
 def post_extract(
@@ -43,7 +41,7 @@ def post_extract(
                 size=file.size,
                 posted_by=user,
                 posted_at=now,
-                due_at=calendar.end_of(calendar.day_of(now) + timedelta(days=FETCH_DAYS)),
+                due_at=calendar.end_of(calendar.day_of(now) + timedelta(days=calendar.deadlines.ali_fetch_days)),
             )
             record(user, "upload", agency.region, f"Posted the ALI extract {extract}", agency, now=now)
             body = f"Fetch it by {calendar.deadline_text(extract.due_at)}, and include it in one of your uploads."

@@ -8,7 +8,7 @@ from submissions.calendar import participation
 from submissions.grading import acceptance, submitting
 from submissions.grading.standing import standing
 from submissions.pipeline import publishing
-from submissions.reports.quarterly.payment import PAID_LAYERS
+from submissions.reports.quarterly.payment import paid_layers
 from submissions.results import exceptions
 from submissions.results.models import Finding
 from tests.fixtures.clock import austin
@@ -65,7 +65,7 @@ class Portal:
             return acceptance.accepted_versions(self.agency)[layer].upload
 
     def paid(self, month):
-        return standing(self.agency, month, at("12-01")).used.keys() & PAID_LAYERS
+        return standing(self.agency, month, at("12-01")).used.keys() & paid_layers(self.agency.region)
 
     def mail(self, user, subject):
         return [each.body for each in Message.objects.filter(to=user.email, subject__contains=subject).order_by("id")]

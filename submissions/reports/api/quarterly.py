@@ -163,14 +163,14 @@ class Reopen(QuarterDecisionView):
 class WaiveCutoff(QuarterDecisionView):
     @extend_schema(request=ReasonSerializer)
     def post(self, request: Request, **_: Any) -> Response:
-        """Take a report after its 90 days. For region staff."""
+        """Take a report after its cutoff. For region staff."""
         return self.decide(services.waive_cutoff, ReasonSerializer)
 
 
 class Invoice(QuarterDecisionView):
     @extend_schema(request=InvoiceSerializer)
     def post(self, request: Request, **_: Any) -> Response:
-        """Record the quarter's invoice, or correct it. Payment is due 30 days later."""
+        """Record the quarter's invoice, or correct it. The time for payment starts then."""
         return self.decide(services.record_invoice, InvoiceSerializer, staff=False)
 
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from submissions.grading.standing import Standing
 from submissions.reports.models import PerformanceReport
-from submissions.reports.quarterly.payment import PAID_LAYERS
+from submissions.reports.quarterly.payment import paid_layers
 
 
 def agreement(standings: Iterable[Standing]) -> dict[tuple[int, date], bool]:
@@ -15,11 +15,13 @@ def agreement(standings: Iterable[Standing]) -> dict[tuple[int, date], bool]:
     issued = PerformanceReport.objects.issued().filter(agency__in=agencies, month__in=months).order_by("revision")
     columns = ("agency", "month", "figures__status", "figures__graded__passed", "figures__used")
     return {
-        (agency, month): (status, passed, PAID_LAYERS.keys() & used) == _as_recorded(record[agency, month])
+        (agency, month): _agrees(record[agency, month], status, passed, used)
         for agency, month, status, passed, used in issued.values_list(*columns)
         if (agency, month) in record
     }
 
 
-def _as_recorded(standing: Standing) -> tuple[str, bool | None, set[str]]:
-    return standing.status, standing.graded.passed if standing.graded else None, PAID_LAYERS.keys() & standing.used
+def _agrees(standing: Standing, status: str, passed: bool | None, used: Iterable[str]) -> bool:
+    paid = paid_layers(standing.agency.region).keys()
+    passed_now = standing.graded.passed if standing.graded else None
+    return (status, passed, paid & used) == (standing.status, passed_now, paid & standing.used)

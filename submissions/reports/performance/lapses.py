@@ -7,8 +7,8 @@ from submissions.reports.document import counted, day_text
 ALI_TARGETS = {"road": "a road", "address": "an address point", "both": "both a road and an address point"}
 DUTY_LAPSES = {
     ("trial", "missed"): "No data was checked during the month.",
-    ("ali_fetched", "missed"): "The ALI extract was not fetched within seven days.",
-    ("ali_fetched", "late"): "The ALI extract was fetched more than seven days after it was posted.",
+    ("ali_fetched", "missed"): "The ALI extract was not fetched by its deadline.",
+    ("ali_fetched", "late"): "The ALI extract was fetched after its deadline.",
     ("ali_included", "missed"): "No upload included the ALI extract.",
 }
 

@@ -112,7 +112,7 @@ def discrepancy_section(figures: Figures, counties: Sequence[Figures] = ()) -> S
     ]
     note = (
         f"Reports from call takers, from the end of {day_text(figures['discrepancies']['since'])} "
-        f"to {day_text(figures['discrepancies']['until'])}. Each is due in three business days."
+        f"to {day_text(figures['discrepancies']['until'])}. A late report is one that was resolved after it was due."
     )
     rows, total = ([row(county) for county in counties], row(figures)) if counties else ([row(figures)], [])
     return Section("Discrepancies", [Table("", columns, rows, total, note)])

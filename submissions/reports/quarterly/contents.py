@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from submissions.calendar.months import quarter_name, short_date
+from submissions.calendar.months import days_text, quarter_name, short_date
 from submissions.reports.document import (
     Block,
     Cell,
@@ -18,11 +18,10 @@ from submissions.reports.document import (
     outcome,
     time_text,
 )
-from submissions.reports.models import PAYMENT_DAYS
 from submissions.reports.performance import parts
 from submissions.reports.performance.figures import RATED, Figures, local
 from submissions.reports.quarterly.activity import COLUMNS
-from submissions.reports.quarterly.payment import Bill
+from submissions.reports.quarterly.payment import Bill, earned_text, share_name
 from submissions.reports.quarterly.state import Quarter, Status
 from submissions.windows.duties import STATES
 
@@ -62,7 +61,7 @@ def document_of(quarter: Quarter, figures: Figures) -> Document:
         draft=report.with_county,
         verdict=_verdict(quarter, figures),
         stats=[
-            ("Sixths earned", Cell(f"{payment['sixths']} of 6")),
+            (f"{share_name(payment).title()}s earned", Cell(f"{payment['sixths']} of {len(payment['lines'])}")),
             ("Payable", money(payment["payable"])),
             ("Records added", count(sum(row["roads_added"] + row["points_added"] for row in done))),
             ("Errors corrected", count(sum(row["errors_corrected"] for row in done))),
@@ -79,7 +78,7 @@ def _verdict(quarter: Quarter, figures: Figures) -> Text:
         Status.DUE: f"It is due by {deadline}.",
         Status.LATE: f"It was due by {deadline}. "
         + ("The region has waived the cutoff." if report.cutoff_waived else f"It can be submitted until {cutoff}."),
-        Status.CUT_OFF: f"It was not submitted by {cutoff}, 90 days after the quarter. Staff can waive the cutoff.",
+        Status.CUT_OFF: f"It was not submitted by the cutoff, {cutoff}. Staff can waive the cutoff.",
         Status.RETURNED: f"The county’s answer is due by {deadline}.",
         Status.ANSWER_LATE: f"The county’s answer was due by {deadline}.",
     }
@@ -95,7 +94,7 @@ def _changed_since(figures: Figures) -> list[Block]:
         return []
     amount = "" if then["payable"] is None else f", or ${Decimal(then['payable']):,.2f}"
     text = (
-        f"When the report was accepted it gave {then['sixths']} of 6 sixths{amount}. "
+        f"When the report was accepted it gave {earned_text(then)}{amount}. "
         "A decision about one of its months has changed that since. The worksheet shows how it stands now."
     )
     return [Text(text, "The payment has changed", "warn")]
@@ -113,11 +112,12 @@ def _worksheet(payment: Figures) -> Table:
         ]
         for line in payment["lines"]
     ]
-    total = ["Quarter", "", "", f"{payment['sixths']} of 6", money(payment["amount"]), money(payment["payable"])]
-    note = "Shares differ by a cent where the amount does not divide by six. The total is exact to the cent."
+    earned = f"{payment['sixths']} of {len(rows)}"
+    total = ["Quarter", "", "", earned, money(payment["amount"]), money(payment["payable"])]
+    note = "Shares differ by a cent where the amount does not divide evenly. The total is exact to the cent."
     if payment["amount"] is None:
         note = "Region staff have not entered this county’s quarterly amount."
-    columns = ["Month and layer", "Usable by", "Accepted as of", "Sixth", "Share", "Payable"]
+    columns = ["Month and layer", "Usable by", "Accepted as of", share_name(payment).title(), "Share", "Payable"]
     return Table("", columns, rows, total, note)
 
 
@@ -141,7 +141,7 @@ def _invoice(quarter: Quarter, payment: Figures) -> Text:
         if bill.payable is not None and bill.due < bill.payable:
             return Text(f"{text} For the rest, ask region staff to correct the invoice.", "Paid as invoiced", "warn")
         return Text(text, "Paid", "good")
-    text += f" Payment is due in {PAYMENT_DAYS} days, by {short_date(due)}"
+    text += f" Payment is due in {days_text((due - report.invoiced_on).days)}, by {short_date(due)}"
     if quarter.status != Status.ACCEPTED:
         return Text(f"{text}, once the report is accepted.", "Invoiced", "info")
     is_late = quarter.ledger.now > quarter.ledger.calendar.end_of(due)

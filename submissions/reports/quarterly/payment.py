@@ -1,4 +1,4 @@
-"""The payment worksheet: a sixth of the quarter's amount for each month's usable roads, and one for its points."""
+"""The payment worksheet: each paid layer that is usable in a month earns an equal share of the quarter's amount."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,17 +11,24 @@ from django.db.models.fields.json import KT
 from django.urls import reverse
 
 from portal.accounts.models import User
-from portal.tenancy.models import Agency
+from portal.tenancy.models import Agency, Region
 from submissions.calendar.months import quarter_months
 from submissions.decisions.making import deciding
 from submissions.decisions.rows import Rows
 from submissions.decisions.subjects import Subject
 from submissions.grading.standing import Ledger, Standing
+from submissions.profiles import profile_for
 from submissions.reports.models import QuarterlyAmount, QuarterlyReport
 from submissions.reports.performance.figures import local
 
-PAID_LAYERS = {"rcl": "Road centerlines", "ssap": "Address points"}
 CENT = Decimal("0.01")
+SHARE_NAMES = {3: "third", 6: "sixth", 9: "ninth", 12: "twelfth"}
+
+
+def paid_layers(region: Region) -> dict[str, str]:
+    """The labels of the layers that earn payment, by their keys."""
+    profile = profile_for(region)
+    return {key: profile.layers[key].label for key in profile.paid_layers}
 
 
 def amount_for(agency: Agency, quarter: date) -> Decimal | None:
@@ -83,21 +90,35 @@ class Bill:
         return self.paid is not None and self.balance <= 0
 
 
-def sixths(amount: Decimal, earned: list[bool]) -> list[Decimal]:
-    """Six shares that add up to the amount, of which the earned ones add up to their exact part, to the nearest cent.
+def shares_of(amount: Decimal, earned: list[bool]) -> list[Decimal]:
+    """Shares that add up to the amount, of which the earned ones add up to their exact part, to the nearest cent.
 
-    So what is paid depends only on how many sixths were earned, and not on which.
+    So what is paid depends only on how many shares were earned, and not on which.
     """
-    running = [(amount * n / 6).quantize(CENT, ROUND_HALF_UP) for n in range(7)]
-    order = sorted(range(6), key=lambda n: not earned[n])
-    return [running[order.index(n) + 1] - running[order.index(n)] for n in range(6)]
+    count = len(earned)
+    order = sorted(range(count), key=lambda n: not earned[n])
+
+    def total_of(shares: int) -> Decimal:
+        return (amount * shares / count).quantize(CENT, ROUND_HALF_UP)
+
+    return [total_of(order.index(n) + 1) - total_of(order.index(n)) for n in range(count)]
+
+
+def share_name(sheet: Mapping[str, Any]) -> str:
+    """What one line of the worksheet is called: a sixth, where there are six."""
+    return SHARE_NAMES.get(len(sheet["lines"]), "part")
+
+
+def earned_text(sheet: Mapping[str, Any]) -> str:
+    """As in "5 of 6 sixths"."""
+    return f"{sheet['sixths']} of {len(sheet['lines'])} {share_name(sheet)}s"
 
 
 def worksheet(ledger: Ledger, standings: list[Standing], amount: Decimal | None = None) -> dict[str, Any]:
-    """For a quarter's three months. Money is text, so that JSON keeps it exact."""
+    """For a quarter's three months. Money is text, so that JSON keeps it exact. `sixths` counts the earned lines."""
     lines: list[dict[str, Any]] = []
     for standing in standings:
-        for layer, label in PAID_LAYERS.items():
+        for layer, label in paid_layers(standing.agency.region).items():
             used = standing.used.get(layer)
             still_open = ledger.now <= standing.window.correction_closes_at
             lines.append(
@@ -120,7 +141,7 @@ def worksheet(ledger: Ledger, standings: list[Standing], amount: Decimal | None 
             "sixths": sum(earned),
             "lines": [line | {"share": None} for line in lines],
         }
-    shares = sixths(amount, earned)
+    shares = shares_of(amount, earned)
     return {
         "amount": str(amount),
         "payable": str(sum((share for share, paid in zip(shares, earned, strict=True) if paid), 0 * CENT)),

@@ -24,10 +24,10 @@ from submissions.reports.models import QuarterlyEvent, QuarterlyReport
 from submissions.reports.performance.figures import local
 from submissions.reports.quarterly.contents import document_of
 from submissions.reports.quarterly.figures import figures_of, missing_answers
+from submissions.reports.quarterly.payment import earned_text
 from submissions.reports.quarterly.state import Quarter, Status
 from submissions.reports.rendering import CONTENT_TYPES, to_pdf
 
-ANSWER_DAYS = 5
 Kind, Stage = QuarterlyEvent.Kind, QuarterlyReport.Stage
 
 
@@ -97,19 +97,19 @@ def submit(quarter: Quarter, user: User) -> None:
             raise ValidationError(f"The quarter is not over. Submit from {long_date(locked.opens_at)}.")
         if status == Status.CUT_OFF:
             cutoff = long_date(locked.cutoff_at)
-            raise ValidationError(f"The 90-day cutoff passed on {cutoff}. Ask region staff to waive it.")
+            raise ValidationError(f"The cutoff for this report passed on {cutoff}. Ask region staff to waive it.")
         figures = figures_of(locked)
         if missing := missing_answers(report, figures):
             raise ValidationError(missing)
         _log(locked, draft, kind, user, "" if kind == Kind.SUBMITTED else report.answer)
         report.stage, report.figures, report.answer, report.answer_due_at = Stage.SUBMITTED, figures, "", None
         report.first_submitted_at = report.first_submitted_at or now
-        body = f"It shows {figures['payment']['sixths']} of 6 sixths earned. Read it, then accept or return it."
+        body = f"It shows {earned_text(figures['payment'])} earned. Read it, then accept or return it."
         tell_staff(report.agency, _heading(report, kind.label.lower()), body, link=draft.link, now=now, topic="reports")
 
 
 def decide(quarter: Quarter, user: User, *, accepted: bool, note: str = "") -> None:
-    """Staff accept the report, or return it, which gives the county five business days to answer."""
+    """Staff accept the report, or return it, which gives the county a deadline for its answer."""
     note, kind = note.strip(), Kind.ACCEPTED if accepted else Kind.RETURNED
     if not accepted and not note:
         raise ValidationError({"note": "Say what falls short; the county must answer it."})
@@ -121,11 +121,12 @@ def decide(quarter: Quarter, user: User, *, accepted: bool, note: str = "") -> N
         if accepted:
             report.figures = figures = figures_of(locked)
             report.stage = Stage.ACCEPTED
-            body = f"The region has accepted it, with {figures['payment']['sixths']} of 6 sixths earned."
+            body = f"The region has accepted it, with {earned_text(figures['payment'])} earned."
             if figures["payment"]["amount"] is None:
                 draft.summary += " No quarterly amount is set yet. The payment follows once it is."
         else:
-            report.stage, report.answer_due_at = Stage.RETURNED, calendar.add_business_days(draft.now, ANSWER_DAYS)
+            report.stage = Stage.RETURNED
+            report.answer_due_at = calendar.add_business_days(draft.now, calendar.deadlines.answer_business_days)
             body = f"Answer with an explanation and a plan by {calendar.deadline_text(report.answer_due_at)}."
         draft.notice = (_heading(report, kind), f"{body}\n\n{note}")
 
@@ -143,7 +144,7 @@ def reopen(quarter: Quarter, user: User, reason: str) -> None:
 
 
 def waive_cutoff(quarter: Quarter, user: User, reason: str) -> None:
-    """The agreement lets the region refuse a report after 90 days, and does not make it."""
+    """The agreement lets the region refuse a report after the cutoff, and does not make it."""
     if not reason.strip():
         raise ValidationError({"reason": "Give a reason; it is kept with the report."})
     with _deciding(quarter, user, Kind.WAIVED) as (locked, draft):
@@ -151,12 +152,12 @@ def waive_cutoff(quarter: Quarter, user: User, reason: str) -> None:
             raise ValidationError("This report is not past its cutoff.")
         locked.report.cutoff_waived = True
         _log(locked, draft, Kind.WAIVED, user, reason.strip())
-        body = f"The region has waived the 90-day cutoff.\n\n{reason}"
+        body = f"The region has waived the cutoff, so you can still submit the report.\n\n{reason}"
         draft.notice = (_heading(locked.report, "can still be submitted"), body)
 
 
 def record_invoice(quarter: Quarter, user: User, number: str, amount: Decimal, day: date | None = None) -> None:
-    """One for another amount starts the 30 days again.
+    """One for another amount starts the time for payment again.
 
     Only staff can say that one arrived on an earlier day, or raise one on which something has been paid.
     """

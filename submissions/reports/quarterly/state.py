@@ -10,7 +10,6 @@ from django.shortcuts import get_object_or_404
 
 from portal.accounts.models import Visitor
 from portal.tenancy.models import Agency
-from submissions.calendar.editing import quarterly_cutoff
 from submissions.calendar.months import add_months, quarter_of
 from submissions.decisions.subjects import Subject
 from submissions.grading.standing import Ledger
@@ -52,7 +51,7 @@ class Quarter:
 
     @property
     def cutoff_at(self) -> datetime:
-        return self.ledger.calendar.end_of(quarterly_cutoff(self.report.quarter))
+        return self.ledger.calendar.end_of(self.ledger.calendar.quarterly_cutoff(self.report.quarter))
 
     @property
     def submitted_late(self) -> bool:
