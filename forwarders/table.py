@@ -21,6 +21,7 @@ MOVED: dict[str, str | None] = {
     "frontend.mapping.forms:is_needed": "frontend.mapping.rules:is_needed",
     "frontend.results.fixes:MOST_SHOWN": "frontend.results.fix_panel:MOST_SHOWN",
     "frontend.results.fixes:of_finding": "frontend.results.fix_panel:of_finding",
+    "frontend.results.overview:STOPS": "frontend.results.advice:STOPS",
     "frontend.results.workbench:LASTING": "forwarders.adapters.results:LASTING",
     "frontend.windows.calendar:DATE_LABELS": "submissions.calendar.editing:DATE_LABELS",
     "frontend.windows.county:month_page": "frontend.windows.month:month_page",

@@ -56,7 +56,11 @@ def take(request: HttpRequest, actions: dict[str, Action], *, has_own_form: bool
         return None
     if not (posted := actions.get(chosen or "")):
         messages.warning(
-            request, "Nothing was done, because the record has changed since you opened it. Look at it again."
+            request,
+            (
+                "Nothing was done, because something on this page has changed since you opened it. "
+                "Check it, and try again."
+            ),
         )
         return redirect(request.get_full_path())
     if posted.form.is_valid():

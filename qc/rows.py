@@ -11,19 +11,25 @@ NOUNS = {"rcl": "road", "ssap": "point", "ali": "ALI record", "msag": "MSAG reco
 FLOOD_SHARE, FLOOD_FEATURES = 0.25, 20
 """A check that reports so much of a mapped layer says more about the mapping than about the data."""
 FLOODS = {
-    "nguid-format": "In the mapping, have whole NGUIDs rewritten in the standard's form. To have them made "
-    "from your own IDs, the mapping needs the NGUID domain.",
-    "nguid-duplicate": "The field that is read as the ID may be another feature's.",
+    "nguid-format": "The mapping can rewrite your NGUIDs in the standard's format. It can also build NGUIDs "
+    "from your own IDs, if you give it your NGUID domain.",
+    "nguid-duplicate": (
+        "The field that is mapped as the ID may hold something else, such as the ID of the point's road."
+    ),
     "address-duplicate": "A unit, a directional or a community may not be mapped.",
     "road-range-overlap": "A directional or a community may not be mapped.",
     "address-no-street": "The street's parts may be mapped in one way for the roads and in another for the points.",
     "address-no-number": "The wrong field may be read as the number.",
     "address-wrong-side": "The left and right ranges may be swapped.",
     "address-out-of-range": "The wrong fields may be read as the ranges.",
-    "value-required": "A required field may be read from the wrong one of yours, or need a default.",
-    "value-domain": "A field may be read from the wrong one of yours, or need its values replaced.",
-    "value-format": "A field may be read from the wrong one of yours.",
-    "value-whitespace": "Empty text can be read as null.",
+    "value-required": (
+        "The wrong field may be mapped to a required field, or the required field may need a default value."
+    ),
+    "value-domain": (
+        "The wrong field may be mapped, or the mapping may need to replace your values with the standard's."
+    ),
+    "value-format": "The wrong field may be mapped.",
+    "value-whitespace": "The mapping has an option to read empty text as null.",
 }
 
 
@@ -58,8 +64,8 @@ class Row:
             return f"{layer.get('label', self.layer)} {fault} {listed(self.fields, 12)}."
         more = counted(self.findings - 1, self.layer).replace(" ", " more ", 1)
         if kind == "street":
-            return f"{self.message} Likewise {self.findings - 1:,} more on {self.street}."
-        return f"{self.message} Likewise {more}."
+            return f"{self.message} The same goes for {more} on {self.street}."
+        return f"{self.message} The same goes for {more}."
 
 
 def floods(summary: Mapping[str, Any], features: Iterable[tuple[str, str, int]]) -> list[str]:

@@ -97,7 +97,7 @@ def confirmed(summary: Mapping[str, Any], profile: Profile, layers: Collection[s
 def asking_to_confirm(hold: Mapping[str, Any]) -> str:
     first, *others = (change["message"] for change in hold["changes"])
     more = f" There {'is 1 more change' if len(others) == 1 else f'are {len(others)} more changes'}." if others else ""
-    return f"It waits for the county to confirm a change. {first}{more}"
+    return f"The county must confirm a change before this layer is accepted. {first}{more}"
 
 
 def passes_by_itself(layer: Mapping[str, Any]) -> bool:

@@ -90,7 +90,7 @@ def new(request: SignedInRequest) -> HttpResponse:
         with refusal_on(form):
             report = filing.file(request.user, **form.cleaned_data)
             messages.success(
-                request, f"Your report is with {report.agency or 'region staff'}. You will hear of each step."
+                request, f"Your report is with {report.agency or 'region staff'}. You will be told about each step."
             )
             return go_to(request, report.get_absolute_url())
     return _show(request, form)
@@ -129,7 +129,7 @@ def join(request: SignedInRequest, pk: int) -> HttpResponse:
         with refusal_on(form):
             entered = dict(form.cleaned_data)
             filing.join(report, request.user, entered.pop("description"), **entered)
-            messages.success(request, "You have joined this report, and will hear of each step.")
+            messages.success(request, "You have joined this report, and will be told about each step.")
             return go_to(request, report.get_absolute_url())
     return _show(request, form)
 

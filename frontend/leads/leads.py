@@ -66,7 +66,11 @@ def _action(lead: Lead, user: User) -> Action | None:
     if lead.state == Lead.State.OPEN:
         fields = {"reason": text("Why? (optional)", required=False, rows=1)}
         return Action(
-            "Dismiss", partial(settling.dismiss, lead, user), "It will not be raised again.", dict(fields), "small"
+            "Dismiss",
+            partial(settling.dismiss, lead, user),
+            "It will not be shown as a lead again.",
+            dict(fields),
+            "small",
         )
     return None
 

@@ -29,7 +29,9 @@ class PlaceForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         slug = self.fields["slug"]
         slug.required, slug.disabled = False, bool(self.instance.pk)
-        slug.help_text += " It cannot be changed." if self.instance.pk else " Left empty, it is made from the name."
+        slug.help_text += (
+            " It cannot be changed." if self.instance.pk else " If you leave it empty, it is made from the name."
+        )
 
     def validate_unique(self) -> None:
         pass
@@ -56,7 +58,7 @@ class RegionWithStaffForm(NewRegionForm):
         label="First staff member's email",
         required=False,
         max_length=254,
-        help_text="They get an invitation. Left empty, you become the region's staff yourself.",
+        help_text="They get an invitation. If you leave it empty, you become the region's staff yourself.",
     )
 
 

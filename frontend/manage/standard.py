@@ -31,15 +31,15 @@ TOLERANCES = {
     "kickback_degrees": ("A bend in a road is a kickback when sharper than", "degrees"),
     "short_road_ft": ("A road segment is too short under", "ft"),
     "dangle_ft": ("A loose end should meet another road within", "ft"),
-    "crossing_ft": ("A road across a boundary is a lesser finding under", "ft"),
+    "crossing_ft": ("A road that crosses a boundary is a minor finding when it runs past by less than", "ft"),
     "wrong_block_ft": ("A point is on the wrong block when its segment is farther than the nearest by", "ft"),
     "wrong_block_ratio": ("And is also at least this many times as far", "times"),
-    "far_from_road_ft": ("A point is too far from its road beyond", "ft"),
-    "count_drop_percent": ("A layer has lost too many features beyond", "%"),
-    "harm_percent": ("A new version of a layer costs too many addresses beyond", "%"),
+    "far_from_road_ft": ("A point is too far from its road when farther than", "ft"),
+    "count_drop_percent": ("A layer has lost too many features when its count falls by more than", "%"),
+    "harm_percent": ("A new version of a layer is held when it affects more addresses than", "%"),
     "edge_road_ft": ("Roads of neighboring counties should meet when within", "ft"),
-    "namesake_ft": ("Two streets of one name are namesakes beyond", "ft"),
-    "served_land_ft": ("A road side with no points serves the land as far out as", "ft"),
+    "namesake_ft": ("Two streets of the same name count as separate streets when farther apart than", "ft"),
+    "served_land_ft": ("A road side with no address points takes its zone from land as far away as", "ft"),
 }
 
 
@@ -127,7 +127,7 @@ def edit(request: SignedInRequest, region: Region, part: str) -> HttpResponse:
         with refusal_on(form):
             region.overrides[part] = form.to_overrides()
             attempt(request, subject, partial(save_region, request.user, region), trying.never)
-            messages.success(request, "Saved. Uploads are checked this way from now on; earlier results stand.")
+            messages.success(request, "Saved. Uploads are checked this way from now on. Earlier results do not change.")
             return redirect(request.path)
     context = {"form": form, "standard": standard, "subject": subject}
     return region_page(request, region, f"standard_{part}", part.replace("_", "-"), **context)

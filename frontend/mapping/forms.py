@@ -25,7 +25,9 @@ def contents(layer: SourceLayer) -> str:
 
 
 class AnswersForm(forms.Form):
-    county = forms.CharField(required=False, max_length=100, help_text="As the county field is to have it.")
+    county = forms.CharField(
+        required=False, max_length=100, help_text="Spell it as it should appear in the county field."
+    )
     state = forms.CharField(required=False, max_length=20, help_text="Its two letters.")
     nguid_domain = forms.CharField(
         label="NGUID domain", required=False, max_length=100, help_text="A domain name that your agency owns."

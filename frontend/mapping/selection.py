@@ -33,7 +33,7 @@ class SelectionForm(forms.Form):
     area = forms.ChoiceField(
         label="Take only the features inside",
         required=False,
-        help_text="The layer's other sources then leave this area to this one.",
+        help_text="Inside this area, only this source is used.",
     )
 
     out_of_use = forms.BooleanField(required=False)

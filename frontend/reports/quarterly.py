@@ -150,7 +150,7 @@ def _staff_actions(quarter: Quarter, user: User) -> dict[str, Action]:
             max_digits=12,
             decimal_places=2,
             initial=payment.amount_for(report.agency, report.quarter),
-            help_text="It holds from this quarter on.",
+            help_text="The amount applies from this quarter on.",
         )
         set_amount = partial(payment.set_amount, report.agency, user, report.quarter)
         actions["amount"] = Action("Set the quarterly amount", set_amount, "The amount is set.", {"amount": amount})

@@ -20,7 +20,10 @@ from submissions.uploads.models import Upload
 _PAGE_SIZE = 25
 _MOST_EARLIER = 200
 _LARGE = ("changes", "edit__traces", "edit__drawn")
-_CHANGED = "Someone decided on these edits after you opened the page, so nothing was done. Look at them again."
+_CHANGED = (
+    "Someone made, undid or discarded one of these edits after you opened the page, so nothing was done. "
+    "Look at them again."
+)
 
 
 def offered(upload: Upload) -> FixQuerySet:

@@ -71,7 +71,7 @@ class DecisionForm(forms.Form):
         label="Approve through",
         required=False,
         widget=forms.DateInput(attrs={"type": "date"}),
-        help_text="With no day, it holds until it is withdrawn or the feature changes.",
+        help_text="If you leave this empty, the exception lasts until it is withdrawn or the feature changes.",
     )
 
 

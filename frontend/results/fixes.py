@@ -38,7 +38,7 @@ DECIDED_FROM = {
 """A decision on a whole cause leaves alone what was decided one by one, unless it takes all back."""
 _MOST_MARKED = 1000
 """Of the edited features, and of the findings that edits cause."""
-_FIX_CHANGED = "Someone decided on this fix after you opened it, so nothing was saved. Look at it again."
+_FIX_CHANGED = "Someone accepted or rejected this fix after you opened it, so nothing was saved. Look at it again."
 _CAUSE_CHANGED = "Decisions on these fixes changed after you opened the page, so nothing was done. Look at them again."
 
 

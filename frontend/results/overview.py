@@ -10,12 +10,10 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from frontend.forms import SignedInRequest
-from frontend.results import edit_list, held
+from frontend.results import held
+from frontend.results.advice import advice
 from frontend.results.pages import frame, visible_upload
-from qc.checks import CATALOGUE
 from submissions.ali.models import ChangeRequest
-from submissions.fixes import review
-from submissions.fixes.models import Edit
 from submissions.results.fix_first import fix_first
 from submissions.results.models import Finding, History, Severity, UploadLayer
 from submissions.results.paging import list_page
@@ -25,7 +23,6 @@ from submissions.uploads.models import Upload
 
 LACKS = ("layer-missing", "field-missing")
 MOST_LACKS = 20
-STOPS = ["feature-count-drop", *(check.id for check in CATALOGUE.values() if check.family == "gate")]
 
 
 @dataclass(frozen=True)
@@ -44,32 +41,31 @@ def page(request: SignedInRequest, pk: UUID) -> HttpResponse:
     if upload.status != Upload.Status.CHECKED:
         return redirect(upload)
     context = frame(request, upload)
+    summary, can_edit = context["summary"], context["can_edit"]
     layers: list[LayerScore] = context["standings"]
     tallies = [] if upload.pruned_at else check_tallies(upload)
+    checks = {
+        status: [each for each in tallies if each.status == status]
+        for status in ("errored", "findings", "passed", "skipped")
+    }
     lowest = min((min(each.accuracy, each.standard) for each in layers if not each.missing), default=90)
     lacks = Finding.objects.of(upload).filter(Q(excepted=False), check_id__in=LACKS, severity=Severity.CRITICAL)
     failing = [each for each in layers if each.required and not each.passed]
+    lacks_fields = any(each.unchecked for each in layers) and lacks.filter(check_id="field-missing").exists()
     context |= {
-        "rows": _layer_rows(upload, context["summary"], layers),
+        "advice": advice(upload, summary, layers, checks["errored"], lacks_fields=lacks_fields, can_edit=can_edit),
+        "lacks_fields": lacks_fields,
+        "rows": _layer_rows(upload, summary, layers),
         "scale_from": min(90, int(lowest // 10 * 10)),
         "failing": failing,
-        "only_ali_fails": [each.layer for each in failing] == ["ali"],
         "plan": None if upload.pruned_at else fix_first(upload),
-        "stops": Finding.objects.of(upload).filter(Q(excepted=False), object_id=None, check_id__in=STOPS),
         "lacks": list_page(upload, lacks, MOST_LACKS, 1, grouped=True),
-        "lacks_fields": any(each.unchecked for each in layers) and lacks.filter(check_id="field-missing").exists(),
-        "not_carried_back": 0 if upload.pruned_at else review.not_carried_back(upload),
-        "edits_offered": edit_list.offered(upload).count(),
-        "edits_done": upload.earlier_edits.filter(fate=Edit.Fate.DONE).count(),
-        "decisions_changed": review.has_changed_since(upload),
         "requests_waiting": ChangeRequest.objects.filter(agency=upload.agency_id).waiting().count(),
         "history": History.objects.filter(upload=upload).select_related("previous", "graded").first(),
-        "checks": {
-            status: [each for each in tallies if each.status == status]
-            for status in ("errored", "findings", "passed", "skipped")
-        },
+        "checks_run": [each for each in tallies if each.status != "skipped"],
+        "checks": checks,
     }
-    return render(request, "results/overview.html", context | held.context(upload, context["summary"]))
+    return render(request, "results/overview.html", context | held.context(upload, summary))
 
 
 def _layer_rows(upload: Upload, summary: dict[str, Any], layers: list[LayerScore]) -> list[LayerRow]:

@@ -68,7 +68,7 @@ def _edits(calendar: RegionCalendar, user: User, year: int) -> dict[str, Action]
         label="Holiday",
         max_length=100,
         required=False,
-        help_text="Leave it empty for a day that is worked. Months that have closed keep their dates.",
+        help_text="Leave it empty to make the day a working day. Months that have closed keep their dates.",
     )
     closing = forms.TimeField(
         label="Deadlines end at",

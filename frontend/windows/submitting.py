@@ -55,11 +55,9 @@ def confirm(request: SignedInRequest, pk: UUID) -> HttpResponse:
 def _reason(request: SignedInRequest, upload: Upload) -> str:
     """Why the changes are meant. They must be the ones that the page showed."""
     if (waiting := unconfirmed(upload)) and request.POST.get("seen") != held.seal(waiting):
-        raise ValidationError(
-            "The changes are no longer those that the page showed, so nothing was done. Look at them again."
-        )
+        raise ValidationError("Nothing was confirmed, because the list of changes is different now. Read it again.")
     if waiting and not request.POST.get("confirm", "").strip():
-        raise ValidationError("Say in a few words why the changes are meant.")
+        raise ValidationError("Give a short reason for the changes.")
     return request.POST.get("confirm", "")[:4_000]
 
 

@@ -76,7 +76,9 @@ class LayerConverter:
         old = pc.utf8_trim_whitespace(self._text("nguid"))
         prefix = f"{URN}:{self._layer.indicators[0]}:" if self._layer.indicators else ""
         if not prefix:
-            self._note_once("nguid", "nguid", "Version 2 gives this layer no indicator, so its IDs stay as they were.")
+            self._note_once(
+                "nguid", "nguid", "Version 2 has no layer code for this layer's NGUIDs, so its IDs stay as they were."
+            )
             return
         new = pc.replace_substring_regex(old, rf"^([^@:\s]+)@({DOMAIN_NAME})$", rf"{prefix}\1:\2")
         if self._domain:
@@ -121,7 +123,9 @@ class LayerConverter:
         else:
             values = _typed(values, target)
             lost = pc.and_(self._column(key).is_valid(), values.is_null())
-            self._flag(key, lost, "type", f"This is no {_TYPE_WORDS[field.type]}, so it was left out. Enter it again.")
+            self._flag(
+                key, lost, "type", f"This is not a {_TYPE_WORDS[field.type]}, so it was left out. Enter it again."
+            )
         if field.required == "yes" and values.null_count:
             if key in self._names or key in _DERIVED:
                 self._flag(key, values.is_null(), "required", "Version 2 requires a value here. Enter one.")
@@ -144,7 +148,12 @@ class LayerConverter:
             pattern = f"^(?:{listed})(?: (?:{listed}))*$" if domain.combinable else f"^(?:{listed})$"
             distinct = values.dictionary_encode()
             known = pc.match_substring_regex(distinct.dictionary, pattern, ignore_case=True).take(distinct.indices)
-            self._flag(field.key, pc.invert(known), "domain", "Version 2 does not list this value. Choose one it does.")
+            self._flag(
+                field.key,
+                pc.invert(known),
+                "domain",
+                "This value is not on version 2's list. Choose a value from the list.",
+            )
         if field.width:
             message = f"This is longer than the {field.width} characters that version 2 allows. Shorten it."
             self._flag(field.key, pc.greater(pc.utf8_length(values), field.width), "width", message)

@@ -81,7 +81,7 @@ def _write(intake: Intake, layer: FormLayer, form: Form, built: Path, review: Re
     if finisher.lineage:
         review.note(layer.name, "projected", finisher.lineage)
     for field in (each for each in layer.fields if not each.fill):
-        review.note(layer.name, "empty", "None of your fields seems to be this one, so it is empty.", field.name)
+        review.note(layer.name, "empty", "None of your fields seems to match this field, so it is empty.", field.name)
     return ConvertedLayer(found.source_name, layer.name, rows, converted=True)
 
 

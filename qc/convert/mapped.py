@@ -142,7 +142,7 @@ def _note_the_rest(intake: Intake, profile: Profile, keys: list[str], review: Re
         {intake.match(part).layer.name for key in keys for part in intake.parts(key)},
     )
     for name in (name for name in file.layers if name not in converted):
-        review.note(name, "left-out", "It is none of the standard's map layers, so it is not in the copy.")
+        review.note(name, "left-out", "This layer is not one of the standard's map layers, so it is not in the copy.")
     for layer in (each for key, each in profile.layers.items() if each.required and key not in intake.layers):
         review.note(layer.name, "empty", "The standard requires this layer, and your file has none.")
     for note in (*file.notes, *intake.selection_notes, NOT_CARRIED):

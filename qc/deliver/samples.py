@@ -45,7 +45,9 @@ def form_of_sample(source: Source, profile: Profile, folder: Path | None = None)
         file.sample_widely()
         layers = [each for each in file.layers.values() if each.format in _FORMATS]
     if not layers:
-        raise CannotCheck(f"{source.name} is no sample; give a geodatabase, a GeoPackage or zipped shapefiles.")
+        raise CannotCheck(
+            f"{source.name} cannot be used as a sample; give a geodatabase, a GeoPackage or zipped shapefiles."
+        )
     if lost := [each.name for each in layers if each.geometry != "table" and not crs.identify(each.crs)]:
         raise CannotCheck(f"{lost[0]} in {source.name} has no coordinate system; define one, and give it again.")
     keys = _keys_of(layers, profile)

@@ -55,7 +55,10 @@ class Gate:
             redone = [job for job in jobs if job.step and job.layer in ADDRESSED and not job.check.runs_last]
             plan.redo(redone, [f"area_{key}" for key in held], "beside.sql", in_use=self._in_use, held=held)
             labels = ", ".join(plan.layers[key].spec.label for key in held)
-            self.notes.append(f"{labels}: held, so the roads and points were checked beside the version in use.")
+            self.notes.append(
+                f"{labels}: this version cannot be accepted yet, "
+                "so the roads and points were checked against the version in use."
+            )
 
     def facts(self) -> dict[str, Any]:
         """For the summary. `lost` counts each layer's lost addresses, which add up over the months."""

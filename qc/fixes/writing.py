@@ -21,7 +21,7 @@ from qc.intake.values import rewrite
 
 FOLLOWING = ("parts", "range", "shape", "polygons", "object_id")
 """A value that is derived in one of these ways follows its source, and needs no edit."""
-WORKED_OUT = "The mapping works this value out, so change it by hand."
+WORKED_OUT = "The mapping calculates this value, so change it in your own data."
 CURVED = "The feature has a curve that would be straightened, so change it by hand."
 
 

@@ -24,7 +24,9 @@ class Answers:
         """From what a person typed. Raises CannotCheck."""
         answers = cls(trimmed(county), trimmed(state).upper(), trimmed(nguid_domain).lower())
         if answers.state and answers.state not in states():
-            raise CannotCheck(f"“{answers.state}” is no state's abbreviation; give its two letters, such as TX.")
+            raise CannotCheck(
+                f"“{answers.state}” is not a state abbreviation; give the state's two letters, such as TX."
+            )
         if answers.nguid_domain and not re.fullmatch(DOMAIN_NAME, answers.nguid_domain):
             raise CannotCheck(
                 f"“{answers.nguid_domain}” is not a domain name; give the agency's own, such as county.example."

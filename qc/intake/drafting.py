@@ -25,7 +25,7 @@ SERVICE_URNS = {
     **{key: f"urn:emergency:service:responder.{key}" for key in ("police", "fire", "ems")},
 }
 ONLY_OBJECT_ID = (
-    "No field holds a lasting, unique ID, so the OBJECTID stands in. An export may change it, and the portal then "
+    "No field holds a permanent, unique ID, so the OBJECTID is used. An export may change it, and the portal then "
     "knows a feature by its place and its values. Choose a lasting ID if you have one."
 )
 COUNTY_AS_CITY = (

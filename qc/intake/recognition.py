@@ -158,7 +158,11 @@ class Reading:
             entry = suggested.layers[key]
             entry.remarks = remarks(as_mapped(self.profile.layers[layer_key(key)], layer, entry))
         unused = [layer.name for layer in self.layers if layer.features and layer not in chosen.values()]
-        suggested.remarks += [f"Not taken for any of the standard's layers: {listed(unused, 30)}."] if unused else []
+        suggested.remarks += (
+            [f"These layers did not match any layer of the standard, and were not checked: {listed(unused, 30)}."]
+            if unused
+            else []
+        )
         return suggested
 
     def _further_sources(self, chosen: dict[str, SourceLayer]) -> list[str]:

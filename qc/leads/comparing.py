@@ -132,7 +132,8 @@ def _address_lead(county: County, seen: Seen, ground: Ground | None, built: list
     else:
         has_road = address.street in county.roads_called
         said.append(
-            f"{'No range holds the number' if has_road else 'No road has that name'}, so a call would not be placed."
+            f"{'No range holds the number' if has_road else 'No road has that name'}, "
+            "so a call from there could not be located."
         )
         strength += 0.25
     # Where a point stands already, it is that point's number that is in doubt, and there is none to add.

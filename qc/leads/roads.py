@@ -38,7 +38,11 @@ def road_leads(records: Records, lines: np.ndarray, county: County, streets: Str
             is_known = key in county.roads_called or any(each in county.roads_called for each in streets.alike(key))
             # Two drawings of one long road part here and there.
             if missing >= max(SHORTEST_METERS, whole / 4) or (not is_known and missing > whole / 2):
-                where = "The county has that name, but no road" if is_known else "The county has no road"
+                where = (
+                    "The county has a road of that name elsewhere, but no road"
+                    if is_known
+                    else "The county has no road"
+                )
                 message = f"{name} is in {records.name}. {where} along about {round(missing / FEET, -1):,.0f} ft of it."
                 spot, strength = spots[off[len(off) // 2]], 1.0 if is_known else 2.0
             elif not is_known and whole >= SHORTEST_METERS:

@@ -57,7 +57,11 @@ def holds(comparison: Comparison, findings: Findings, percent: float) -> dict[st
 def losses(comparison: Comparison, layer: str, percent: float, since: str = "") -> list[str]:
     """A sentence, if too many lose their answer. `since` begins it."""
     who = _too_many(comparison, layer, "lost", percent)
-    return [f"{since}{who} would lose all or part of the answer that a call gets."] if who else []
+    return (
+        [f"{since}{who} would lose their match on the map, or a responder, so their calls could go wrong."]
+        if who
+        else []
+    )
 
 
 def waits(comparison: Comparison, percent: float) -> dict[str, dict[str, str]]:

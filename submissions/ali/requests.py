@@ -27,7 +27,7 @@ from submissions.releases.datasets import Dataset
 from submissions.uploads.models import Upload
 
 Status = ChangeRequest.Status
-CHANGED_MEANWHILE = "These mismatches have changed, or have requests already. Look at the list again."
+CHANGED_MEANWHILE = "These mismatches have changed, or already have change requests. Look at the list again."
 
 
 def _take_turn(agency: Agency, user: User) -> None:
@@ -89,7 +89,9 @@ def _approve(
         raise ValidationError("Choose at least one record.")
     proposed = found.new if new is None else new
     if proposed.get("number", "").strip() and len({each.values["number"] for each in chosen}) > 1:
-        raise ValidationError({"number": "These records have different numbers. Choose those of one address."})
+        raise ValidationError(
+            {"number": "These records have different house numbers. Choose records that share one address."}
+        )
     made = [
         ChangeRequest(
             agency=agency, line=each.line, old=each.values, new=_changes(each.values, proposed), created_at=now
@@ -99,7 +101,9 @@ def _approve(
     extract = None if all(each.line for each in made) else Extract.latest(agency)
     for each in made:
         each.already_there = len(extract.at(each.old | each.new)) if extract else 0
-        each.reason = found.evidence if each.new == found.new else "The county’s coordinator gives these values."
+        each.reason = (
+            found.evidence if each.new == found.new else "Only the county’s coordinator can enter these values."
+        )
         each.status, each.approved_by, each.approved_at = Status.APPROVED, user, now
     record(
         user,
@@ -252,7 +256,7 @@ def _end(request: ChangeRequest, status: Status, user: User | None, now: datetim
     request.save()
     words = {
         Status.CORRECTED: "it is corrected in the latest extract",
-        Status.GONE: "the extract no longer has it as it was",
+        Status.GONE: "the record has changed or is gone in the latest extract",
         Status.WITHDRAWN: "the county has closed its request",
     }
     _tell_reporter(request, words[status], user, now)

@@ -181,6 +181,10 @@ def _judge(
     if failing >= WHOLE_STREET:
         return (
             Whose.UNKNOWN,
-            f"{said}, but no record on the street matches. Look at the MSAG: it may be what must change.",
+            f"{said}, but no record on the street matches. Check the MSAG, because the error may be there.",
         )
-    return (Whose.RECORD, f"{said}.") if agree else (Whose.UNKNOWN, f"{said}, and nothing else bears that out.")
+    return (
+        (Whose.RECORD, f"{said}.")
+        if agree
+        else (Whose.UNKNOWN, f"{said}, but no other record confirms that the map is right.")
+    )

@@ -34,11 +34,11 @@ def retire(agency: Agency, user: User, last_month: date | None, reason: str, now
     with deciding(Subject.of(agency), user, "county-retired", [Rows(participation, ["last_month"])], now) as draft:
         calendars = CountyCalendars([agency], draft.now)
         if last_month == calendars.last_month(agency):
-            raise ValidationError({"last_month": "That is how it stands already."})
+            raise ValidationError({"last_month": "That is already the setting, so nothing was changed."})
         later = agency.monthly_submissions.filter(month__gt=last_month).last() if last_month else None
         if later:
             raise ValidationError(
-                {"last_month": f"{agency} submitted for {later.month:%B %Y}. Choose no earlier month."}
+                {"last_month": f"{agency} submitted for {later.month:%B %Y}. Choose that month or a later one."}
             )
         participation.update(last_month=last_month)
         ends = [each for each in (last_month, calendars.last_month(agency)) if each]

@@ -82,4 +82,7 @@ def _digest(made: list[Decision]) -> str:
 
 def _what_has_happened(subject: Subject) -> list[str]:
     latest = [f"The latest change, by {each.made_by or 'the portal'}: {each}" for each in subject.decisions()[:1]]
-    return ["Nothing was done, because the record has changed since you opened it. Look at it again.", *latest]
+    return [
+        "Nothing was done, because something on this page has changed since you opened it. Check it, and try again.",
+        *latest,
+    ]

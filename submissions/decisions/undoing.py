@@ -13,7 +13,7 @@ from submissions.decisions.models import Decision
 from submissions.decisions.subjects import Subject
 from submissions.notices import tell_staff
 
-_CHANGED_SINCE = "This cannot be taken back, because the record that it changed has been built on or changed since."
+_CHANGED_SINCE = "This decision cannot be taken back, because the same record has changed since."
 
 
 def subject_of(decision: Decision) -> Subject:
@@ -34,7 +34,7 @@ def take_back(decision: Decision, user: User, reason: str, now: datetime | None 
     else:
         require_staff(user, decision.region)
     if not reason.strip():
-        raise ValidationError({"reason": "Say why it is taken back."})
+        raise ValidationError({"reason": "Say why you are taking this decision back."})
     is_by_county = not is_staff(user, decision.region)
     with deciding(subject_of(decision), user, "decision-taken-back", now=now, way_back=WayBack.NONE) as draft:
         _require_a_way_back(decision)

@@ -66,7 +66,9 @@ def build(package: Package, earlier: Package | None, folder: Path) -> Built:
         ):
             built.paths["changes"] = as_one_file(path)
         else:
-            built.notes.append("Its fields are not those of the last delivery, so it has no file of changes.")
+            built.notes.append(
+                "The fields have changed since the last delivery, so there is no file of changes. Load the whole data."
+            )
     return built
 
 

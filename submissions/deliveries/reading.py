@@ -80,7 +80,7 @@ class Released:
             own = self.dataset.only([agency])
             shapes += _polygons(own, "provisioning") or _polygons(own, "esz") or _polygons(own, "psap")
             if not own.versions:
-                raise CannotCheck(f"The release has nothing of {agency}, which this delivery is for.")
+                raise CannotCheck(f"This delivery is for {agency}, but the release has no data from that county.")
         if delivery.boundary:
             if not (
                 named := [each for each in _polygons(self.dataset, "psap") if tidy(each[0]) == tidy(delivery.boundary)]

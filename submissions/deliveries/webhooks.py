@@ -76,7 +76,9 @@ def queue(package: Package, publication: Publication) -> None:
         )
         if is_new:
             superseded = webhook.calls.exclude(pk=call.pk).exclude(due_at=None)
-            superseded.update(due_at=None, error=f"It was dropped when the release for {release} went into use.")
+            superseded.update(
+                due_at=None, error=f"The message was canceled when the release for {release} went into use."
+            )
             send_task(SEND, call.pk, "quick")
 
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from submissions.discrepancies.models import Discrepancy
 
 NO_COUNTY = (
-    "no request was drafted, because a request comes from a county and this report is with none. "
+    "no request was drafted, because only a county can send one and this report has no county. "
     "To draft one, reopen the report, transfer it to its county and refer it again"
 )
 

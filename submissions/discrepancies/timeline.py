@@ -12,8 +12,8 @@ from submissions.discrepancies.privacy import masked, rights
 
 Kind = Event.Kind
 UNVERIFIED = (
-    "The county reports it fixed. The portal has not seen the fix in a release: test the place from the report's "
-    "page, and reopen the report if it is still wrong."
+    "The county reports it fixed, but the portal could not confirm that in the published map. "
+    "Open your report and press Test the place. If it is still wrong, reopen the report."
 )
 FOR_HANDLERS_ONLY = (Kind.JOINED, Kind.ADDED, Kind.ESCALATED, Kind.ASSIGNED, Kind.DATA_CHANGED)
 
@@ -73,7 +73,7 @@ def tell(
     if not discrepancy.is_resolved:
         calendar = RegionCalendar(discrepancy.region)
         if deadline := discrepancy.acknowledge_by:
-            state += f" It is to be acknowledged by {calendar.deadline_text(deadline)}."
+            state += f" It must be acknowledged by {calendar.deadline_text(deadline)}."
         state += f" It is due by {calendar.deadline_text(discrepancy.due_at)}."
     elif discrepancy.resolution == Resolution.CORRECTED and not discrepancy.published_at:
         state += f" {UNVERIFIED}"

@@ -199,7 +199,7 @@ def take_back(evidence: Evidence, user: User, reason: str = "", now: datetime | 
         if evidence.confirmed_at and not evidence.confirmed_by_id:
             raise ValidationError("The portal saw this itself.")
         if not is_own and not reason:
-            raise ValidationError({"reason": "Tell the county what is lacking."})
+            raise ValidationError({"reason": "Tell the county what is missing."})
         if not row.standing().update(returned_by=user, returned_at=draft.now, return_reason=reason):
             raise ValidationError("This has been returned already.")
         draft.summary = f"{'Took back' if is_own else 'Returned'} the evidence for “{title}”. {reason}".strip()

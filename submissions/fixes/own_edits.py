@@ -111,7 +111,9 @@ def for_findings(asked: Asked, findings: QuerySet[Finding]) -> Asked:
         findings = findings.exclude(suggestion="", fix=None)
     layers = [asked.layer] if asked.layer else sorted(findings.values_list("layer", flat=True).distinct())
     if len(layers) > 1:
-        raise ValidationError(f"These findings are in {len(layers)} layers. Choose one, since an edit is of one layer.")
+        raise ValidationError(
+            f"These findings are in {len(layers)} layers. An edit can change only one layer, so filter by layer first."
+        )
     findings = findings.filter(layer__in=layers)
     ids = list(findings.order_by("object_id").values_list("object_id", flat=True).distinct()[: MOST_FEATURES + 1])
     if not ids:

@@ -39,7 +39,10 @@ def decide(
     lock(upload)
     chosen = list(fixes.filter(by_hand="") if action == "accept" else fixes)
     if not chosen:
-        raise ValidationError("There is no fix here to decide on. One that must be made by hand cannot be accepted.")
+        raise ValidationError(
+            "There is no fix here to accept or reject. "
+            "A fix that must be made by hand cannot be accepted in the portal."
+        )
     if action == "accept":
         chosen = conflicts.acceptable(upload, chosen)
     if action != "accept" or values:

@@ -30,7 +30,7 @@ def _store(upload: Upload, user: User | None, reason: str, now: datetime) -> Con
     if not (held := unconfirmed(upload)):
         return None
     if not reason.strip():
-        raise ValidationError({"confirm": "Say in a few words why the change is meant."})
+        raise ValidationError({"confirm": "Give a short reason for the change."})
     return upload.confirmations.create(
         agency=upload.agency, held=held, reason=reason.strip(), confirmed_by=user, confirmed_at=now
     )
@@ -50,7 +50,7 @@ def confirm(upload: Upload, user: User | None, reason: str, now: datetime | None
         if not (submission := upload.monthly_submissions.last()):
             raise ValidationError("This upload is still a trial. Its changes are confirmed when it is submitted.")
         if not (made := _store(upload, user, reason, draft.now)):
-            raise ValidationError("This upload has no change that waits for the county to confirm it.")
+            raise ValidationError("This upload has no change for the county to confirm.")
         draft.summary, draft.link = _in_words(made), month_path(agency, submission.month)
         if submission in Ledger([agency], draft.now).standing(agency, submission.month).in_time:
             draft.months = {submission.month}

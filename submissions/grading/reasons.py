@@ -8,11 +8,17 @@ from submissions.grading.models import LayerDecision, MonthlySubmission
 from submissions.grading.states import HELD, LayerState
 from submissions.uploads.models import Upload
 
-RECHECKING = "It waits for a new check, because the region's rules or boundaries have changed since its trial."
-DECLINED = "Region staff declined this boundary change before, so it waits for their decision."
-UNDONE = "It undoes a boundary change that region staff accepted. Put that change into your data, or ask them."
+RECHECKING = (
+    "It must be checked again before it is accepted, "
+    "because the region's rules or boundaries have changed since its trial."
+)
+DECLINED = "Region staff declined this boundary change before, so they must decide on it again."
+UNDONE = (
+    "It would undo a boundary change that region staff accepted. "
+    "Make that change in your own data, or ask staff to accept this version."
+)
 WITHDRAWN = "Region staff withdrew this same version before. Correct it, or ask them to accept it."
-_REPLACED = "Region staff put an earlier version in place of this same one. Correct it, or ask them to accept it."
+_REPLACED = "Region staff replaced this same version with an earlier one before. Correct it, or ask them to accept it."
 
 
 def why_held(submission: MonthlySubmission, grade: Grade) -> dict[str, str]:

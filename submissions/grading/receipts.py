@@ -24,7 +24,9 @@ def send_receipt(submission: MonthlySubmission, ledger: Ledger) -> None:
     standing = ledger.standing(agency, submission.month)
     lines = [f"{upload.file_name} is submitted for {submission.month:%B %Y}, {standing.timing(submission).lower()}."]
     if submission.recheck_id:
-        lines.append(f"{RECHECKING} Nothing of it is accepted until then, and you will get another receipt.")
+        lines.append(
+            f"{RECHECKING} None of its layers is accepted until that check ends. You will then get another receipt."
+        )
     else:
         lines += outcome(submission, ledger) + _old_copies(submission, ledger)
         to_confirm = {key: submission.held[key] for key in submission.to_confirm}
@@ -32,7 +34,8 @@ def send_receipt(submission: MonthlySubmission, ledger: Ledger) -> None:
             lines.append("\n".join(change["message"] for hold in to_confirm.values() for change in hold["changes"]))
             page = absolute_url(upload.get_absolute_url())
             lines.append(
-                f"If the changes are meant, a coordinator confirms them at {page}. That can be done after the deadline."
+                f"If the changes are intended, a coordinator must confirm them at {page}. "
+                "You can confirm them after the deadline."
             )
         if set(submission.failing) - to_confirm.keys() and ledger.now <= standing.window.correction_closes_at:
             deadline = ledger.calendar.deadline_text(standing.window.correction_closes_at)
@@ -57,11 +60,14 @@ def _tell_staff_of_holds(submission: MonthlySubmission, ledger: Ledger) -> None:
             f"{label}: {why}"
             for label, why in zip(layer_labels(upload.profile, list(reasons)), reasons.values(), strict=True)
         ]
-        lines.append("If the county says that this is meant, accept the layer with a reason on the month's page.")
+        lines.append(
+            "If the county intended this change, open the county's page "
+            "for that month, accept the layer, and give your reason."
+        )
         link = month_path(submission.agency, submission.month)
         tell_staff(
             submission.agency,
-            f"{upload.file_name} has a layer that waits for you",
+            f"{upload.file_name} has a layer that needs your decision",
             "\n\n".join(lines),
             link=link,
             now=ledger.now,
@@ -91,10 +97,10 @@ def outcome(submission: MonthlySubmission, ledger: Ledger, *, briefly: bool = Fa
     if to_confirm:
         lines.append(f"Not accepted until the county confirms the changes: {named(to_confirm)}.")
     if anyway := [key for key in below if key in accepted]:
-        lines.append(f"Region staff accepted {named(anyway)} all the same.")
+        lines.append(f"Region staff accepted {named(anyway)} anyway.")
     taken = [key for key in results_of(summary) if key in accepted]
     lines = lines or ["Every layer meets the standard."]
-    return [*lines, f"Accepted: {named(taken)}." if taken else "No layer of it is accepted."]
+    return [*lines, f"Accepted: {named(taken)}." if taken else "None of its layers is accepted."]
 
 
 def _old_copies(submission: MonthlySubmission, ledger: Ledger) -> list[str]:

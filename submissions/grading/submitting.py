@@ -40,7 +40,9 @@ class Placement:
 def placement(upload: Upload, ledger: Ledger) -> Placement:
     """Where the upload would go if it were submitted now. Raises ValidationError if it cannot be."""
     if upload.kind != Upload.Kind.DATA:
-        raise ValidationError("Boundaries sent on their own get a decision from staff, and are not submitted.")
+        raise ValidationError(
+            "You do not need to submit boundaries that you send on their own. Region staff decide on them."
+        )
     if upload.pruned_at:
         raise ValidationError("This trial's results have been cleared away. Upload the file again to submit it.")
     calendar, agency, now = ledger.calendar, upload.agency, ledger.now

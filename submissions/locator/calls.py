@@ -65,7 +65,7 @@ def _answer_one_of(dataset: Dataset, places: list[search.Place]) -> Answer:
     services = [each.place.services for each in answers if each.place]
     if len({each.town.upper() for each in places}) == 1 and all(each == services[0] for each in services):
         return replace(answers[0], suggestions=places[1:], name=places[0].label)
-    message = f"The map has {len(places)} places of that name. Say which."
+    message = f"The map has {len(places)} places of that name. Choose one."
     return Answer(message, False, ["community"], suggestions=places, question="Which one?")
 
 
@@ -91,7 +91,7 @@ def answer_address(dataset: Dataset, address: Address, *, forgiving: bool = Fals
     if faults and not (forgiving and len(found) == 1 and _is_a_slip(address, faults)):
         return Answer(_what_differs(address, found, faults), False, faults, suggestions=offers)
     if len(found) > 1:
-        message = f"{number} {address.street} is in more than one community. Say which."
+        message = f"{number} {address.street} is in more than one community. Add the community."
         return Answer(message, False, ["community"], suggestions=offers, question="Which one?")
     place = surroundings(dataset, match.spot)
     esn = match.value("esn") or place.esn

@@ -73,8 +73,8 @@ def _check(attempt: Attempt[RegionBoundaries]) -> None:
                 raise CannotCheck(layer.unusable)
         if "provisioning" not in run.layers:
             raise CannotCheck(
-                f"{sent.file_name} holds no provisioning boundaries, by which PSAP boundaries are shared out to the "
-                "counties; send those first, or both in one file."
+                f"{sent.file_name} holds no provisioning boundaries, which are needed to divide the PSAP boundaries "
+                "among the counties; send the provisioning boundaries first, or both in one file."
             )
         attempt.report_stage("saving")
         agencies = list(sent.region.agencies.all())

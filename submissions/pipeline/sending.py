@@ -11,7 +11,9 @@ from submissions.uploads.services import Refused, receive
 
 def send(agency: Agency, user: User, *, kind: str, submit: bool, confirm: str = "", **sent: Any) -> Upload:
     if submit and kind != Upload.Kind.DATA:
-        raise Refused("Boundaries sent on their own get a decision from staff, and are not submitted for a month.")
+        raise Refused(
+            "Boundaries that you send on their own cannot be submitted for a month. Region staff decide on them."
+        )
     if confirm and not submit:
         raise Refused("Only a file that is submitted can be confirmed. Submit it too, or leave out the confirmation.")
     upload = receive(agency, user, kind=kind, **sent)

@@ -36,11 +36,17 @@ def settle(finding: EdgeFinding, user: User, keeper: str, now: datetime | None =
     _take_turn(user, finding.agency, finding.neighbour)
     now, nguids = now or timezone.now(), {finding.agency: finding.nguid, finding.neighbour: finding.neighbour_nguid}
     if finding.check_id != BorderRoad.CHECK or not EdgeFinding.objects.unsettled().contains(finding):
-        raise ValidationError("This is no border road that both counties carry, or its keeper is recorded already.")
+        raise ValidationError(
+            "Either the two counties do not both have this border road, "
+            "or the county that keeps it is already recorded."
+        )
     if keeper not in {each.slug for each in nguids}:
         raise ValidationError({"keeper": f"Choose {finding.agency} or {finding.neighbour}."})
     if not all(nguids.values()):
-        raise ValidationError("One of the two roads has no NGUID, so it could not be known again. Give it one first.")
+        raise ValidationError(
+            "One of the two roads has no NGUID, so the portal could not recognize it in a later upload. "
+            "Give the road an NGUID first."
+        )
     ours, theirs = sorted(nguids, key=lambda each: each.slug != keeper)
     road = BorderRoad(
         keeper=ours,

@@ -51,8 +51,8 @@ def _other_standards(region: Region) -> Iterator[Aspect]:
     for upload in uploads:
         if upload.profile.key != profile.key:
             text = (
-                "Were checked against another standard. Until the county submits again, "
-                "a release may fail its verification for required fields that they lack."
+                "Were checked against another standard, and may lack fields that this standard requires. "
+                "A release may fail its verification until the county submits again."
             )
             absent = "Were checked against the region's standard."
             yield Aspect("other-standard", upload.agency, "The layers in use", True, text, -1, absent=absent)

@@ -35,7 +35,10 @@ def choose_layers(release: Release) -> list[int]:
                 continue
             if _dates_open_a_hole(release, layer, version):
                 whole.append(version.pk)
-                note += " Its dates would leave ground uncovered, so every polygon goes out."
+                note += (
+                    " Following its effective and expiry dates would "
+                    "leave an area uncovered, so every polygon is released."
+                )
             ReleasedLayer.objects.create(
                 release=release, agency=agency, layer=key, version=version, is_new=version != last, note=note.strip()
             )
@@ -51,11 +54,26 @@ def _choose(
 ) -> tuple[LayerVersion | None, str]:
     if accepted is None or accepted.version == last:
         if accepted is None and last:
-            return last, "No version is accepted any more, so the last released one stays."
-        return last, "No new version was accepted, so the last released one stays."
+            return (
+                last,
+                (
+                    "No version is accepted any more, so this release "
+                    "has the same data for this layer as the last release."
+                ),
+            )
+        return (
+            last,
+            "No new version was accepted, so this release has the same data for this layer as the last release.",
+        )
     if last and _dates_open_a_hole(release, layer, accepted.version):
         day = short_date(release.effective_on)
-        return last, f"The new version is not wholly in force on {day}, so the last released one stays."
+        return (
+            last,
+            (
+                f"Part of the new version is not in effect on {day}, "
+                "so this release has the same data for this layer as the last release."
+            ),
+        )
     return accepted.version, f"Accepted by region staff: {accepted.reason}" if accepted.staff_decision else ""
 
 

@@ -77,7 +77,7 @@ def wording(upload: Upload, cause: str, parts: list[Part], in_use: set[str]) -> 
             return _street(subject or "a blank name", parts, in_use)
         case "range":
             return Wording(
-                f"No range of {subject} holds these numbers",
+                f"These numbers are outside every range of {subject}",
                 "Extend a range or draw the missing segment. If a segment is there, check its name, community and ESN.",
             )
         case "zone":
@@ -85,7 +85,10 @@ def wording(upload: Upload, cause: str, parts: list[Part], in_use: set[str]) -> 
             word = ZONE_WORDS.get(misfit.reason, misfit.reason.replace("_", " "))
             return Wording(
                 f"Features in {word} {misfit.suggestion} carry another {word}",
-                "Take the value from the polygon. If nearly all in it disagree, the polygon is what is wrong.",
+                (
+                    "Use the polygon's value. "
+                    "If nearly every feature inside the polygon disagrees with it, correct the polygon."
+                ),
             )
         case "ali":
             word = ZONE_WORDS.get(first.reason, first.reason)

@@ -52,7 +52,7 @@ def request_exceptions(
     """Ask not to count these findings, from `Finding.objects.of`. Those excepted or asked for already are left out."""
     now = now or timezone.now()
     agency = _locked(upload.agency_id, Agency.objects.editable_by(user), "Your role cannot ask for exceptions.")
-    reason = _required(reason, "reason", "Say why the data is right as it stands.")
+    reason = _required(reason, "reason", "Say why the data is correct as it is.")
     wanted = open_to_request(findings).filter(upload=upload)
     ids = list(wanted.values_list("pk", flat=True)[: MOST_AT_ONCE + 1])
     if not ids:
@@ -106,7 +106,9 @@ def _decide(exceptions: Exceptions, user: User, outcome: str, note: str, last_da
     expires_at = None
     if last_day:
         if not now.astimezone(agency.region.zone).date() <= last_day < date(now.year + 100, 1, 1):
-            raise ValidationError({"last_day": "Choose a day from today on, or none for an exception with no end."})
+            raise ValidationError(
+                {"last_day": "Choose today or a later day. Leave it empty for an exception that does not expire."}
+            )
         expires_at = datetime.combine(last_day + timedelta(days=1), time(), agency.region.zone)
     with _deciding(agency, batch, user, outcome, now) as draft:
         decision = {"decided_by": user, "decided_at": now, "decision_note": note, "expires_at": expires_at}

@@ -31,7 +31,8 @@ def next_step(ledger: Ledger, standing: Standing) -> Step:
         return Step("info", "Nothing is owed", f"Region staff have recorded that you owe nothing after {last:%B %Y}.")
     if submitted and submitted.recheck and submitted.has_stalled_recheck:
         text = (
-            "Nothing of your submission is accepted until it ends. Start it again; your time of arrival still counts."
+            "None of your layers is accepted until the check ends. Start it again. "
+            "Your file still counts from the time that it first arrived."
         )
         url = submitted.recheck.get_absolute_url()
         return Step("bad", f"The new check for {month} did not finish", text, "Open the check", url)
@@ -45,7 +46,7 @@ def next_step(ledger: Ledger, standing: Standing) -> Step:
     has_later_trial = submitted and latest and latest.received_at > submitted.submitted_at
     if submitted and submitted.to_confirm and not submitted.returned_at and (done or not has_later_trial):
         layers, url = _labels(submitted.upload, submitted.to_confirm), submitted.upload.get_absolute_url()
-        text = f"{layers}: not accepted until you confirm that the changes are meant."
+        text = f"{layers}: not accepted until you confirm that you intended the changes."
         return Step("warn", f"Confirm the changes for {month}", text, "See the changes", url)
     if submitted and done:
         text = "Your submission is accepted."
@@ -58,12 +59,12 @@ def next_step(ledger: Ledger, standing: Standing) -> Step:
     if submitted and submitted.withheld and latest and latest.received_at <= submitted.submitted_at:
         text = " ".join(f"{_labels(submitted.upload, [key])}: {why}" for key, why in submitted.withheld.items())
         url = submitted.upload.get_absolute_url()
-        return Step("warn", f"Not all is accepted for {month}", text, "See the results", url)
+        return Step("warn", f"Some layers are not accepted for {month}", text, "See the results", url)
     if not latest:
         return Step(
             "info",
             f"Check your data for {month}",
-            "A trial shows what to fix, and costs nothing.",
+            "A trial shows what to fix, and does not affect your score.",
             "Upload",
             upload_url,
         )
@@ -78,7 +79,7 @@ def next_step(ledger: Ledger, standing: Standing) -> Step:
     if latest.monthly_submissions.filter(month=standing.month).exists():
         text = f"{latest.file_name} meets the standard, but the file that you submitted last is the one that counts."
         return Step("warn", f"Submit it again for {month}", text, "Review and submit", latest.get_absolute_url())
-    text = f"{latest.file_name} meets the standard, and is still only a trial."
+    text = f"{latest.file_name} meets the standard, but you have not submitted it yet."
     return Step("warn", f"Submit for {month}", text, "Review and submit", latest.get_absolute_url())
 
 

@@ -9,8 +9,8 @@ scene = SHEET.scene
 @scene(address_duplicate="a:critical, b")
 def test_the_same_address_twice(m):
     """
-    a [] 2 points have the address 151 ELM RD. Keep one, or give each its own unit.
-    b [] 2 points have the address 151 ELM RD. Keep one, or give each its own unit.
+    a [] 2 points have the address 151 ELM RD. Delete the extra points, or give each point a different number or unit.
+    b [] 2 points have the address 151 ELM RD. Delete the extra points, or give each point a different number or unit.
     """
     m.block()
     m.point("a", 151, (195, 120))
@@ -29,7 +29,10 @@ def test_the_same_address_in_another_community_is_fine(m):
 
 @scene(address_outside_provisioning="out")
 def test_a_point_outside_the_county(m):
-    """out [] 151 ELM RD lies 10 ft outside the provisioning boundary. Move it in, or hand it to the neighbor."""
+    """
+    out [] 151 ELM RD lies 10 ft outside the provisioning boundary. Move it inside, or give it to the neighboring
+        county.
+    """
     m.road("road", (100, 480), (300, 480), left=(101, 199))
     m.point("in", 111, (120, 499))
     m.point("out", 151, (200, 503))
@@ -56,11 +59,12 @@ def test_a_point_with_another_zones_esn(m):
 @scene(address_no_street="misspelled:LONGHORN RD, lane:LONGHORN RD, unknown")
 def test_a_point_on_a_street_that_no_road_has(m):
     """
-    lane [St_Name] 161 LONGHORN LN is on no road: none is named "LONGHORN LANE". The road nearby is LONGHORN RD: make
-        the two agree.
-    misspelled [St_Name] 151 LONGHORM RD is on no road: none is named "LONGHORM ROAD". The road nearby is LONGHORN RD:
-        make the two agree.
-    unknown [St_Name] 171 NOWHERE RD is on no road: none is named "NOWHERE ROAD". Correct the name, or add the road.
+    lane [St_Name] No road is named "LONGHORN LANE", but the address 161 LONGHORN LN uses that name. The road beside it
+        is LONGHORN RD. Change one name to match the other.
+    misspelled [St_Name] No road is named "LONGHORM ROAD", but the address 151 LONGHORM RD uses that name. The road
+        beside it is LONGHORN RD. Change one name to match the other.
+    unknown [St_Name] No road is named "NOWHERE ROAD", but the address 171 NOWHERE RD uses that name. Correct the name,
+        or add the road.
     """
     m.block(street="Longhorn")
     m.point("right", 111, (120, 120), street="Longhorn")
@@ -72,10 +76,10 @@ def test_a_point_on_a_street_that_no_road_has(m):
 @scene(address_out_of_range="high, even")
 def test_a_number_that_no_side_holds(m):
     """
-    even [Add_Number] No range of its street holds 150 ELM RD. The nearest segment has 101-199 and 0-0: extend it, or
-        correct the number.
-    high [Add_Number] No range of its street holds 201 ELM RD. The nearest segment has 101-199 and 0-0: extend it, or
-        correct the number.
+    even [Add_Number] 150 ELM RD is outside every address range of its street. The nearest segment has 101-199 and 0-0.
+        Extend that range, or correct the house number.
+    high [Add_Number] 201 ELM RD is outside every address range of its street. The nearest segment has 101-199 and 0-0.
+        Extend that range, or correct the house number.
     """
     m.block(right=(0, 0))
     m.point("last", 199, (295, 120))
@@ -86,8 +90,8 @@ def test_a_number_that_no_side_holds(m):
 @scene(address_out_of_range="corner")
 def test_a_point_equally_near_two_segments(m):
     """
-    corner [Add_Number] No range of its street holds 951 TIED RD. The nearest segment has 101-199 and 100-198: extend
-        it, or correct the number.
+    corner [Add_Number] 951 TIED RD is outside every address range of its street. The nearest segment has 101-199 and
+        100-198. Extend that range, or correct the house number.
     """
     m.block("first", 1, street="Tied")
     m.block("second", 2, street="Tied")
@@ -102,8 +106,8 @@ def test_of_two_equally_near_segments_the_first_is_named(dsn):
 @scene(address_road_attribute="a")
 def test_a_point_that_disagrees_with_its_road(m):
     """
-    a [Post_Code] Post_Code of 151 ELM RD is "78061", but its road's left side has "78060". Correct the one that is
-        wrong.
+    a [Post_Code] Post_Code of 151 ELM RD is "78061", but the left side of its road has "78060". Correct the point or
+        the road.
     """
     m.block()
     m.point("a", 151, (200, 120), postal_code="78061")
@@ -113,8 +117,8 @@ def test_a_point_that_disagrees_with_its_road(m):
 def test_a_point_with_no_shape_is_compared_only_with_a_road_of_its_community(m):
     """
     elsewhere [] 161 ELM RD has no geometry. Draw it, or delete the row.
-    here [Post_Code] Post_Code of 151 ELM RD is "78061", but its road's left side has "78060". Correct the one that is
-        wrong.
+    here [Post_Code] Post_Code of 151 ELM RD is "78061", but the left side of its road has "78060". Correct the point or
+        the road.
     here [] 151 ELM RD has no geometry. Draw it, or delete the row.
     """
     m.block()
@@ -126,7 +130,8 @@ def test_a_point_with_no_shape_is_compared_only_with_a_road_of_its_community(m):
 @scene(address_wrong_side="a")
 def test_a_point_across_the_road(m):
     """
-    a [] 151 ELM RD stands across the road from the left side, which holds its number. Move it, or correct the ranges.
+    a [] 151 ELM RD is on the wrong side of the road: its number is in the range of the left side. Move the point, or
+        correct the ranges.
     """
     m.block()
     m.point("a", 151, (200, 80))
@@ -136,8 +141,8 @@ def test_a_point_across_the_road(m):
 @scene(address_wrong_block="a")
 def test_a_point_beside_another_block(m):
     """
-    a [] 151 ELM RD is 497 ft from the segment that holds its number, and stands beside another. Move it, or correct the
-        number or the ranges.
+    a [] 151 ELM RD is 497 ft from the segment whose range includes its number, and is beside a different segment. Move
+        the point, or correct its number or the ranges.
     """
     m.block("first", 1)
     m.block("second", 2)
@@ -148,8 +153,8 @@ def test_a_point_beside_another_block(m):
 @scene(address_out_of_order="a, b")
 def test_points_in_the_wrong_order(m):
     """
-    a [] 121 ELM RD and 181 ELM RD stand in the wrong order along the road. Check both numbers.
-    b [] 181 ELM RD and 121 ELM RD stand in the wrong order along the road. Check both numbers.
+    a [] 121 ELM RD and 181 ELM RD are in the wrong order along the road. Check both house numbers.
+    b [] 181 ELM RD and 121 ELM RD are in the wrong order along the road. Check both house numbers.
     """
     m.block()
     m.point("a", 121, (260, 130))

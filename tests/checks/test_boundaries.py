@@ -20,8 +20,8 @@ def test_a_gap_is_charged_to_the_polygon_with_the_longest_edge(m):
 @scene(boundary_overlap="north_psap:critical, south_psap")
 def test_an_overlap_names_both(m):
     """
-    north_psap [] ELM NORTH overlaps ELM SOUTH by 39,826 sq ft. Give that ground to one of them.
-    south_psap [] ELM SOUTH overlaps ELM NORTH by 39,826 sq ft. Give that ground to one of them.
+    north_psap [] ELM NORTH overlaps ELM SOUTH by 39,826 sq ft. Remove that area from one of the two polygons.
+    south_psap [] ELM SOUTH overlaps ELM NORTH by 39,826 sq ft. Remove that area from one of the two polygons.
     """
     m.add("psap", "north_psap", NORTH_HALF | box(400, -37, 500, 0))
 
@@ -48,7 +48,7 @@ def test_municipalities_need_not_cover_the_county(m):
 def test_a_zone_under_two_fire_departments(m):
     """
     north_zone [FIRE] ESN 00201 lies under both ELM NORTH and ELM SOUTH in Fire boundaries. Split the zone, or move the
-        line.
+        boundary between them.
     """
     corner = box(0, 0, 300, 200)
     m.add("fire", "north_fire", NORTH_HALF - corner)
@@ -69,8 +69,8 @@ def test_a_town_in_two_features_is_otherwise_fine(m):
 @scene(service_urn_mismatch="north_police:critical")
 def test_a_police_polygon_with_the_urn_of_an_ambulance_service(m):
     """
-    north_police [ServiceURN] ELM NORTH is in Police boundaries, but its ServiceURN is that of EMS. Check that this is
-        the right layer, or correct the URN.
+    north_police [ServiceURN] ELM NORTH is in Police boundaries, but its ServiceURN is the one for EMS. Check that this
+        is the right layer, or correct the URN.
     """
     m.add("police", "north_police", service_urn="urn:emergency:service:responder.ems")
     m.add("police", "south_police", service_urn="urn:emergency:service:responder.police.sheriff")

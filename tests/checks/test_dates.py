@@ -23,8 +23,8 @@ def test_copies_that_are_both_in_force_for_a_month(m):
         correct the other range.
     b [ToAddr_L] Left range 171-199 of ELM RD shares 171-199 with another segment of the street. Give each number to one
         side only.
-    new [] 2 points have the address 151 ELM RD. Keep one, or give each its own unit.
-    old [] 2 points have the address 151 ELM RD. Keep one, or give each its own unit.
+    new [] 2 points have the address 151 ELM RD. Delete the extra points, or give each point a different number or unit.
+    old [] 2 points have the address 151 ELM RD. Delete the extra points, or give each point a different number or unit.
     """
     m.block("a", right=(0, 0), expires=AUGUST)
     m.road("b", (500, 200), (700, 200), left=(171, 199), effective=JULY)
@@ -43,8 +43,8 @@ def test_a_staged_boundary(m):
 @scene(boundary_overlap="north_police:critical, early")
 def test_a_staged_boundary_that_comes_too_early(m):
     """
-    early [] NEW POLICE overlaps ELM NORTH by 61.8 acres. Give that ground to one of them.
-    north_police [] ELM NORTH overlaps NEW POLICE by 61.8 acres. Give that ground to one of them.
+    early [] NEW POLICE overlaps ELM NORTH by 61.8 acres. Remove that area from one of the two polygons.
+    north_police [] ELM NORTH overlaps NEW POLICE by 61.8 acres. Remove that area from one of the two polygons.
     """
     m.add("police", "north_police", expires=AUGUST)
     m.add("police", "early", box(0, 0, 500, 500), effective=JULY, display_name="NEW POLICE")
@@ -53,8 +53,8 @@ def test_a_staged_boundary_that_comes_too_early(m):
 @scene(boundary_gap="north_ems")
 def test_a_boundary_that_expires_with_no_successor_leaves_a_gap(m):
     """
-    north_ems [] An expiry date leaves a gap of 123.6 acres at ELM NORTH in EMS boundaries. Clear the date, or give the
-        ground to another polygon.
+    north_ems [] An expiry date leaves a gap of 123.6 acres at ELM NORTH in EMS boundaries. Clear the date, or cover the
+        area with another polygon.
     """
     m.add("ems", "north_ems", expires=JULY)
 
@@ -62,14 +62,14 @@ def test_a_boundary_that_expires_with_no_successor_leaves_a_gap(m):
 @scene(ali_no_road="early, late", ali_no_address="early, late")
 def test_a_record_matches_no_feature_that_is_out_of_force(m):
     """
-    early [HOUSE_NUMBER] The ALI record at 151 ELM RD matches no address point: 151 ELM RD would, but it has expired or
-        is not yet in force.
-    early [HOUSE_NUMBER] The ALI record at 151 ELM RD matches no road: ELM RD would, but it has expired or is not yet in
-        force.
-    late [HOUSE_NUMBER] The ALI record at 251 ELM RD matches no address point: 251 ELM RD would, but it has expired or
-        is not yet in force.
-    late [HOUSE_NUMBER] The ALI record at 251 ELM RD matches no road: ELM RD would, but it has expired or is not yet in
-        force.
+    early [HOUSE_NUMBER] The ALI record at 151 ELM RD does not match any address point: 151 ELM RD would match, but it
+        has expired or is not yet in effect.
+    early [HOUSE_NUMBER] The ALI record at 151 ELM RD does not match any road: ELM RD would match, but it has expired or
+        is not yet in effect.
+    late [HOUSE_NUMBER] The ALI record at 251 ELM RD does not match any address point: 251 ELM RD would match, but it
+        has expired or is not yet in effect.
+    late [HOUSE_NUMBER] The ALI record at 251 ELM RD does not match any road: ELM RD would match, but it has expired or
+        is not yet in effect.
     """
     for label, number, dates in (
         ("early", 151, {"effective": JULY}),

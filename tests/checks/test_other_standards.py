@@ -11,8 +11,8 @@ GEORGIA = Sheet(profile="georgia", ignore=["address-no-ali"])
 @IOWA.scene(road_short="waived:202, unknown_code:other")
 def test_a_code_waives_its_own_check(m):
     """
-    unknown_code [] ELM RD is only 9.8 ft long. Merge it into its neighbor.
-    waived [] ELM RD is only 9.8 ft long. Merge it into its neighbor.
+    unknown_code [] ELM RD is only 9.8 ft long. Merge it into the next segment.
+    waived [] ELM RD is only 9.8 ft long. Merge it into the next segment.
     """
     m.road("waived", (100, 100), (103, 100), exception_codes="105, 202")
     m.road("unknown_code", (300, 100), (303, 100), exception_codes="400")
@@ -21,8 +21,8 @@ def test_a_code_waives_its_own_check(m):
 @IOWA.scene(address_duplicate="a:critical, b:critical")
 def test_a_code_does_not_waive_a_critical_check(m):
     """
-    a [] 2 points have the address 151 ELM RD. Keep one, or give each its own unit.
-    b [] 2 points have the address 151 ELM RD. Keep one, or give each its own unit.
+    a [] 2 points have the address 151 ELM RD. Delete the extra points, or give each point a different number or unit.
+    b [] 2 points have the address 151 ELM RD. Delete the extra points, or give each point a different number or unit.
     """
     m.block()
     m.point("a", 151, (195, 120), exception_codes="402")

@@ -47,15 +47,20 @@ def test_parity_that_contradicts_the_range(m):
 
 @scene(road_range_zero="a")
 def test_one_end_is_zero(m):
-    """a [FromAddr_L] Left range of ELM RD is 0-199. Give both ends a number, or make both 0."""
+    """
+    a [FromAddr_L] Left range of ELM RD is 0-199. Replace the 0 with a real house number, or set both ends to 0 if that
+        side has no addresses.
+    """
     m.block("a", left=(0, 199))
 
 
 @scene(road_range_reversed="a", road_range_opposed="b")
 def test_falling_ranges(m):
     """
-    a [] The numbers of ELM RD fall along the line (199-101 and 198-100). Reverse the line and its ranges.
-    b [] The two sides of ELM RD run opposite ways (599-501 and 500-598). Swap FROM and TO on the wrong one.
+    a [] The numbers of ELM RD go down in the direction that the line is drawn (199-101 and 198-100). Reverse the line
+        and its ranges.
+    b [] The numbers on the two sides of ELM RD run in opposite directions (599-501 and 500-598). Swap FROM and TO on
+        the side that is wrong.
     """
     m.block("a", left=(199, 101), right=(198, 100))
     m.road("b", (500, 200), (700, 200), left=(599, 501), right=(500, 598))
@@ -63,7 +68,9 @@ def test_falling_ranges(m):
 
 @scene(road_direction="b")
 def test_a_segment_drawn_backwards(m):
-    """b [] The numbers 200-299 of ELM RD run against the adjoining 100-199. Reverse the line."""
+    """
+    b [] The numbers 200-299 of ELM RD run in the opposite direction to 100-199 on the next segment. Reverse the line.
+    """
     m.block("a", 1)
     m.road("b", (500, 100), (300, 100), **BLOCK_2)
     m.block("c", 3)
@@ -72,8 +79,8 @@ def test_a_segment_drawn_backwards(m):
 @scene(road_parity_flip="b")
 def test_odd_and_even_change_sides(m):
     """
-    b [] Odd and even change sides between 200-299 of ELM RD and the adjoining 100-199. Swap left and right on the wrong
-        one.
+    b [] Odd and even change sides between 200-299 of ELM RD and the adjoining 100-199. Swap the left and right ranges
+        on the segment that is wrong.
     """
     m.block("a", 1)
     m.block("b", 2, left=(200, 298), right=(201, 299))
@@ -90,9 +97,9 @@ def test_a_lone_number_on_the_other_side_is_no_flip(m):
 def test_one_way_roads_that_meet_head_on(m):
     """
     a [OneWay] ELM RD and every road that it meets here are one-way into this junction, so there is no way out. Correct
-        the direction of one.
+        the one-way direction of one of these roads.
     b [OneWay] ELM RD and every road that it meets here are one-way into this junction, so there is no way out. Correct
-        the direction of one.
+        the one-way direction of one of these roads.
     """
     m.block("a", 1, one_way="FT")
     m.block("b", 2, one_way="TF")
@@ -103,9 +110,12 @@ def test_one_way_roads_that_meet_head_on(m):
 @scene(road_bifurcation="a, b, c")
 def test_a_street_that_forks(m):
     """
-    a [] 3 addressed segments of ELM RD meet here. Check the name and range of each branch.
-    b [] 3 addressed segments of ELM RD meet here. Check the name and range of each branch.
-    c [] 3 addressed segments of ELM RD meet here. Check the name and range of each branch.
+    a [] 3 addressed segments of ELM RD meet here. A street usually does not fork, so check that each branch has the
+        right name and range.
+    b [] 3 addressed segments of ELM RD meet here. A street usually does not fork, so check that each branch has the
+        right name and range.
+    c [] 3 addressed segments of ELM RD meet here. A street usually does not fork, so check that each branch has the
+        right name and range.
     """
     m.block("a", 1)
     m.block("b", 2)
@@ -121,7 +131,7 @@ def test_a_street_that_parts_into_carriageways_is_fine(m):
 
 @scene(road_short="stub")
 def test_a_short_segment_unless_it_joins_two_junctions(m):
-    """stub [] ELM RD is only 9.8 ft long. Merge it into its neighbor."""
+    """stub [] ELM RD is only 9.8 ft long. Merge it into the next segment."""
     m.block("a")
     m.road("stub", (300, 100), (303, 100))
     m.road("just_enough", (100, 100), (96, 100))
@@ -134,8 +144,8 @@ def test_a_short_segment_unless_it_joins_two_junctions(m):
 @scene(road_stacked="a, b")
 def test_segments_that_share_a_stretch(m):
     """
-    a [] ELM RD runs on top of another segment, OTHER RD, for 327 ft. Keep one of them there.
-    b [] OTHER RD runs on top of another segment, ELM RD, for 327 ft. Keep one of them there.
+    a [] ELM RD runs on top of another segment, OTHER RD, for 327 ft. Keep only one line there.
+    b [] OTHER RD runs on top of another segment, ELM RD, for 327 ft. Keep only one line there.
     """
     m.road("a", (100, 100), (300, 100))
     m.road("b", (200, 100), (400, 100), street="Other")
@@ -178,12 +188,12 @@ def test_roads_that_meet_away_from_an_end(m):
 @scene(road_crosses_boundary="far:significant, barely:other, unaddressed:other")
 def test_a_road_not_split_at_a_zone(m):
     """
-    barely [] ELM RD crosses the edge of ESN 00201 (Emergency service zones) with 33 ft lying across. Split it at the
-        line.
-    far [] ELM RD crosses the edge of ESN 00201 (Emergency service zones) with 328 ft lying across. Split it at the
-        line.
-    unaddressed [] ELM RD crosses the edge of ESN 00201 (Emergency service zones) with 328 ft lying across. Split it at
-        the line.
+    barely [] ELM RD crosses the edge of ESN 00201 (Emergency service zones) and runs 33 ft past it. Split the road at
+        the boundary.
+    far [] ELM RD crosses the edge of ESN 00201 (Emergency service zones) and runs 328 ft past it. Split the road at the
+        boundary.
+    unaddressed [] ELM RD crosses the edge of ESN 00201 (Emergency service zones) and runs 328 ft past it. Split the
+        road at the boundary.
     """
     m.road("far", (100, 300), (100, -100), left=(101, 199))
     m.road("barely", (200, 300), (200, -10), left=(201, 299))
@@ -201,9 +211,9 @@ def test_a_side_with_another_zones_esn(m):
 @scene(road_outside_provisioning="mostly:critical, partly:significant, barely:other")
 def test_a_road_that_leaves_the_county(m):
     """
-    barely [] 33 ft of ELM RD lies outside the provisioning boundary. End it at the line.
-    mostly [] 656 ft of ELM RD lies outside the provisioning boundary. End it at the line.
-    partly [] 328 ft of ELM RD lies outside the provisioning boundary. End it at the line.
+    barely [] 33 ft of ELM RD lies outside the provisioning boundary. End the road at the boundary.
+    mostly [] 656 ft of ELM RD lies outside the provisioning boundary. End the road at the boundary.
+    partly [] 328 ft of ELM RD lies outside the provisioning boundary. End the road at the boundary.
     """
     m.road("mostly", (100, 480), (100, 700), left=(101, 199))
     m.road("partly", (200, 100), (200, 600), left=(201, 299))
@@ -214,8 +224,8 @@ def test_a_road_that_leaves_the_county(m):
 @scene(road_border_range="both:0-0")
 def test_the_outer_side_of_a_border_road_is_the_neighbours(m):
     """
-    both [FromAddr_L] The left side of ELM RD faces out of the provisioning boundary, yet has the range 101-199. Leave
-        it to the neighbor as 0-0.
+    both [FromAddr_L] The left side of ELM RD is outside the provisioning boundary, but has the range 101-199. Set the
+        range to 0-0, because that side belongs to the neighboring county.
     """
     m.road("both", (100, 500), (300, 500), left=(101, 199), right=(100, 198))
     m.road("inner", (500, 500), (700, 500), right=(200, 298), esn_l=None, community_l=None, postal_code_l=None)
@@ -224,8 +234,8 @@ def test_the_outer_side_of_a_border_road_is_the_neighbours(m):
 @scene(road_range_zero="b")
 def test_a_range_that_ends_in_zero_is_no_overlap_too(m):
     """
-    b [ToAddr_R] Right range of ELM RD is 200-0, so it claims numbers of another segment. Give both ends a number, or
-        make both 0.
+    b [ToAddr_R] Right range of ELM RD is 200-0, so it overlaps the range of another segment. Replace the 0 with a real
+        house number, or set both ends to 0 if that side has no addresses.
     """
     m.block("a", 1)
     m.block("b", 2, right=(200, 0), parity_r="E")
@@ -236,10 +246,12 @@ def test_a_falling_range_is_mended_at_the_end_that_is_shared(m):
     """
     a [ToAddr_R] Right range 298-200 of ELM RD shares 200 with another segment of the street. Set ToAddr_R to 202, or
         correct the other range.
-    a [] The numbers of ELM RD fall along the line (298-200). Reverse the line and its ranges.
+    a [] The numbers of ELM RD go down in the direction that the line is drawn (298-200). Reverse the line and its
+        ranges.
     b [FromAddr_R] Right range 200-100 of ELM RD shares 200 with another segment of the street. Set FromAddr_R to 198,
         or correct the other range.
-    b [] The numbers of ELM RD fall along the line (200-100). Reverse the line and its ranges.
+    b [] The numbers of ELM RD go down in the direction that the line is drawn (200-100). Reverse the line and its
+        ranges.
     """
     m.road("a", (100, 100), (300, 100), right=(298, 200))
     m.road("b", (300, 100), (500, 100), right=(200, 100))
@@ -264,12 +276,12 @@ FAR = Sheet(overrides={"tolerances": {"namesake_ft": 1000}})
 @FAR.scene(community_missing="far:significant", road_range_overlap="near:critical, neighbor", road_side_no_place="near")
 def test_far_namesakes_with_no_community_are_not_an_overlap(m):
     """
-    far [MSAGComm_L] MSAGComm_L of ELM RD is empty, and a namesake 0.3 miles away in TOWN has the same numbers. Fill in
-        the community.
+    far [MSAGComm_L] MSAGComm_L of ELM RD is empty, and a street of the same name 0.3 miles away in TOWN has the same
+        numbers. Fill in the community.
     near [ToAddr_L] Left range 101-199 of CLOSE RD shares 101-199 with another segment of the street. Give each number
         to one side only.
-    near [MSAGComm_L] Left side of CLOSE RD has the range 101-199, but no community. Only the side with no range has
-        one, "TOWN".
+    near [MSAGComm_L] Left side of CLOSE RD has the range 101-199, but no community. The other side has no range but has
+        the community "TOWN", so the community may be on the wrong side.
     neighbor [ToAddr_L] Left range 101-199 of CLOSE RD shares 101-199 with another segment of the street. Give each
         number to one side only.
     """

@@ -37,8 +37,10 @@ def test_routes_of_two_kinds_are_two_streets(m):
 @scene(address_duplicate="a:critical, b")
 def test_saint_and_st_are_one(m):
     """
-    a [] 2 points have the address 151 SAINT OLAF RD. Keep one, or give each its own unit.
-    b [] 2 points have the address 151 ST OLAF RD. Keep one, or give each its own unit.
+    a [] 2 points have the address 151 SAINT OLAF RD. Delete the extra points, or give each point a different number or
+        unit.
+    b [] 2 points have the address 151 ST OLAF RD. Delete the extra points, or give each point a different number or
+        unit.
     """
     m.block(street="Saint Olaf")
     m.point("a", 151, (195, 120), street="Saint Olaf")
@@ -56,10 +58,14 @@ def test_a_point_finds_its_road_whether_in_words_or_figures(m):
 @scene(address_duplicate="short, long, half, fraction")
 def test_units_and_fractions_that_are_one(m):
     """
-    fraction [] 2 points have the address 171 ½ ELM RD. Keep one, or give each its own unit.
-    half [] 2 points have the address 171 1/2 ELM RD. Keep one, or give each its own unit.
-    long [] 2 points have the address 151 ELM RD APARTMENT 4. Keep one, or give each its own unit.
-    short [] 2 points have the address 151 ELM RD APT 4. Keep one, or give each its own unit.
+    fraction [] 2 points have the address 171 ½ ELM RD. Delete the extra points, or give each point a different number
+        or unit.
+    half [] 2 points have the address 171 1/2 ELM RD. Delete the extra points, or give each point a different number or
+        unit.
+    long [] 2 points have the address 151 ELM RD APARTMENT 4. Delete the extra points, or give each point a different
+        number or unit.
+    short [] 2 points have the address 151 ELM RD APT 4. Delete the extra points, or give each point a different number
+        or unit.
     """
     m.block()
     m.point("short", 151, (195, 120), unit="APT 4")
@@ -72,9 +78,11 @@ def test_units_and_fractions_that_are_one(m):
 @scene(address_duplicate="plain, typed", value_null="typed:Unit")
 def test_a_typed_null_hides_no_duplicate(m):
     """
-    plain [] 2 points have the address 151 ELM RD. Keep one, or give each its own unit.
-    typed [] 2 points have the address 151 ELM RD. Keep one, or give each its own unit.
-    typed [Unit] Unit of 151 ELM RD is "<NULL>", with a null typed as text. Set it to null.
+    plain [] 2 points have the address 151 ELM RD. Delete the extra points, or give each point a different number or
+        unit.
+    typed [] 2 points have the address 151 ELM RD. Delete the extra points, or give each point a different number or
+        unit.
+    typed [Unit] Unit of 151 ELM RD is "<NULL>", which has "null" typed as text. Set it to null.
     """
     m.block()
     m.point("plain", 151, (195, 120))
@@ -88,7 +96,7 @@ def test_a_typed_null_hides_no_overlap(m):
         side only.
     b [ToAddr_L] Left range 101-199 of ELM RD shares 101-199 with another segment of the street. Give each number to one
         side only.
-    b [St_PreMod] St_PreMod of ELM RD is "<Null>", with a null typed as text. Set it to null.
+    b [St_PreMod] St_PreMod of ELM RD is "<Null>", which has "null" typed as text. Set it to null.
     """
     m.block("a", right=(0, 0))
     m.road("b", (500, 200), (700, 200), left=(101, 199), pre_mod="<Null>")
@@ -115,9 +123,11 @@ def test_a_legacy_name_that_is_another_streets(m):
 @scene(address_no_number="zero, again", value_domain="below")
 def test_zero_and_below_are_no_house_numbers(m):
     """
-    again [Add_Number] Add_Number of 0 ELM RD is 0, which is no house number. Enter the real one, or remove the point.
+    again [Add_Number] Add_Number of 0 ELM RD is 0, which is not a house number. Enter the real number, or remove the
+        point.
     below [Add_Number] Add_Number of -5 ELM RD is "-5", which is out of range. Use a number from 1.
-    zero [Add_Number] Add_Number of 0 ELM RD is 0, which is no house number. Enter the real one, or remove the point.
+    zero [Add_Number] Add_Number of 0 ELM RD is 0, which is not a house number. Enter the real number, or remove the
+        point.
     """
     m.block()
     m.point("zero", 0, (150, 120))
@@ -128,12 +138,17 @@ def test_zero_and_below_are_no_house_numbers(m):
 @scene(address_duplicate="a, b, c, d, e, f")
 def test_units_and_floors_in_words(m):
     """
-    a [] 2 points have the address 151 ELM RD APT NO. 4. Keep one, or give each its own unit.
-    b [] 2 points have the address 151 ELM RD APT FOUR. Keep one, or give each its own unit.
-    c [] 2 points have the address 151 ELM RD FIRST FLOOR. Keep one, or give each its own unit.
-    d [] 2 points have the address 151 ELM RD 1. Keep one, or give each its own unit.
-    e [] 2 points have the address 151 ELM RD -2. Keep one, or give each its own unit.
-    f [] 2 points have the address 151 ELM RD FLOOR -2. Keep one, or give each its own unit.
+    a [] 2 points have the address 151 ELM RD APT NO. 4. Delete the extra points, or give each point a different number
+        or unit.
+    b [] 2 points have the address 151 ELM RD APT FOUR. Delete the extra points, or give each point a different number
+        or unit.
+    c [] 2 points have the address 151 ELM RD FIRST FLOOR. Delete the extra points, or give each point a different
+        number or unit.
+    d [] 2 points have the address 151 ELM RD 1. Delete the extra points, or give each point a different number or unit.
+    e [] 2 points have the address 151 ELM RD -2. Delete the extra points, or give each point a different number or
+        unit.
+    f [] 2 points have the address 151 ELM RD FLOOR -2. Delete the extra points, or give each point a different number
+        or unit.
     """
     m.block()
     units = [{"unit": "Apt No. 4"}, {"unit": "Apt Four"}, {"floor": "First Floor"}, {"floor": "1"}]

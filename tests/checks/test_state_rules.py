@@ -44,8 +44,8 @@ def another_post_office(m):
 @GEORGIA.scene(local_id_duplicate="a, b")
 def test_a_local_id_is_unique(m):
     """
-    a [Local_ID] ELM RD has the same Local_ID as ELM RD. Give each its own.
-    b [Local_ID] ELM RD has the same Local_ID as ELM RD. Give each its own.
+    a [Local_ID] ELM RD has the same Local_ID as ELM RD. Give each feature its own ID.
+    b [Local_ID] ELM RD has the same Local_ID as ELM RD. Give each feature its own ID.
     """
     m.block("a", 1, local_id=900001)
     m.block("b", 2, local_id=900001)
@@ -54,10 +54,10 @@ def test_a_local_id_is_unique(m):
 @GEORGIA.scene(address_duplicate="a:significant, b")
 def test_no_address_repeats_within_a_zip_code(m):
     """
-    a [] 151 ELM RD is also an address in OTHER, within the same ZIP code. Correct the one that is wrong, or readdress
-        it.
-    b [] 151 ELM RD is also an address in TOWN, within the same ZIP code. Correct the one that is wrong, or readdress
-        it.
+    a [] 151 ELM RD is also an address in the community "OTHER", which is in the same ZIP code. Check both points. If
+        both are correct, consider renumbering one, or ask for an exception.
+    b [] 151 ELM RD is also an address in the community "TOWN", which is in the same ZIP code. Check both points. If
+        both are correct, consider renumbering one, or ask for an exception.
     """
     two_towns(m)
 
@@ -70,8 +70,8 @@ def test_capcog_lets_two_communities_have_one_address(m):
 @GEORGIA.scene(address_duplicate="house:other, gate:other")
 def test_an_access_point_may_repeat_its_structures_address(m):
     """
-    gate [] 151 ELM RD has both a point and an access point. If one is not needed, keep the structure.
-    house [] 151 ELM RD has both a point and an access point. If one is not needed, keep the structure.
+    gate [] 151 ELM RD has both a structure point and an access point. If you need only one, keep the structure point.
+    house [] 151 ELM RD has both a structure point and an access point. If you need only one, keep the structure point.
     """
     entrance(m)
 
@@ -79,8 +79,10 @@ def test_an_access_point_may_repeat_its_structures_address(m):
 @IOWA.scene(address_duplicate="house:critical, gate:critical")
 def test_iowa_has_no_such_allowance(m):
     """
-    gate [] 2 points have the address 151 ELM RD. Keep one, or give each its own unit.
-    house [] 2 points have the address 151 ELM RD. Keep one, or give each its own unit.
+    gate [] 2 points have the address 151 ELM RD. Delete the extra points, or give each point a different number or
+        unit.
+    house [] 2 points have the address 151 ELM RD. Delete the extra points, or give each point a different number or
+        unit.
     """
     entrance(m)
 
@@ -89,8 +91,8 @@ def test_iowa_has_no_such_allowance(m):
 def test_a_one_segment_circle_and_a_gap_in_the_ranges(m):
     """
     circle [] ROUND RD closes on itself. Split the circle into two or more segments.
-    first [] The numbers 200-249 lie between 100-199 of ELM RD and the adjoining 250-299, and are on neither. Extend the
-        ranges until they meet.
+    first [] The numbers 200-249 are in no range. They fall between 100-199 of ELM RD and 250-299 on the next segment.
+        Extend the ranges until they meet.
     """
     circle_and_gap(m)
 
@@ -103,10 +105,10 @@ def test_iowa_allows_circles_and_gaps(m):
 @GEORGIA.scene(street_name_parts="typed:other, directed")
 def test_a_name_holds_no_type_or_directional(m):
     """
-    directed [St_Name] St_Name of N BIRCH RD is "N Birch", which holds another field's word. Take it out, and write
-        North in St_PreDir.
-    typed [St_Name] St_Name of ALDER STREET is "Alder Street", which holds another field's word. Take it out, and write
-        Street in St_PosTyp.
+    directed [St_Name] St_Name of N BIRCH RD is "N Birch", which includes a word that belongs in another field. Remove
+        that word, and write North in St_PreDir.
+    typed [St_Name] St_Name of ALDER STREET is "Alder Street", which includes a word that belongs in another field.
+        Remove that word, and write Street in St_PosTyp.
     """
     parts_in_the_name(m)
 
@@ -119,8 +121,8 @@ def test_capcog_does_not_look_into_names(m):
 @IOWA.scene(address_road_attribute="a:other")
 def test_a_point_and_its_road_have_one_postal_community(m):
     """
-    a [Post_Comm] Post_Comm of 151 ELM RD is "ELSEWHERE", but its road's left side has "TOWN". Correct the one that is
-        wrong.
+    a [Post_Comm] Post_Comm of 151 ELM RD is "ELSEWHERE", but the left side of its road has "TOWN". Correct the point or
+        the road.
     """
     another_post_office(m)
 
@@ -135,7 +137,8 @@ def test_features_agree_with_their_neighborhood_and_are_split_at_its_line(m):
     """
     a [Nbrhd_Comm] Nbrhd_Comm of 151 ELM RD is "New Mill", but the point lies in "Old Mill". Correct the value, or move
         the point.
-    across [] CROSSING RD crosses the edge of Old Mill (Neighborhoods) with 328 ft lying across. Split it at the line.
+    across [] CROSSING RD crosses the edge of Old Mill (Neighborhoods) and runs 328 ft past it. Split the road at the
+        boundary.
     in [NbrhdCom_L] NbrhdCom_L of ELM RD is "New Mill", but its left side lies in "Old Mill". Correct the value or the
         boundary.
     """
@@ -148,7 +151,7 @@ def test_features_agree_with_their_neighborhood_and_are_split_at_its_line(m):
 @GEORGIA.scene(value_case="shouted:other, lower, owned:other")
 def test_names_are_in_mixed_case(m):
     """
-    lower [St_PosTyp] St_PosTyp of ELM RD is "road" and must be as the list has it. Write "Road".
+    lower [St_PosTyp] St_PosTyp of ELM RD is "road" and must be capitalized as in the standard's list. Write "Road".
     owned [St_Name] St_Name of DROVER'S GAP RD is "DROVER'S GAP" and must be in mixed case. Write "Drover's Gap".
     shouted [St_Name] St_Name of WALNUT RD is "WALNUT" and must be in mixed case. Write "Walnut".
     """
@@ -173,8 +176,8 @@ def test_a_fire_department_id_and_a_number_that_can_be_dialed(m):
 @GEORGIA.scene(road_nguid_unknown="lost:other")
 def test_a_points_road_exists(m):
     """
-    lost [RCL_NGUID] RCL_NGUID of 151 ELM RD is "RCL404@blanco.example", which no road has. Give it the NGUID of its
-        road.
+    lost [RCL_NGUID] RCL_NGUID of 151 ELM RD is "RCL404@blanco.example", but no road has that NGUID. Enter the NGUID of
+        the road that the point is on.
     """
     m.block(local_id=900002)
     m.point("linked", 111, (120, 120), road_nguid="900002")
@@ -183,7 +186,7 @@ def test_a_points_road_exists(m):
 
 @IOWA.scene(psap_uri_missing="north_psap")
 def test_each_of_several_psaps_gives_its_uri(m):
-    """north_psap [ServiceURI] ServiceURI of ELM NORTH is empty. With several PSAPs, enter each one's own."""
+    """north_psap [ServiceURI] ServiceURI of ELM NORTH is empty. There are several PSAPs, so each needs its own URI."""
     m.add("psap", "north_psap", service_uri=None)
     m.add("fire", "north_fire", service_uri=None)
 

@@ -25,7 +25,7 @@ def test_a_missing_value_is_one_finding(m):
 
 @scene(value_domain="a")
 def test_a_value_that_is_not_on_the_list(m):
-    """a [OneWay] OneWay of ELM RD is "SIDEWAYS", which is not on the list. Use one of: B, FT, TF."""
+    """a [OneWay] OneWay of ELM RD is "SIDEWAYS", which is not on the standard's list. Use one of: B, FT, TF."""
     m.block("a", one_way="SIDEWAYS")
 
 
@@ -68,7 +68,7 @@ def test_nguids_of_another_form(m):
     """
     domain [NGUID] The NGUID of 131 ELM RD ends in hays.example, which is not listed for the agency. Use blanco.example.
     form [NGUID] The NGUID of 111 ELM RD is "12345". Write it in the form urn:emergency:uid:gis:SSAP:ID:agency.example.
-    indicator [NGUID] The NGUID of 121 ELM RD has another layer's indicator. Use SSAP.
+    indicator [NGUID] The NGUID of 121 ELM RD has the layer code of a different layer. Use SSAP.
     """
     point(m, "form", 111, nguid="12345")
     point(m, "indicator", 121, nguid="urn:emergency:uid:gis:RCL:x1:blanco.example")
@@ -79,8 +79,8 @@ def test_nguids_of_another_form(m):
 @scene(nguid_duplicate="a:critical, b")
 def test_an_nguid_used_twice(m):
     """
-    a [NGUID] 111 ELM RD has the same NGUID as 121 ELM RD. Give each its own.
-    b [NGUID] 121 ELM RD has the same NGUID as 111 ELM RD. Give each its own.
+    a [NGUID] 111 ELM RD has the same NGUID as 121 ELM RD. Give each feature its own ID.
+    b [NGUID] 121 ELM RD has the same NGUID as 111 ELM RD. Give each feature its own ID.
     """
     for label, number in (("a", 111), ("b", 121)):
         point(m, label, number, nguid="urn:emergency:uid:gis:SSAP:twice:blanco.example")

@@ -57,7 +57,7 @@ def test_undo_and_edit_do_what_is_shown(page, sign_in, cast, county_files, tmp_p
 
     review.decide(upload, zones.filter(pk=first), "accept", cast.staff, {"ESN": "00888"})
     page.keyboard.press("r")
-    expect(panel).to_contain_text("Someone decided on this fix after you opened it")
+    expect(panel).to_contain_text("Someone accepted or rejected this fix after you opened it")
     assert settle(first, "Accepted", "Rejected") == [{"ESN": "00888"}, None]
 
     page.goto(f"/uploads/{upload.pk}/findings/?fix_rule=copy")

@@ -313,7 +313,7 @@ def test_each_scene_gets_its_fix_and_no_other(drawn):
 def test_the_evidence_gives_the_numbers_that_are_on_the_map(drawn):
     assert sorted(fix.evidence for fix in drawn[-1] if fix.rule == "range-cut") == [
         "No point has the shared numbers, and the other side of the street breaks between 198 and 200.",
-        "The points numbered 201 to 219 (1) all stand by the other segment.",
+        "The points numbered 201 to 219 (1) all lie beside the other segment.",
     ]
 
 
@@ -348,7 +348,7 @@ def test_the_copy_has_the_fixes_and_the_changes_have_only_those_features(drawn, 
 def test_an_overlaps_message_advises_the_change_that_its_fix_makes(drawn, dsn):
     _, _, sources, profile, fixes = drawn
     messages = {str(each.fingerprint): each.message for each in run_engine(dsn, sources, profile).findings}
-    advice = {"range-share": "Share the range out between them.", "copy": "Delete the copy."}
+    advice = {"range-share": "Divide the range between the segments.", "copy": "Delete the copy."}
     for fix in (each for each in fixes if each.rule in ("range-cut", *advice) and each.changes[0].layer == "rcl"):
         name, _, value = next(fix.changes[0].differences())
         overlaps = [messages[each] for each in fix.cures if " shares " in messages[each]]

@@ -62,7 +62,7 @@ def test_a_return_form_does_nothing_once_the_county_has_submitted_again(paper, c
     page = Browser(paper.staff).open(MARCH_PAGE)
     passing = paper.send("03-03 10:00")
     page.press("Return for correction", note="Fix the points.")
-    assert "Nothing was done, because the record has changed" in page.text
+    assert "Nothing was done, because something on this page has changed" in page.text
     assert "Submitted 03-03.zip for March 2025" in page.text and "Fix the points." in page.text
     assert (paper.month(MARCH).status, paper.month(MARCH).latest) == ("on_time", passing)
 

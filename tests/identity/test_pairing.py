@@ -121,7 +121,7 @@ def test_a_derived_nguid_stays_and_a_countys_own_is_only_followed(dsn, tmp_path)
     assert all(after[case][0] == before[case][0] for case in SAME)
     assert {case for case in SAME if after[case][1] == before[case][1]} == SAME - POINTS.keys()
     assert [layer for layer, _ in changed] == ["ssap"] * 4
-    assert all(message.endswith("Put that one back, unless this is a new feature.") for _, message in changed)
+    assert all(message.endswith("Put the old ID back, unless this is a new feature.") for _, message in changed)
 
 
 def test_objectids_that_an_export_has_shuffled_never_give_two_roads_one_nguid(dsn, tmp_path):

@@ -70,7 +70,7 @@ def test_a_missing_address_says_whether_a_range_would_catch_the_call():
     beyond, caught = leads(records("addresses", [("141 Elm Street", None), ("301 Elm St", None, "Blanco")]))
     assert (caught.address, caught.to_add, caught.place) == ("141 Elm Street", "141 ELM ST", None)
     assert caught.message.endswith("The range 101-199 of ELM ST would catch a call.")
-    assert beyond.message.endswith("No range holds the number, so a call would not be placed.")
+    assert beyond.message.endswith("No range holds the number, so a call from there could not be located.")
 
 
 def test_what_sources_agree_on_is_one_lead_on_its_building_and_comes_first():

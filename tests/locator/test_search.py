@@ -221,7 +221,7 @@ def test_a_call_taker_reports_a_road_that_is_not_on_the_map(page, sign_in, trans
     page.get_by_label("Road is wrong or missing").check()
     page.get_by_label("Urgent").check()
     page.get_by_role("button", name="Send the report").click()
-    expect(page.get_by_role("main")).to_contain_text("It is to be acknowledged by")
+    expect(page.get_by_role("main")).to_contain_text("It must be acknowledged by")
     assert (Discrepancy.objects.get().address, Discrepancy.objects.get().agency) == ("100 FM 1431", cast.agency)
     for user in (cast.coordinator, cast.staff):
         sign_in(page, user)

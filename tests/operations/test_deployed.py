@@ -33,14 +33,21 @@ CREDENTIALS = {"aws_access_key_id": "test", "aws_secret_access_key": "test"}
 
 
 @pytest.fixture(scope="module")
-def store():
+def s3_endpoint():
+    """Moto's, unless NG911QC_TEST_S3 gives the address of a real server that is empty and knows `CREDENTIALS`."""
+    if real := os.environ.get("NG911QC_TEST_S3"):
+        yield real
+        return
     server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
     server.start()
-    endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
-    yield boto3.resource("s3", endpoint_url=endpoint, region_name="us-east-1", **CREDENTIALS).create_bucket(
-        Bucket=BUCKET
-    )
+    yield f"http://127.0.0.1:{server.get_host_and_port()[1]}"
     server.stop()
+
+
+@pytest.fixture(scope="module")
+def store(s3_endpoint):
+    s3 = boto3.resource("s3", endpoint_url=s3_endpoint, region_name="us-east-1", **CREDENTIALS)
+    return s3.create_bucket(Bucket=BUCKET)
 
 
 @pytest.fixture(scope="module")

@@ -111,6 +111,11 @@ def test_a_byte_order_mark_and_toml_dates_are_fine(write):
         ("domains.colour = []", "domains.colour has no values"),
         ("address_key = ['numbr']", "address_key names the unknown field key 'numbr'"),
         ("exception_codes = ['99']", "a code has three digits"),
+        ("deadlines.payment_days = 0", "deadlines.payment_days must be from 1 to 365"),
+        ("deadlines.payment_day = 45", "(did you mean 'payment_days'?)"),
+        ("paid_layers = ['roads']", "paid_layers names the unknown map layer 'roads'"),
+        ("paid_layers = ['rcl', 'rcl']", "two of paid_layers have the name 'rcl'"),
+        ("state_names.Kansas = 'Kan'", "state_names.Kansas must be two capital letters"),
     ],
 )
 def test_a_bad_file_is_told_where_it_is_wrong(write, line, says):

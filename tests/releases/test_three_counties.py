@@ -154,7 +154,10 @@ def test_a_failing_countys_last_released_layers_stay_and_the_release_says_so(wor
     layers = {each.layer: each for each in world.second.layers.filter(agency=world.burnet)}
     assert {key for key, each in layers.items() if not each.is_new} >= {"rcl", "ssap", "fire"}
     assert layers["rcl"].version == world.first.layers.get(agency=world.burnet, layer="rcl").version
-    assert layers["rcl"].note == "No new version was accepted, so the last released one stays."
+    assert (
+        layers["rcl"].note
+        == "No new version was accepted, so this release has the same data for this layer as the last release."
+    )
     assert layers["police"].is_new
 
 

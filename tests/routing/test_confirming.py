@@ -176,7 +176,7 @@ def test_a_coordinator_sees_the_changes_on_the_map_and_confirms_them(
 
     page.get_by_role("button", name="Submit now, and confirm later").click()
     assert portal.paid(MARCH) == set()
-    page.get_by_label("Why are these changes meant?").fill(WHY)
+    page.get_by_label("Why did you make these changes?").fill(WHY)
     page.get_by_role("button", name="Confirm the changes").click()
     expect(page.locator("#held")).to_contain_text(WHY)
     assert portal.paid(MARCH) == {"rcl", "ssap"}

@@ -33,7 +33,7 @@ class Command(BaseCommand):
         parser.add_argument("--kind", choices=("data", "boundaries", "adjusted"), default="data")
         parser.add_argument("--submit", action="store_true", help="submit it for the month, not as a trial")
         parser.add_argument(
-            "--confirm", default="", metavar="WHY", help="with --submit: its changes are meant, and why"
+            "--confirm", default="", metavar="WHY", help="with --submit: confirm its changes, and give the reason"
         )
         parser.add_argument("--timeout", type=float, default=7200, metavar="SECONDS", help="how long to wait")
         parser.add_argument("--no-wait", action="store_true", help="exit 0 as soon as the portal has the file")

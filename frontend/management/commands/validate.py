@@ -76,7 +76,7 @@ class Command(BaseCommand):
                     f"name it with --profile: {', '.join(profile_keys())}."
                 )
             if any(layer.get("to_confirm") for layer in summary["layers"].values()):
-                self.stdout.write("If these changes are meant, run it again with --confirm.")
+                self.stdout.write("If these changes are intended, run it again with --confirm.")
             self.stdout.write(_about_fixes(summary["fixes"], options["corrected"], options["accept_all"]), ending="")
             if leads := summary.get("leads"):
                 self.stdout.write(

@@ -33,9 +33,9 @@ WITH worst AS MATERIALIZED (
 )
 SELECT object_id, others, points::text AS basis,
     CASE WHEN is_access OR kind = 'psap' THEN 'other' WHEN kind <> 'same' THEN 'significant' END AS grade,
-    CASE WHEN is_access THEN format('%s has both a point and an access point. If one is not needed, keep the structure.', {{ IT }})
-        WHEN kind = 'same' THEN format('%s points have the address %s. Keep one, or give each its own unit.', points, {{ IT }})
-        ELSE format('%s is also an address in %s, within the same %s. Correct the one that is wrong, or readdress it.', {{ IT }},
-            coalesce(other_community, 'another community'), CASE kind WHEN 'postal_code' THEN 'ZIP code' ELSE upper(kind) END)
+    CASE WHEN is_access THEN format('%s has both a structure point and an access point. If you need only one, keep the structure point.', {{ IT }})
+        WHEN kind = 'same' THEN format('%s points have the address %s. Delete the extra points, or give each point a different number or unit.', points, {{ IT }})
+        ELSE format('%s is also an address in %s, which is in the same %s. Check both points. If both are correct, consider renumbering one, or ask for an exception.', {{ IT }},
+            coalesce('the community ' || quoted(other_community), 'another community'), CASE kind WHEN 'postal_code' THEN 'ZIP code' ELSE upper(kind) END)
     END AS message
 FROM worst, LATERAL (SELECT object_id IN (TABLE access)) AS judged (is_access)

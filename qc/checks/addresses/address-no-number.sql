@@ -13,7 +13,7 @@ exception = "A site that is waiting for its number."
 SELECT object_id, {{ layer.name("number") }} AS field, r.number AS value,
     CASE WHEN p.number = 0 AND (p.suffix ~ '^[0-9]/[0-9]$' OR {{ not layer.requires("number") }}
         AND ({{ naming.filled(layer, "landmark") }} OR {{ naming.filled(layer, "milepost") }})) THEN 'other' END AS grade,
-    format('%s of %s is %s, which is no house number. Enter the real one, or remove the point.', {{ layer.name("number") }}, {{ IT }},
+    format('%s of %s is %s, which is not a house number. Enter the real number, or remove the point.', {{ layer.name("number") }}, {{ IT }},
         btrim(r.number)) AS message
 FROM {{ table("point") }} AS p JOIN {{ table("raw", "ssap") }} AS r USING (object_id)
 WHERE CASE WHEN coalesce(p.number, 0) = 0 THEN decimal_number(trimmed(r.number)) <= 0 END

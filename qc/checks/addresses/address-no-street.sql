@@ -17,6 +17,6 @@ WITH theirs AS MATERIALIZED (
 SELECT lost.object_id, {{ layer.name("name" if layer.has("name") else "legacy_name") }} AS field,
     {{ naming.street(layer, as_sent=true) }} AS value,
     'rcl' AS other_layer, CASE WHEN road IS NOT NULL THEN ARRAY[road] END AS others, theirs.legacy AS suggestion,
-    format('%s is on no road: none is named %s. %s', {{ IT }}, quoted(lost.sent), CASE WHEN road IS NULL THEN 'Correct the name, or add the road.'
-        ELSE format('The road nearby is %s: make the two agree.', {{ OTHER }}) END) AS message
+    format('No road is named %s, but the address %s uses that name. %s', quoted(lost.sent), {{ IT }}, CASE WHEN road IS NULL THEN 'Correct the name, or add the road.'
+        ELSE format('The road beside it is %s. Change one name to match the other.', {{ OTHER }}) END) AS message
 FROM {{ table("lost_point") }} AS lost LEFT JOIN theirs USING (road) JOIN {{ table("raw", "ssap") }} AS r USING (object_id)

@@ -34,6 +34,6 @@ WITH ordered AS (
     WHERE a.due < b.due AND a.along - b.along > {{ tolerance.follow_ft|metres }} AND ST_Crosses(a.fishbone, b.fishbone)
 )
 SELECT DISTINCT ON (object_id) object_id, other[1:1] AS others, at AS place, ST_Collect(a_bone, b_bone) AS shape,
-    format('%s and %s stand in the wrong order along the road. Check both numbers.', {{ IT }}, {{ OTHER }}) AS message
+    format('%s and %s are in the wrong order along the road. Check both house numbers.', {{ IT }}, {{ OTHER }}) AS message
 FROM crossing, LATERAL (VALUES (a, b, a_at), (b, a, b_at)) AS each (own, other, at), unnest(own) AS object_id
 ORDER BY object_id, ST_Distance(a_at, b_at)

@@ -11,9 +11,9 @@ exception = "An old address out of sequence, which no range can hold without ove
 */
 SELECT l.object_id, {{ layer.name("number") }} AS field, l.number::text AS value, 'rcl' AS other_layer,
     CASE WHEN near.object_id IS NOT NULL THEN ARRAY[near.object_id] END AS others,
-    format('No range of its street holds %s. %s', {{ IT }}, coalesce(
-        'The nearest segment has ' || ranges.text || ': extend it, or correct the number.',
-        'Extend a range, or correct the number.')) AS message
+    format('%s is outside every address range of its street. %s', {{ IT }}, coalesce(
+        'The nearest segment has ' || ranges.text || '. Extend that range, or correct the house number.',
+        'Extend a range, or correct the house number.')) AS message
 FROM {{ table("link") }} AS l JOIN {{ table("street_of") }} AS s USING (naming)
 LEFT JOIN LATERAL (
     SELECT object_id FROM {{ table("road") }} AS road

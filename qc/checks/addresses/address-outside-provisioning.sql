@@ -9,7 +9,7 @@ exception = "An address that the county keeps by a written agreement, until the 
 */
 {{ need("provisioning", "geometry") }}
 SELECT p.id AS object_id, s.geom AS place, ST_MakeLine(s.geom, line.closest) AS shape,
-    format('%s lies %s outside the provisioning boundary. Move it in, or hand it to the neighbor.', {{ IT }},
+    format('%s lies %s outside the provisioning boundary. Move it inside, or give it to the neighboring county.', {{ IT }},
         feet(ST_Distance(s.geom, line.closest))) AS message
 FROM {{ table("setting", "ssap") }} AS p JOIN {{ table("surrounding", "ssap") }} USING (setting)
 JOIN {{ table("shape", "ssap") }} AS s ON s.object_id = p.id, LATERAL (

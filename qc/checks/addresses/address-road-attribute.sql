@@ -36,7 +36,7 @@ WITH pair AS (
 )
 SELECT unnest(members) AS object_id, field, own AS value, key AS reason, theirs AS suggestion, theirs AS basis,
     'rcl' AS other_layer, ARRAY[road] AS others,
-    format('%s of %s is %s, but its road''s %s side has %s. Correct the one that is wrong.', field, {{ IT }}, quoted(own),
+    format('%s of %s is %s, but the %s side of its road has %s. Correct the point or the road.', field, {{ IT }}, quoted(own),
         lower(side), quoted(theirs)) AS message
 FROM differing AS d
 WHERE NOT EXISTS (SELECT FROM {{ table("faulty_value", "rcl") }} AS f

@@ -11,6 +11,6 @@ fix = "Move the point, correct its number, or move the break between the two ran
 exception = "A house at the end of a long drive that starts on the segment that holds its number."
 */
 SELECT object_id, reason, 'rcl' AS other_layer, array_remove(ARRAY[road, nearer], NULL) AS others, geom AS place, fishbone AS shape,
-    format('%s is %s from the segment that holds its number%s. Move it, or correct the number or the ranges.', {{ IT }}, feet(distance),
-        CASE WHEN nearer IS NOT NULL THEN ', and stands beside another' END) AS message
+    format('%s is %s from the segment whose range includes its number%s. Move the point, or correct its number or the ranges.', {{ IT }}, feet(distance),
+        CASE WHEN nearer IS NOT NULL THEN ', and is beside a different segment' END) AS message
 FROM {{ table("misplaced") }} WHERE reason <> 'side'

@@ -10,5 +10,5 @@ fix = "Move the point, or correct its number. If all the points of a segment are
 exception = "A house that was really given a number of the other side."
 */
 SELECT object_id, 'rcl' AS other_layer, ARRAY[road] AS others, geom AS place, fishbone AS shape,
-    format('%s stands across the road from the %s side, which holds its number. Move it, or correct the ranges.', {{ IT }}, lower(side)) AS message
+    format('%s is on the wrong side of the road: its number is in the range of the %s side. Move the point, or correct the ranges.', {{ IT }}, lower(side)) AS message
 FROM {{ table("misplaced") }} WHERE reason = 'side'

@@ -56,14 +56,14 @@ SELECT object_id, reason, listed AS value, 'rcl' AS other_layer, CASE WHEN other
     format('The roads do not cover the MSAG record %s: %s.', {{ IT }}, CASE reason
         WHEN 'no-street' THEN 'it has no street name'
         WHEN 'no-number' THEN format('its range, %s, is not two whole numbers', unread)
-        WHEN 'street' THEN 'no road has that name' || coalesce('. The likeliest is ' || likely, '')
+        WHEN 'street' THEN 'no road has that name' || coalesce('. The closest match is ' || likely, '')
         WHEN 'community' THEN CASE WHEN community IS NULL THEN format('it has no community, and the street is in %s', array_to_string(communities[1:3], ' and '))
-            WHEN anywhere THEN format('its community is %s, and that of the roads is blank', community)
+            WHEN anywhere THEN format('its community is %s, but the roads have no community', community)
             ELSE format('the street is in %s, not %s', array_to_string(communities[1:3], ' and '), community) END
         {% for key, words in (("esn", "ESN"), ("state", "state"), ("prefix", "number prefix")) %}
-        WHEN {{ key }} THEN format('%s on roads with another %s than %s', coalesce(nullif(listed, '') || ' are', 'it is'), {{ words }},
-            coalesce(nullif({{ key|identifier }}, ''), 'a blank'))
+        WHEN {{ key }} THEN format('%s on roads whose %s is not %s', coalesce('the numbers ' || nullif(listed, '') || ' are', 'it is'), {{ words }},
+            coalesce(nullif({{ key|identifier }}, ''), 'blank'))
         {% endfor %}
-        ELSE format('%s are on no road', listed) END) AS message
+        ELSE format('no road range includes %s', listed) END) AS message
 FROM judged, concat(array_to_string(numbers[1:8], ', '), {{ hits.and_more("cardinality(numbers) - 8") }}) AS listed
 WHERE reason IS NOT NULL

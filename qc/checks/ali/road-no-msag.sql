@@ -15,7 +15,7 @@ WITH listed AS (
     GROUP BY legacy, prefix, community, esn, state, lane
 )
 SELECT object_id, string_agg(from_number || '-' || to_number, ', ' ORDER BY side) AS value,
-    format('The MSAG has no record for %s of %s. Have one added, or correct the road.',
+    format('The MSAG has no record for %s of %s. Have a record added to the MSAG, or correct the road.',
         string_agg(from_number || '-' || to_number, ' and ' ORDER BY side), {{ IT }}) AS message
 FROM {{ table("side") }} AS s
 WHERE addressed AND legacy IS NOT NULL AND NOT {{ dates.expired("period") }} AND NOT EXISTS (

@@ -11,6 +11,6 @@ exception = "Ground that another authority serves, such as a military base, unti
 */
 {% if not layer.spec.covers %}{{ skip(layer.spec.label ~ " need not cover the county.") }}{% endif %}
 SELECT object_id, {{ hits.piece_columns() }},
-    format(CASE WHEN is_dated THEN 'An expiry date leaves a gap of %s at %s in %s. Clear the date, or give the ground to another polygon.'
+    format(CASE WHEN is_dated THEN 'An expiry date leaves a gap of %s at %s in %s. Clear the date, or cover the area with another polygon.'
         ELSE 'There is a gap of %s beside %s in %s. Extend a polygon to close it.' END, {{ spatial.acres("geom") }}, {{ IT }}, {{ layer.spec.label }}) AS message
 FROM {{ table("gap", layer.key) }} WHERE over

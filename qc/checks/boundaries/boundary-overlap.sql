@@ -10,5 +10,5 @@ exception = "None. Where two agencies both respond, one is still the first."
 */
 {% if layer.spec.may_overlap %}{{ skip("Polygons of " ~ layer.spec.label ~ " may overlap.") }}{% endif %}
 SELECT object_id, ARRAY[other] AS others, {{ hits.piece_columns() }},
-    format('%s overlaps %s by %s. Give that ground to one of them.', {{ IT }}, {{ OTHER }}, {{ spatial.acres("geom") }}) AS message
+    format('%s overlaps %s by %s. Remove that area from one of the two polygons.', {{ IT }}, {{ OTHER }}, {{ spatial.acres("geom") }}) AS message
 FROM {{ table("overlap", layer.key) }} WHERE over

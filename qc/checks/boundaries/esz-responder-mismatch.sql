@@ -44,7 +44,7 @@ WITH touched AS MATERIALIZED (
 )
 SELECT object_id, field, named AS value, service AS detail, 'split' AS reason, service AS other_layer, ARRAY[polygon, main_polygon] AS others,
     NULL AS suggestion, part AS shape, ST_PointOnSurface(part) AS place,
-    format('%s lies under both %s and %s in %s. Split the zone, or move the line.', {{ IT }}, main_label, label, kind) AS message
+    format('%s lies under both %s and %s in %s. Split the zone, or move the boundary between them.', {{ IT }}, main_label, label, kind) AS message
 FROM split
 UNION ALL
 SELECT object_id, field, named, service, 'provider', service, ARRAY[polygon], spelling, NULL, NULL,

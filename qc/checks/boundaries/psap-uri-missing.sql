@@ -16,7 +16,7 @@ WITH psap AS MATERIALIZED (
 )
 SELECT a.object_id, {{ layer.name("service_uri") }} AS field, a.value, (array_agg(b.object_id ORDER BY b.object_id))[1:5] AS others,
     CASE WHEN a.uri IS NULL THEN 'empty' ELSE 'shared' END AS reason,
-    format('%s of %s is %s. With several PSAPs, enter each one''s own.', {{ layer.name("service_uri") }}, {{ IT }},
-        CASE WHEN a.uri IS NULL THEN 'empty' ELSE 'that of ' || {{ OTHER }} END) AS message
+    format('%s of %s is %s. There are several PSAPs, so each needs its own URI.', {{ layer.name("service_uri") }}, {{ IT }},
+        CASE WHEN a.uri IS NULL THEN 'empty' ELSE 'the same as for ' || {{ OTHER }} END) AS message
 FROM psap AS a JOIN psap AS b ON a.name <> b.name AND coalesce(a.uri = b.uri, a.uri IS NULL) AND {{ dates.together("a.period", "b.period") }}
 GROUP BY a.object_id, a.value, a.uri

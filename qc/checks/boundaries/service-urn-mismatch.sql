@@ -15,6 +15,6 @@ WITH named AS (
     FROM {{ table("raw", layer.key) }} AS r
 )
 SELECT object_id, {{ layer.name("service_urn") }} AS field, value,
-    format('%s is in %s, but its %s is that of %s. Check that this is the right layer, or correct the URN.', {{ IT }},
+    format('%s is in %s, but its %s is the one for %s. Check that this is the right layer, or correct the URN.', {{ IT }},
         {{ layer.spec.label }}, {{ layer.name("service_urn") }}, replace(service, 'ems', 'EMS')) AS message
 FROM named WHERE service <> {{ layer.key }}

@@ -26,7 +26,7 @@ WITH share AS (
 )
 SELECT NULL AS object_id, sum(missed)::text AS value,
     {{ gate.shown("(SELECT ST_Collect(geom ORDER BY place) FROM "|sql + uncovered + " WHERE layer = own.layer AND place <= 1000)"|sql) }},
-    format('%s leaves out %s. Export the whole layer again, with nothing selected.', {{ layer.spec.label }},
+    format('The layer %s does not cover %s. Export the whole layer again, with nothing selected.', {{ layer.spec.label }},
         string_agg(format('%s of %s %s', {{ gate.figure("missed") }}, {{ gate.figure("features") }},
             CASE kind WHEN 'ssap' THEN 'address points' ELSE 'roads' END), ' and ' ORDER BY kind DESC)) AS message
 FROM share AS own WHERE layer = {{ layer.key }} AND EXISTS (TABLE short)

@@ -9,12 +9,12 @@ zone leap. Any other large change is no finding, and waits only for the county t
 matters = "An upload replaces the live data, so calls that are routed today would not be."
 fix = """Look at the places on the map. Clear any selection or definition query, check the last field calculation and the expiry dates,
 and export the whole layer again."""
-exception = "A loss that is meant, such as ground handed to a neighbor. Region staff can also accept the layer with a reason."
+exception = "An intended loss, such as an area that was handed to a neighbor. Region staff can also accept the layer with a reason."
 */
 {{ need(layer.key, "geometry") }}
 {% if layer.key not in request.previous %}{{ skip("There is no earlier data to compare with.") }}{% endif %}
 SELECT NULL AS object_id, sentences AS basis, {{ gate.shown("places") }},
-    format('This version of %s waits for region staff. %s Look at the places on the map, and undo the cause. If it is meant, ask region staff to accept it.',
+    format('This version of %s cannot be used unless region staff accept it. %s Look at those places on the map, and correct the data. If the change is intended, ask region staff to accept the layer.',
         {{ layer.spec.label }}, sentences) AS message
 FROM {{ gate.losses(table, layer) }} AS lost
 WHERE sentences IS NOT NULL AND NOT is_elsewhere

@@ -11,8 +11,8 @@ exception = "The telephone company has really merged or removed that many record
 {% set is_first = "msag" not in request.previous %}
 {% if is_first %}{{ need("rcl", "geometry") if drawn("rcl") else skip("There is no earlier MSAG, and there are no roads to compare with.") }}{% endif %}
 SELECT NULL AS object_id, present::text AS value, expected::text AS basis,
-    format('The MSAG has %s record%s, and %s. Send the whole MSAG.', {{ gate.figure("present") }}, CASE WHEN present <> 1 THEN 's' END,
-        format({{ "the roads have %s streets with ranges" if is_first else "the accepted one has %s" }}, {{ gate.figure("expected") }})) AS message
+    format('The MSAG has %s record%s, but %s. Send the whole MSAG.', {{ gate.figure("present") }}, CASE WHEN present <> 1 THEN 's' END,
+        format({{ "the roads have %s streets with ranges" if is_first else "the accepted MSAG has %s" }}, {{ gate.figure("expected") }})) AS message
 FROM (SELECT count(*) AS present FROM {{ table("raw", "msag") }}) AS sent, (
     {% if is_first %}
     SELECT count(DISTINCT street) AS expected FROM {{ table("road") }} WHERE object_id IN (SELECT object_id FROM {{ table("side") }} WHERE addressed)

@@ -8,7 +8,7 @@ fix = "Run Repair Geometry, or delete one of the two with Edit Vertices."
 exception = "None."
 */
 SELECT object_id, repeated.place, format('%s has two vertices in one place%s. Delete the extra one.', {{ IT }},
-    CASE WHEN places > 1 THEN format(', here and in %s more', places - 1) END) AS message
+    CASE WHEN places > 1 THEN format(', here and in %s more place%s', places - 1, CASE WHEN places > 2 THEN 's' END) END) AS message
 FROM {{ table("shape", layer.key) }} AS s, LATERAL (
     SELECT (array_agg(ST_StartPoint(piece.geom)))[1] AS place, count(*) AS places
     FROM ST_DumpSegments(s.geom) AS piece WHERE ST_Length(piece.geom) <= {{ SAME_PLACE }}

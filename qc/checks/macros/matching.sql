@@ -68,17 +68,17 @@ SELECT j.object_id, j.reason, {{ among }} AS other_layer, array_remove(ARRAY[{{ 
     CASE j.reason WHEN 'street' THEN near.likely WHEN 'esn' THEN {{ padded("j.their_esn") }} WHEN 'state' THEN j.their_state
         WHEN 'community' THEN CASE WHEN j.other IS NULL THEN home.community ELSE j.their_community END
         WHEN 'suffix' THEN j.their_suffix WHEN 'prefix' THEN j.their_prefix || j.number END AS suggestion,
-    format('%s%s matches no %s: %s.', {{ "The ALI record at " if layer.key == "ali" else "" }}, {{ IT }}, {{ kind }}, CASE j.reason
+    format('%s%s does not match any %s: %s.', {{ "The ALI record at " if layer.key == "ali" else "" }}, {{ IT }}, {{ kind }}, CASE j.reason
         WHEN 'no-number' THEN 'it has no house number'
-        WHEN 'street' THEN 'none has that street name' || coalesce('. The likeliest is ' || near.likely, '')
-        WHEN 'dates' THEN format('%s would, but it has expired or is not yet in force', {{ OTHER }})
-        WHEN 'range' THEN 'no range of the street holds its number'
-        WHEN 'parity' THEN format('the range around it holds only %s numbers', CASE j.number & 1 WHEN 1 THEN 'even' ELSE 'odd' END)
-        WHEN 'number' THEN format('none has its number. The closest is %s', {{ OTHER }})
-        WHEN 'suffix' THEN format('the suffix differs from that of %s', {{ OTHER }})
+        WHEN 'street' THEN format('no %s has that street name', {{ kind }}) || coalesce('. The closest match is ' || near.likely, '')
+        WHEN 'dates' THEN format('%s would match, but it has expired or is not yet in effect', {{ OTHER }})
+        WHEN 'range' THEN 'its number is outside every range of that street'
+        WHEN 'parity' THEN format('the range there has only %s numbers', CASE j.number & 1 WHEN 1 THEN 'even' ELSE 'odd' END)
+        WHEN 'number' THEN format('the street has no point with that number. The closest is %s', {{ OTHER }})
+        WHEN 'suffix' THEN format('its number suffix is not the same as in %s', {{ OTHER }})
         WHEN 'community' THEN CASE WHEN j.other IS NULL
             THEN format('the street is in %s, not %s', array_to_string(j.communities[1:3], ' and '), j.community)
-                || CASE WHEN cardinality(j.communities) > 1 THEN coalesce('. The likeliest is ' || home.community, '') ELSE '' END
+                || CASE WHEN cardinality(j.communities) > 1 THEN coalesce('. The most likely community is ' || home.community, '') ELSE '' END
             ELSE {{ differs("community", "j.community", "j.their_community", kind) }} END
         WHEN 'prefix' THEN {{ differs("number prefix", "nullif(j.prefix, '')", "nullif(j.their_prefix, '')", kind) }}
         WHEN 'state' THEN {{ differs("state", "j.state", "j.their_state", kind) }}
@@ -86,7 +86,7 @@ SELECT j.object_id, j.reason, {{ among }} AS other_layer, array_remove(ARRAY[{{ 
 {% endmacro %}
 
 {% macro differs(part, own, other, kind) -%}
-format('its %s is %s, and that of the %s is %s', {{ part }}, coalesce({{ own|sql }}, 'blank'), {{ kind }}, coalesce({{ other|sql }}, 'blank'))
+format('its %s is %s, but the %s has %s', {{ part }}, coalesce({{ own|sql }}, 'blank'), {{ kind }}, coalesce({{ other|sql }}, 'none'))
 {%- endmacro %}
 
 {#- The whole query for addresses that no range of the layer `among` matches. -#}

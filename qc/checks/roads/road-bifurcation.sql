@@ -15,5 +15,5 @@ WITH fork AS (
         AND {{ dates.all_together("n.period") }}
 )
 SELECT DISTINCT ON (object_id, node) object_id, geom AS place, {{ spatial.spot("geom") }} AS detail, {{ hits.others("members", "object_id") }} AS others,
-    format('%s addressed segments of %s meet here. Check the name and range of each branch.', ends, {{ IT }}) AS message
+    format('%s addressed segments of %s meet here. A street usually does not fork, so check that each branch has the right name and range.', ends, {{ IT }}) AS message
 FROM {{ table("street_node") }} JOIN fork USING (node, street)

@@ -10,7 +10,7 @@ exception = "The county keeps both sides by agreement, and the neighbor leaves t
 */
 {{ need("provisioning", "geometry") }}{{ need("rcl", "from_l|from_r") }}
 SELECT object_id, {{ hits.side_field(layer, "from", "s.side") }} AS field, from_number || '-' || to_number AS value, '0-0' AS suggestion,
-    format('The %s side of %s faces out of the provisioning boundary, yet has the range %s-%s. Leave it to the neighbor as 0-0.',
+    format('The %s side of %s is outside the provisioning boundary, but has the range %s-%s. Set the range to 0-0, because that side belongs to the neighboring county.',
         lower(s.side), {{ IT }}, from_number, to_number) AS message
 FROM {{ table("side") }} AS s JOIN {{ table("side_setting") }} AS own USING (object_id, side)
 JOIN {{ table("side_setting") }} AS opposite USING (object_id)

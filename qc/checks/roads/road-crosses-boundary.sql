@@ -47,6 +47,6 @@ SELECT DISTINCT ON (object_id) object_id, layer AS other_layer, ARRAY[polygon] A
     ST_ClosestPoint(inside, beyond) AS place,
     CASE WHEN ST_Length(across) < {{ tolerance.crossing_ft|metres }} OR layer = ANY({{ minor }})
         OR object_id NOT IN (SELECT object_id FROM {{ table("side") }} WHERE addressed) THEN 'other' END AS grade,
-    format('%s crosses the edge of %s (%s) with %s lying across. Split it at the line.', {{ IT }}, {{ OTHER }}, kind,
+    format('%s crosses the edge of %s (%s) and runs %s past it. Split the road at the boundary.', {{ IT }}, {{ OTHER }}, kind,
         feet(ST_Length(across))) AS message
 FROM crossing ORDER BY object_id, layer = ANY({{ minor }}), round(ST_Length(across)) DESC, rank, ST_Length(inside) DESC

@@ -11,7 +11,7 @@ fix = "Use Reverse Direction on the segment, leaving its ranges as they are. The
 exception = "A street that is really numbered out of order."
 */
 SELECT DISTINCT ON (object_id) object_id, ARRAY[other] AS others, low || '-' || high AS value,
-    format('The numbers %s-%s of %s run against the adjoining %s-%s. Reverse the line.', low, high, {{ IT }}, other_low, other_high) AS message
+    format('The numbers %s-%s of %s run in the opposite direction to %s-%s on the next segment. Reverse the line.', low, high, {{ IT }}, other_low, other_high) AS message
 FROM {{ table("adjoining") }} AS a
 WHERE NOT in_order AND other_in_order
     AND NOT EXISTS (SELECT FROM {{ table("adjoining") }} AS b WHERE b.object_id = a.object_id AND b.in_order AND b.other_in_order)

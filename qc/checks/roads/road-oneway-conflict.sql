@@ -18,7 +18,7 @@ WITH node AS (
 )
 SELECT object_id, {{ layer.name("one_way") }} AS field, CASE WHEN all_leave THEN 'no-way-in' ELSE 'no-way-out' END AS reason,
     all_leave::text AS detail, geom AS place, {{ hits.others("members", "object_id") }} AS others,
-    format('%s and every road that it meets here are one-way %s this junction, so there is no way %s. Correct the direction of one.', {{ IT }},
+    format('%s and every road that it meets here are one-way %s this junction, so there is no way %s. Correct the one-way direction of one of these roads.', {{ IT }},
         CASE WHEN all_leave THEN 'out of' ELSE 'into' END, CASE WHEN all_leave THEN 'in' ELSE 'out' END) AS message
 FROM node, unnest(members) AS object_id
 -- A way in or out may lie in the neighbor's data, or along a road that is not split here.

@@ -26,5 +26,5 @@ WITH leaving AS MATERIALIZED (
 SELECT object_id, outside AS shape, {{ spatial.anchor("line", "well_outside") }} AS place,
     CASE WHEN addressed AND metres > length / 2 THEN NULL
         WHEN addressed AND metres >= {{ tolerance.crossing_ft|metres }} THEN 'significant' ELSE 'other' END AS grade,
-    format('%s of %s lies outside the provisioning boundary. End it at the line.', feet(metres), {{ IT }}) AS message
+    format('%s of %s lies outside the provisioning boundary. End the road at the boundary.', feet(metres), {{ IT }}) AS message
 FROM measured WHERE NOT ST_IsEmpty(well_outside)

@@ -13,7 +13,7 @@ WITH fit AS (
     FROM {{ table("adjoining") }} GROUP BY object_id
 )
 SELECT DISTINCT ON (a.object_id) a.object_id, ARRAY[a.other] AS others, low || '-' || high AS value, a.geom AS place,
-    format('Odd and even change sides between %s-%s of %s and the adjoining %s-%s. Swap left and right on the wrong one.',
+    format('Odd and even change sides between %s-%s of %s and the adjoining %s-%s. Swap the left and right ranges on the segment that is wrong.',
         low, high, {{ IT }}, other_low, other_high) AS message
 FROM {{ table("adjoining") }} AS a JOIN fit USING (object_id) JOIN fit AS theirs ON theirs.object_id = a.other
 WHERE NOT parity_continues AND fit.misfit >= theirs.misfit

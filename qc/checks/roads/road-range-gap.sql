@@ -11,7 +11,7 @@ fix = "Extend the two ranges until they meet."
 exception = "Numbers that were skipped on purpose, or ranges that give only the addresses in use."
 */
 SELECT DISTINCT ON (object_id) object_id, ARRAY[other] AS others, geom AS place, format('%s-%s', high + 1, other_low - 1) AS value,
-    format('The numbers %s-%s lie between %s-%s of %s and the adjoining %s-%s, and are on neither. Extend the ranges until they meet.',
+    format('The numbers %s-%s are in no range. They fall between %s-%s of %s and %s-%s on the next segment. Extend the ranges until they meet.',
         high + 1, other_low - 1, low, high, {{ IT }}, other_low, other_high) AS message
 FROM {{ table("adjoining") }} AS a
 -- Where one side of the street has no addresses, its next number is rightly left out.

@@ -30,7 +30,7 @@ SELECT object_id, ARRAY[nullif(other, object_id)] AS others, side AS detail, fie
         CASE WHEN cut.cut_road = advised.object_id THEN format('Set %s to %s.', cut_field, cut_value)
             WHEN cut.cut_road IS NOT NULL THEN format('Set %s of that segment to %s.', cut_field, cut_value)
             WHEN other <> object_id AND (low, high) = (other_low, other_high) AND distance <= {{ SAME_PLACE }}
-                THEN CASE WHEN is_copy THEN 'Delete the copy.' ELSE 'Share the range out between them.' END
+                THEN CASE WHEN is_copy THEN 'Delete the copy.' ELSE 'Divide the range between the segments.' END
             WHEN cut_high_end AND free_below >= greatest(low, 1) THEN format('Set %s to %s, or correct the other range.', field, free_below)
             WHEN raise_low_end AND free_above <= high THEN format('Set %s to %s, or correct the other range.', field, free_above)
             ELSE 'Give each number to one side only.' END) AS message

@@ -10,7 +10,7 @@ exception = "A one-way road that is drawn in the direction of travel, against it
 */
 {{ need("rcl", "from_l|from_r") }}
 SELECT object_id, string_agg(from_number || '-' || to_number, ', ' ORDER BY side) AS value,
-    format('The numbers of %s fall along the line (%s). Reverse the line and its ranges.', {{ IT }},
+    format('The numbers of %s go down in the direction that the line is drawn (%s). Reverse the line and its ranges.', {{ IT }},
         string_agg(from_number || '-' || to_number, ' and ' ORDER BY side)) AS message
 FROM {{ table("side") }} WHERE addressed AND low > 0 AND low < high
     AND object_id IN (SELECT object_id FROM {{ table("side") }} WHERE from_number > to_number)

@@ -12,8 +12,8 @@ exception = "A street whose numbers really begin at 0."
 {% set clash = table_if_any("range_clash") %}
 SELECT object_id, CASE from_number WHEN 0 THEN {{ hits.side_field(layer, "from") }} ELSE {{ hits.side_field(layer, "to") }} END AS field,
     from_number || '-' || to_number AS value, CASE WHEN other <> object_id THEN ARRAY[other] END AS others,
-    format('%s range of %s is %s-%s%s. Give both ends a number, or make both 0.', side, {{ IT }}, from_number, to_number,
-        CASE WHEN other <> object_id THEN ', so it claims numbers of another segment' END) AS message
+    format('%s range of %s is %s-%s%s. Replace the 0 with a real house number, or set both ends to 0 if that side has no addresses.', side, {{ IT }}, from_number, to_number,
+        CASE WHEN other <> object_id THEN ', so it overlaps the range of another segment' END) AS message
 FROM {{ table("side") }}
 {% if clash %}LEFT JOIN (SELECT object_id, side, other FROM {{ clash }} WHERE kind = 'zero') AS reached USING (object_id, side)
 {% else %}CROSS JOIN (SELECT NULL::bigint AS other) AS reached{% endif %}

@@ -8,7 +8,7 @@ matters = "It is usually left over from an edit, and may hold a range that belon
 fix = "Merge it into the adjoining segment, or delete it and snap the ends."
 exception = "A piece between two boundaries that really are that close."
 */
-SELECT object_id, geom AS shape, format('%s is only %s ft long. Merge it into its neighbor.', {{ IT }},
+SELECT object_id, geom AS shape, format('%s is only %s ft long. Merge it into the next segment.', {{ IT }},
     trunc((length / 0.3048)::numeric, 1)) AS message
 FROM {{ table("road") }} AS road WHERE length < {{ tolerance.short_road_ft|metres }}
     AND (SELECT min(degree) < 3 OR min(node) = max(node) FROM {{ table("road_end") }} AS tip WHERE tip.object_id = road.object_id)

@@ -10,5 +10,5 @@ fix = "Split both where they part and delete one copy of the stretch. A second n
 exception = "Roads on two decks of one bridge."
 */
 SELECT DISTINCT ON (object_id) object_id, ARRAY[other] AS others, geom AS place, stretch AS shape,
-    format('%s runs on top of another segment, %s, for %s. Keep one of them there.', {{ IT }}, {{ OTHER }}, feet(ST_Length(stretch))) AS message
+    format('%s runs on top of another segment, %s, for %s. Keep only one line there.', {{ IT }}, {{ OTHER }}, feet(ST_Length(stretch))) AS message
 FROM {{ table("contact") }} WHERE stacked ORDER BY object_id, ST_Length(stretch) DESC

@@ -19,7 +19,7 @@ FROM (VALUES (NULL, NULL, NULL, NULL)
     , ({{ field.name }}, 'name', {{ found.source_name }}, format('is spelled %s', {{ found.source_name }}))
     {% endif %}
     {% if field.type == "text" and found.type == "text" and field.width and found.width and found.width != field.width %}
-    , ({{ field.name }}, 'width', {{ found.width|string }}, format('is %s wide instead of %s', {{ found.width }}, {{ field.width }}))
+    , ({{ field.name }}, 'width', {{ found.width|string }}, format('is %s characters wide instead of %s', {{ found.width }}, {{ field.width }}))
     {% endif %}
     {% if field.key in astray %}, ({{ field.name }}, 'order', NULL, 'is out of the standard''s order'){% endif %}
     {% endif %}{% endfor %}) AS layout (name, reason, sent, fault)

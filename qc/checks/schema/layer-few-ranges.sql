@@ -9,7 +9,7 @@ fix = "Fill in the ranges. If your data has them in other fields, match those in
 exception = "A county whose roads mostly have no addresses."
 */
 {{ need("rcl", "from_l|from_r") }}
-SELECT NULL AS object_id, format('%s of the %s named road segments have no range on either side.',
+SELECT NULL AS object_id, format('%s of the %s named road segments have no address range on either side. Fill in the ranges, or check that the right fields are mapped.',
     to_char(count(*) FILTER (WHERE NOT addressed), 'FM999,999,999'), to_char(count(*), 'FM999,999,999')) AS message
 FROM (SELECT bool_or(addressed) AS addressed FROM {{ table("side") }} WHERE street IS NOT NULL GROUP BY object_id) AS road
 HAVING count(*) >= 20 AND 2 * count(*) FILTER (WHERE NOT addressed) > count(*)

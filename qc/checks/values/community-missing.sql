@@ -12,7 +12,7 @@ exception = "None."
 */
 {% set is_road = layer.key == "rcl" %}
 SELECT object_id, field, {% if is_road %}ARRAY[other] AS others{% else %}others{% endif %},
-    format('%s of %s is empty, and a namesake %s miles away%s has the same %s. Fill in the community.', field, {{ IT }},
+    format('%s of %s is empty, and a street of the same name %s miles away%s has the same %s. Fill in the community.', field, {{ IT }},
         round((distance / {{ 5280|metres }})::numeric, 1), ' in ' || other_community, {{ "numbers" if is_road else "number" }}) AS message
 FROM {{ table("range_clash" if is_road else "address_clash") }},
     LATERAL (SELECT {{ hits.side_field(layer, "community") if is_road else layer.name("community") }}) AS named (field)

@@ -36,7 +36,7 @@ WHERE CASE WHEN tidy(value) IS NULL THEN named AND {{ layer.requires("full_name"
 {% if unnamed %}
 UNION ALL
 SELECT object_id, {{ field.name }}, r.full_name, 'unnamed', NULL, NULL,
-    format('%s is partly marked as an unnamed road. Name it in every field, or use %s.', {{ IT }},
+    format('%s is partly marked as an unnamed road. Put its name in every name field, or mark it as unnamed with %s.', {{ IT }},
         concat_ws(', '{% for key, value in unnamed %}, format('%s in %s', quoted({{ value }}), {{ layer.name(key) }}){% endfor %}))
 FROM {{ table("raw", layer.key) }} AS r
 WHERE {{ is_unnamed }} AND (false {% for key, value in unnamed %}

@@ -18,7 +18,7 @@ WITH shared AS (
 )
 SELECT object_id, {{ layer.name("local_id") }} AS field, r.local_id AS value, {{ hits.others("first", "object_id") }} AS others,
     CASE WHEN {{ naming.filled(layer, "nguid") }} THEN 'other' END AS grade,
-    format('%s has the same %s as %s%s. Give each its own.', {{ IT }}, {{ layer.name("local_id") }}, {{ OTHER }}, {{ hits.and_more("uses - 2") }}) AS message
+    format('%s has the same %s as %s%s. Give each feature its own ID.', {{ IT }}, {{ layer.name("local_id") }}, {{ OTHER }}, {{ hits.and_more("uses - 2") }}) AS message
 FROM (SELECT unnest(members) AS object_id, members[1:6] AS first, cardinality(members) AS uses FROM shared) AS repeated
 JOIN {{ table("raw", layer.key) }} AS r USING (object_id)
 -- A copied feature has both IDs twice, and that is one finding.

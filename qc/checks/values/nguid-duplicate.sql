@@ -10,5 +10,5 @@ exception = "None."
 */
 {{ need(layer.key, "nguid") }}
 SELECT object_id, {{ layer.name("nguid") }} AS field, nguid AS value, other_layer, others,
-    format('%s has the same NGUID as %s%s. Give each its own.', {{ IT }}, {{ OTHER }}, {{ hits.and_more("uses - 2") }}) AS message
+    format('%s has the same NGUID as %s%s. Give each feature its own ID.', {{ IT }}, {{ OTHER }}, {{ hits.and_more("uses - 2") }}) AS message
 FROM {{ table("shared_nguid") }} WHERE layer = {{ layer.key }}

@@ -50,6 +50,6 @@ SELECT object_id, {{ layer.name("nguid") }} AS field, value, reason,
     CASE WHEN reason <> 'domain' THEN better END AS suggestion,
     CASE reason
         WHEN 'domain' THEN format('The NGUID of %s ends in %s, which is not listed for the agency. Use %s.', {{ IT }}, agency, {{ domains|join(" or ") }})
-        WHEN 'indicator' THEN format('The NGUID of %s has another layer''s indicator. Use %s.', {{ IT }}, {{ indicators|first|default("") }})
+        WHEN 'indicator' THEN format('The NGUID of %s has the layer code of a different layer. Use %s.', {{ IT }}, {{ indicators|first|default("") }})
         ELSE format('The NGUID of %s is %s. Write it in the form %s.', {{ IT }}, quoted(value), {{ form }}) END AS message
 FROM judged WHERE reason IS NOT NULL

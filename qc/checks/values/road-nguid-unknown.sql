@@ -16,7 +16,7 @@ WITH known AS MATERIALIZED (
     FROM {{ table("raw", "rcl") }} AS r, unnest(ARRAY[tidy({{ roads.col("nguid") }}), tidy({{ roads.col("local_id") }})]) AS id
 )
 SELECT object_id, {{ layer.name("road_nguid") }} AS field, r.road_nguid AS value,
-    format('%s of %s is %s, which no road has. Give it the NGUID of its road.', {{ layer.name("road_nguid") }}, {{ IT }},
+    format('%s of %s is %s, but no road has that NGUID. Enter the NGUID of the road that the point is on.', {{ layer.name("road_nguid") }}, {{ IT }},
         quoted(r.road_nguid)) AS message
 FROM {{ table("raw", layer.key) }} AS r, tidy(r.road_nguid) AS sent
 WHERE sent IS NOT NULL AND NOT EXISTS (SELECT FROM known WHERE reference = {{ naming.road_reference("sent") }})

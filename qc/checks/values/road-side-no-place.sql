@@ -15,7 +15,7 @@ exception = "A side that lies in another county."
 SELECT object_id, {{ hits.side_field(layer, key, "own.side") }} AS field, CASE WHEN is_across THEN 'other-side' ELSE {{ key }} END AS reason,
     CASE WHEN is_across THEN other.community END AS suggestion,
     format('%s side of %s has the range %s-%s, but no %s. %s', own.side, {{ IT }}, own.from_number, own.to_number, {{ word }},
-        CASE WHEN is_across THEN format('Only the side with no range has one, %s.', quoted(other.community)) ELSE 'Fill it in.' END) AS message
+        CASE WHEN is_across THEN format('The other side has no range but has the community %s, so the community may be on the wrong side.', quoted(other.community)) ELSE 'Fill it in.' END) AS message
 FROM {{ table("side") }} AS own JOIN {{ table("side") }} AS other USING (object_id),
     LATERAL (SELECT {{ key == "community" }} AND NOT other.addressed AND other.community IS NOT NULL AS is_across) AS across
 WHERE own.addressed AND own.{{ key|identifier }} IS NULL AND other.side <> own.side

@@ -13,7 +13,7 @@ exception = "A street that is really named so, such as East Texas Street."
 {{ need(layer.key, "name") }}
 {% set keys = ("pre_dir", "pre_type", "post_type", "post_dir") %}
 SELECT unnest(members) AS object_id, {{ layer.name("name") }} AS field, r.name AS value, part AS reason,
-    format('%s of %s is %s, which holds another field''s word. Take it out, and write %s in %s.', {{ layer.name("name") }}, {{ IT }}, quoted(r.name),
+    format('%s of %s is %s, which includes a word that belongs in another field. Remove that word, and write %s in %s.', {{ layer.name("name") }}, {{ IT }}, quoted(r.name),
         substr(derived, length(part) + 2), CASE part {% for key in keys %}WHEN {{ key }} THEN {{ layer.name(key) }} {% endfor %}END) AS message
 FROM {{ table("alike", layer.key) }} AS r JOIN {{ table("stray_part", layer.key) }} AS s ON s.name = tidy(r.name)
     {% for key in keys %}AND s.{{ key|identifier }} IS NOT DISTINCT FROM tidy({{ layer.col(key) }}) {% endfor %},

@@ -11,7 +11,7 @@ exception = "A street that is really named so."
 */
 {{ need(layer.key, "name|legacy_name") }}
 SELECT unnest(members) AS object_id, field, written AS value, shorter AS suggestion,
-    format('%s of %s is %s, and the type %s follows it again. Write %s.', field, {{ IT }}, quoted(written), kind, quoted(shorter)) AS message
+    format('%s of %s is %s, but %s is also in the street type field, so it appears twice. Change the name to %s.', field, {{ IT }}, quoted(written), kind, quoted(shorter)) AS message
 FROM {{ table("alike", layer.key) }} AS r, LATERAL (VALUES ('', NULL::text, NULL::text)
     {% for name, kind in (("name", "post_type"), ("legacy_name", "legacy_type")) if layer.has(name) and layer.has(kind)
         and not (name == "legacy_name" and layer.has("name") and layer.name("name") == layer.name(name)) %}

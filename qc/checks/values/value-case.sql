@@ -11,7 +11,7 @@ exception = "None."
 */
 SELECT object_id, {{ hits.corrected() }},
     format('%s of %s is %s and must be %s. Write %s.', name, {{ IT }}, quoted(value),
-        CASE reason WHEN 'mixed' THEN 'in mixed case' WHEN 'listed' THEN 'as the list has it' ELSE 'upper case' END, quoted(better)) AS message
+        CASE reason WHEN 'mixed' THEN 'in mixed case' WHEN 'listed' THEN 'capitalized as in the standard''s list' ELSE 'upper case' END, quoted(better)) AS message
 FROM (
     {% if profile.mixed_case %}
     SELECT object_id, check_id, name, value, reason, safe, CASE reason WHEN 'mixed' THEN mixed.derived ELSE better END AS better

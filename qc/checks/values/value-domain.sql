@@ -10,7 +10,7 @@ exception = "A real value that the list lacks. Region staff can add it to the li
 */
 SELECT object_id, {{ hits.corrected() }},
     format('%s of %s is %s, which is %s. %s', name, {{ IT }}, quoted(value),
-        CASE reason WHEN 'list' THEN 'not on the list' WHEN 'code' THEN 'not a code of the field''s domain' ELSE 'out of range' END,
+        CASE reason WHEN 'list' THEN 'not on the standard''s list' WHEN 'code' THEN 'not a code of the field''s domain' ELSE 'out of range' END,
         coalesce('Write ' || quoted(better) || '.',
         CASE reason WHEN 'code' THEN 'Use one of its codes, or add this one to the domain.' END, CASE key WHEN '' THEN NULL
         {% for field in layer.fields.values() %}{% set domain = profile.domains.get(field.domain) %}

@@ -9,6 +9,6 @@ fix = "Use Select By Attributes to find the text, and Calculate Field to set it 
 exception = "None."
 */
 SELECT object_id, {{ hits.corrected() }},
-    format('%s of %s is %s, with a null typed as text. %s', name, {{ IT }}, quoted(value),
+    format('%s of %s is %s, which has "null" typed as text. %s', name, {{ IT }}, quoted(value),
         coalesce('Write ' || quoted(better) || '.', 'Set it to null.')) AS message
 FROM {{ table("faulty_value", layer.key) }} WHERE check_id = 'value-null'

@@ -25,6 +25,6 @@ WITH counted AS MATERIALIZED (
     ORDER BY key, rare.value, common.features DESC, common.value
 )
 SELECT unnest(members) AS object_id, field, written AS value, usual AS suggestion,
-    format('%s of %s is %s, while %s others have %s. Write it as they do.', field, {{ IT }}, quoted(written),
+    format('%s of %s is %s, but %s other features have %s. Use their spelling.', field, {{ IT }}, quoted(written),
         to_char(features, 'FM999,999,999'), quoted(usual)) AS message
 FROM {{ places.named(layer, table("alike", layer.key)) }} AS named JOIN rare USING (key, value)

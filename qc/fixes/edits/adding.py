@@ -51,7 +51,7 @@ def add_point(data: EditedData, asked: Asked, piece: int, seed: str) -> Drafted:
     own |= fresh_ids(fields, model, piece, seed) | typed
     draft = Draft(model, own, shape, becomes="at the place", piece=piece, blank=_blank(fields))
     if road:
-        note = f"Its street is that of {naming.street(street)}, {feet(road.meters)} away."
+        note = f"It takes its street name from {naming.street(street)}, {feet(road.meters)} away."
     else:
         note = f"No road near it is named {naming.street(street)}." if address else "No named road is near it."
     is_numbered = any(re.search("^[0-9]", own.get(name) or "") for name in fields.sources_of(["number"]))
@@ -110,7 +110,7 @@ def _model(data: EditedData, near: list[Near], street: Values) -> Row:
     """The feature that a new one is made like. One on its street shows how the county spells that."""
     near = [each for each in near if data.is_in_source(each.row.layer, each.row.object_id)]
     if not near:
-        raise Refused("The layer has no feature with a shape, from which a new one could take its values.")
+        raise Refused("A new feature takes its values from one nearby, but no feature in this layer has a shape.")
     named = [each for each in near if naming.street(each.row.values)] or near
     return next((each for each in named if naming.is_same_street(each.row.values, street)), named[0]).row
 
@@ -128,7 +128,7 @@ def _on_both_sides(road: Row) -> Values:
 
 
 def _about_height(shape: shapely.Geometry) -> list[str]:
-    return ["Its Z values are 0, since the portal knows no heights."] if shape.has_z else []
+    return ["The new feature's elevation (Z) is 0, because the portal has no elevation data."] if shape.has_z else []
 
 
 def _field_of_whole_address(fields: OwnFields) -> str:

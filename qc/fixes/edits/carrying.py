@@ -151,7 +151,7 @@ class _Carrier:
         near = self._data.nearest(earlier.layer, self._data.measured([after.place])[0]) if after else []
         near = [each for each in near if self._data.is_in_source(earlier.layer, each.row.object_id)]
         if not near:
-            raise Refused("The layer has no feature to make it like.")
+            raise Refused("The layer has no other feature from which the new one could take its values.")
         return near[0].row
 
     def _draft(self, change: Change, row: Row, piece: int) -> Draft:

@@ -33,7 +33,7 @@ def plan(data: EditedData, asked: Asked, piece: int, seed: str) -> Planned:
         if asked.kind != "delete":
             shapes.require_drawable(data, asked.layer)
     if asked.values and asked.kind not in ("values", "replace", "add"):
-        raise Refused("This kind of edit takes no values. Change them in an edit of their own.")
+        raise Refused("This kind of edit cannot also change field values. Change the values in a separate edit.")
     return finish(data, _drafted(data, asked, piece, seed), typed=asked.values)
 
 
@@ -51,7 +51,7 @@ def _drafted(data: EditedData, asked: Asked, piece: int, seed: str) -> Drafted:
     found, missing = _rows(data, asked)
     rows = [row for row in found if data.is_in_source(row.layer, row.object_id)]
     if not rows:
-        raise Refused("These features are in different source layers. Choose those of one.")
+        raise Refused("These features are in different source layers. Choose features from only one layer.")
     if asked.kind == "split":
         return roads.split(data, asked, rows, piece, adding.fresh_ids(data.fields(asked.layer), rows[0], piece, seed))
     drafted = (_OF_VALUES | _OF_SHAPES)[asked.kind](data, asked, rows)
@@ -75,5 +75,8 @@ def _rows(data: EditedData, asked: Asked) -> tuple[list[Row], int]:
     if unknown := [each for each in missing if each not in sent and each < ADDED_FROM]:
         raise Refused(f"{data.fields(asked.layer).match.layer.name} has no OBJECTID {unknown[0]}.")
     if len(missing) == len(wanted):
-        raise Refused("A fix or an edit has deleted this, or the edit that added it was undone. Look under Fixes.")
+        raise Refused(
+            "This feature is no longer in your edited data, so it cannot be edited. "
+            "Open Fixes to see the fix or edit that removed it."
+        )
     return [found[each] for each in wanted if each in found], len(missing)

@@ -13,7 +13,10 @@ def fields_of(fields: OwnFields) -> list[tuple[str, str]]:
     if not fields.sources_of(("from_l", "from_r")):
         return []
     if not {"from", "to"} <= fields.sides.keys():
-        raise Refused("Your mapping does not read each end of each range from a field of its own, so do this by hand.")
+        raise Refused(
+            "This edit needs separate FROM and TO fields for each side, and your mapping does not have them. "
+            "Make the change in your own data."
+        )
     return list(zip(fields.sides["from"], fields.sides["to"], strict=True))
 
 
@@ -46,7 +49,7 @@ def _numbers(own: Values, names: tuple[str, str]) -> range:
     ends = []
     for name in names:
         if not (found := re.fullmatch(r"\s*([0-9]{1,9})?(\.0*)?\s*|-1", own[name] or "")):
-            raise Refused(f"{name} is “{own[name]}”, which is no house number. Correct it first.", name)
+            raise Refused(f"{name} is “{own[name]}”, which is not a house number. Correct it first.", name)
         ends.append(int(found[1] or 0))
     start, end = ends
     step = (1 if (start + end) % 2 else 2) * (1 if start <= end else -1)

@@ -30,7 +30,11 @@ def reverse(data: EditedData, asked: Asked, rows: Sequence[Row]) -> Drafted:
     shapes.shape_of(row)
     own = _turned(data.fields("rcl"), row, keep_numbers=asked.keep_numbers)
     draft = Draft(row, own, _changed(row, "reverse"), "as drawn", "reversed")
-    note = "Each address stays where it is." if asked.keep_numbers else "Its numbers change ends and sides with it."
+    note = (
+        "Each address stays where it is."
+        if asked.keep_numbers
+        else "Its ranges are reversed with the line, so the numbers move to the other end and the other side."
+    )
     return Drafted(f"Reverse {LABEL}", [draft], [note])
 
 
@@ -69,7 +73,9 @@ def split(data: EditedData, asked: Asked, rows: Sequence[Row], piece: int, fresh
     second = Draft(row, zones[1] | shared[1] | fresh_ids, _changed(row, "keep_end", at), piece=piece)
     first.becomes, second.becomes = (f"{feet(half.length)} long" for half in halves)
     notes = [f"It is split at {junction.to}."] * is_junction
-    notes += ["The ranges are shared out by length, and so that each point stays with its piece."] * any(shared)
+    notes += ["The ranges are divided by length. Each address point stays in the range of the piece beside it."] * any(
+        shared
+    )
     return Drafted(f"Split {LABEL}", [first, second], notes)
 
 
@@ -118,7 +124,7 @@ def _partner(data: EditedData, row: Row, wanted: int | None) -> tuple[Row, str]:
         found = [each for each in found if each[0].object_id == wanted]
     if len(found) > 1:
         ids = " and ".join(str(each.object_id) for each, _ in found)
-        raise Refused(f"OBJECTID {ids} each go on from this road. Say which to merge it with.")
+        raise Refused(f"OBJECTID {ids} each continue this road. Choose the segment to merge it with.")
     if not found:
         which = "No segment of this street ends" if wanted is None else f"OBJECTID {wanted} does not end"
         raise Refused(f"{which} where this road does. Move an end first, so that the two meet.")

@@ -70,7 +70,7 @@ def on_street(data: EditedData, row: Row, street: Values) -> Values:
                 + (new.upper() if address.isupper() else new)
                 + address[found.end() :]
             }
-    raise ByHand(f"The street cannot be told from the rest of {whole[0]}.")
+    raise ByHand(f"The portal cannot find the street name within {whole[0]}.")
 
 
 def _suggested(data: EditedData, row: Row, suggestion: Suggestion, roads: Mapping[int, Row]) -> Values:

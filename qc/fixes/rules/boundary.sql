@@ -33,8 +33,8 @@ WITH piece AS MATERIALIZED (
     SELECT *, row_number() OVER (PARTITION BY cures ORDER BY is_named DESC, round(share::numeric, 1) DESC, ST_X(middle) + ST_Y(middle), object_id) AS place
     FROM neighbor
 ), judged AS (
-    SELECT *, CASE WHEN is_named THEN format('The zone there names %s.', label)
-        WHEN share >= {{ most_of_edge }} THEN format('%s holds %s%% of its edge.', label, round(100 * share))
+    SELECT *, CASE WHEN is_named THEN format('The emergency service zone at this place names %s as its responder.', label)
+        WHEN share >= {{ most_of_edge }} THEN format('%s borders %s%% of its edge.', label, round(100 * share))
         WHEN is_thin THEN format('It is nowhere more than %s ft wide.', {{ sliver_feet }}) END AS evidence
     FROM ranked WHERE place = 1
 )

@@ -9,7 +9,7 @@ WITH agency AS MATERIALIZED (
 )
 SELECT {{ fixing.of_finding() }}, jsonb_build_object(f.field, offer.value) AS new, offer.evidence
 FROM open_finding AS f, LATERAL (
-    SELECT f.suggestion, 'It keeps its own ID, in the standard''s form. The portal will take it for a new feature.'
+    SELECT f.suggestion, 'The ID stays the same, but is written in the standard''s format. The portal will treat it as a new feature.'
     WHERE f.check_id = 'nguid-format' AND f.suggestion <> ''
     UNION ALL
     SELECT regexp_replace(f.value, '[^:@]+$', domain), format('The other NGUIDs end in %s.', domain) FROM agency

@@ -20,5 +20,5 @@ WITH blank AS MATERIALIZED (
     WHERE of_key = key AND value IS NOT NULL GROUP BY t.object_id, key HAVING count(DISTINCT upper(value)) = 1
 )
 SELECT object_id || key AS fix, 'rcl' AS layer, object_id, cures, (SELECT jsonb_object_agg(field, value) FROM unnest(fields) AS field) AS new,
-    format('%s roads that it touches have %s, and none has another %s.', roads, quoted(value), key) AS evidence
+    format('%s roads that it touches have %s, and none of them has a different %s.', roads, quoted(value), key) AS evidence
 FROM blank JOIN agreed USING (object_id, key) WHERE roads >= 2

@@ -3,7 +3,7 @@
 -- they give. A word is never taken out, since it is then more likely that the parts lack it.
 {% set link = table_if_any("link") %}
 SELECT {{ fixing.of_finding() }}, jsonb_build_object(f.field, f.suggestion) AS new,
-    CASE f.layer WHEN 'rcl' THEN 'Other segments with these parts have this full name.' ELSE 'A road nearby has the street and the number that the parts give.' END AS evidence
+    CASE f.layer WHEN 'rcl' THEN 'Other segments with the same name parts use this full name.' ELSE 'The address parts match the name and range of a road nearby.' END AS evidence
 FROM open_finding AS f
 WHERE f.check_id IN ('full-name-mismatch', 'full-address-mismatch') AND f.safe IS NULL AND f.suggestion <> ''
     AND cardinality(string_to_array(f.suggestion, ' ')) >= cardinality(string_to_array(trimmed(f.value), ' '))

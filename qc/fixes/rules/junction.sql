@@ -3,7 +3,7 @@
 {% set place_value = none %}
 WITH crossing AS MATERIALIZED (
     SELECT f.fingerprint, road.object_id, road.line, ST_LineLocatePoint(road.line, tip.geom) AS along, tip.geom AS at, ARRAY[]::uuid[] AS misfits,
-        format('%s ends on it here, so neither passes over the other.', coalesce(other.legacy, 'A road with no name')) AS reason
+        format('%s ends on this road here, so this is a junction and not an overpass.', coalesce(other.legacy, 'A road with no name')) AS reason
     FROM open_finding AS f JOIN {{ table("road") }} AS road USING (object_id) JOIN {{ table("road") }} AS other ON other.object_id = f.other
     JOIN {{ table("road_end") }} AS tip ON tip.object_id = f.other
     WHERE f.check_id = 'road-not-split' AND ST_NumGeometries(road.geom) = 1 AND ST_NumGeometries(f.shape) = 1 AND tip.degree = 1

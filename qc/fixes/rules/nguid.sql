@@ -6,5 +6,5 @@ WITH twins AS (
     FROM open_finding WHERE check_id = 'nguid-duplicate' GROUP BY layer, upper(value) HAVING count(*) BETWEEN 2 AND 20
 )
 SELECT cures[1] AS fix, cures, layer, object_id, jsonb_build_object(field, {{ fixing.fresh_nguid("nguid", "cure::text") }}) AS new,
-    format('%s has the lower OBJECTID, so it was there first and keeps the NGUID.', label) AS evidence
+    format('%s has the lower OBJECTID, so it was probably there first. It keeps the NGUID.', label) AS evidence
 FROM twins, unnest(members[2:], cures[2:]) AS newer (object_id, cure)

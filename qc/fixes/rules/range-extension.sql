@@ -28,7 +28,7 @@ WITH beyond AS MATERIALIZED (
 SELECT concat(object_id, side, is_high) AS fix, 'rcl' AS layer, object_id, cures,
     jsonb_build_object({{ fixing.end_field("s", "is_high") }}, (CASE WHEN is_high THEN most ELSE least END)::text) AS new,
     format('%s on the %s side of this segment, toward that end of its range %s-%s.',
-        CASE cardinality(cures) WHEN 1 THEN format('Number %s stands', most)
-            ELSE format('%s points, numbered %s, stand', cardinality(cures), concat_ws(' to ', least, nullif(most, least))) END,
+        CASE cardinality(cures) WHEN 1 THEN format('Number %s is', most)
+            ELSE format('%s points, numbered %s, are', cardinality(cures), concat_ws(' to ', least, nullif(most, least))) END,
         lower(side), from_number, to_number) AS evidence
 FROM wanted AS s

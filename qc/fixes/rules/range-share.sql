@@ -42,8 +42,8 @@ WITH RECURSIVE clashing AS MATERIALIZED (
 SELECT first AS fix, 'rcl' AS layer, s.object_id, jsonb_object_agg(field, value::text) AS new,
     ARRAY(SELECT o.fingerprint FROM open_finding AS o JOIN shared AS own ON own.object_id = o.object_id AND own.side = split_part(o.part, '|', 2)
           WHERE o.object_id = s.object_id AND o.check_id = 'road-range-overlap' AND own.first = s.first AND own.is_clear) AS cures,
-    format('%s segments in a row each have %s-%s. It is shared out by length%s.', max(segments), min(from_number), max(to_number),
-        CASE WHEN bool_or(has_points) THEN ', and so that each point stays with its segment' END) AS evidence
+    format('%s segments in a row each have the range %s-%s. The fix divides the range by their lengths%s.', max(segments), min(from_number), max(to_number),
+        CASE WHEN bool_or(has_points) THEN ', and keeps each address point in the range of its own segment' END) AS evidence
 FROM shared AS s, LATERAL (VALUES
     ({{ hits.side_field(roads, "from") }}, from_number + taken_before * step),
     ({{ hits.side_field(roads, "to") }}, CASE WHEN place = segments THEN to_number ELSE from_number + (taken - 1) * step END)

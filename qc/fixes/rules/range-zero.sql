@@ -8,6 +8,6 @@ WITH lame AS (
     WHERE s.addressed AND s.low = 0 AND o.low > 0 AND o.low < o.high AND o.range_parity <> 'B'
 )
 SELECT {{ fixing.of_finding() }}, jsonb_build_object(f.field, (opposite + offset_by)::text) AS new,
-    format('The other side has %s at that end, and the two sides are one apart at the other.', opposite) AS evidence
+    format('The opposite side of the road has %s at that end. At the road''s other end, the two sides differ by one.', opposite) AS evidence
 FROM lame JOIN open_finding AS f USING (object_id)
 WHERE f.check_id = 'road-range-zero' AND f.field IN ({{ hits.side_field(layers.rcl, "from") }}, {{ hits.side_field(layers.rcl, "to") }}) AND apart = 1 AND opposite + offset_by > 0

@@ -5,12 +5,12 @@
 {% set places = SHARED_KEYS|sort %}
 WITH backward AS (
     SELECT object_id, ARRAY[]::bigint[] AS members,
-        'The numbers run against those of the adjoining segments, and odd and even change sides too.' AS evidence
+        'The numbers run in the opposite direction to those on the next segments, and odd and even are on the opposite sides too.' AS evidence
     FROM {{ table("adjoining") }} {% if link %}WHERE object_id NOT IN (SELECT road FROM {{ link }} WHERE road IS NOT NULL){% endif %}
     GROUP BY object_id HAVING bool_and(coalesce(NOT in_order AND other_in_order AND NOT parity_continues, false))
     {% if link %}
     UNION ALL
-    SELECT road, members, format('All %s points on this segment stand on the wrong side, and their numbers run against the line.', points)
+    SELECT road, members, format('All %s points on this segment are on the wrong side, and their numbers run in the opposite direction to its range.', points)
     FROM {{ fixing.crossed() }} AS crossed WHERE agreement < -0.5
     {% endif %}
 )

@@ -10,7 +10,7 @@ WITH spelling AS MATERIALIZED (
 )
 SELECT s.likely AS fix, 'rcl' AS layer, road.object_id, {{ fixing.street_parts(layers.ssap, layers.rcl) }} AS new,
     ARRAY(SELECT fingerprint FROM open_finding WHERE object_id = ANY(s.members) AND check_id = 'address-no-street') AS cures,
-    format('%s of the points along %s and %s of the ALI records have %s, and none has the road''s spelling.', s.points, road.legacy, listed.records, s.legacy) AS evidence
+    format('%s of the points along %s and %s of the ALI records use %s. None of them uses the road''s spelling.', s.points, road.legacy, listed.records, s.legacy) AS evidence
 FROM spelling AS s JOIN listed USING (legacy) JOIN {{ table("road") }} AS road ON road.street = s.likely
 JOIN {{ table("raw", "ssap") }} AS r ON r.object_id = s.point
 WHERE road.legacy NOT IN (SELECT legacy FROM listed) AND s.likely IN (SELECT likely FROM spelling GROUP BY likely HAVING count(*) = 1)

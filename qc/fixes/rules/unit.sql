@@ -14,7 +14,7 @@ WITH parted AS MATERIALIZED (
 SELECT {{ fixing.of_finding() }},
     {{ fixing.on_street("parts", "its_legacy") }}
         || CASE WHEN p.subaddress = '' THEN jsonb_build_object({{ points.name("unit") or points.name("unit_value") }}, placed.unit) ELSE '{}' END AS new,
-    format('%s is a unit, and the rest names %s, which is %s away.', quoted(placed.unit), its_legacy, feet(distance)) AS evidence
+    format('%s is a unit number. The rest of the street name matches the road %s, which is %s away.', quoted(placed.unit), its_legacy, feet(distance)) AS evidence
 FROM placed JOIN open_finding AS f USING (object_id) JOIN {{ table("raw", "ssap") }} AS r USING (object_id)
 JOIN {{ table("point") }} AS p USING (object_id)
 WHERE f.check_id = 'address-no-street'

@@ -15,5 +15,5 @@ WITH usual AS (
     {% endfor %}{% endfor %}
 )
 SELECT {{ fixing.of_finding() }}, jsonb_build_object(field, usual.value) AS new,
-    format('Nearly all the others in the layer (%s) have %s.', features, quoted(usual.value)) AS evidence
+    format('Nearly all the other features in the layer (%s) have %s.', features, quoted(usual.value)) AS evidence
 FROM usual JOIN open_finding AS f USING (layer, field) WHERE f.check_id = 'value-required'

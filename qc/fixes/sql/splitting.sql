@@ -59,5 +59,5 @@ SELECT fingerprint AS fix, fingerprint || misfits AS cures, 'rcl' AS layer, obje
             SELECT * FROM ({{ fixing.fresh_ids(roads, "fingerprint::text") }}) AS own WHERE is_new
         ) AS changed (field, value)), '{}') AS new,
     reason || CASE WHEN object_id IN (SELECT object_id FROM broken WHERE addressed)
-        THEN ' The ranges are shared out by length, and so that each point stays with its piece.' ELSE '' END AS evidence
+        THEN ' The ranges are divided by length. Each address point stays in the range of the piece beside it.' ELSE '' END AS evidence
 FROM piece JOIN {{ table("raw", "rcl") }} AS r USING (object_id)

@@ -55,7 +55,7 @@ class _NumberFinder:
         evidence += column.use * (self._evidence(rules) + 0.5 * self._stands_before_street(column))
         if agrees is not None:
             evidence += column.use * (4 * agrees - 2)
-        caveat = "" if name or is_shown else "Only the values and the order of the fields point to this."
+        caveat = "" if name or is_shown else "This is a guess from the values and the order of the fields. Check it."
         return Candidate(rules, name, evidence, caveat)
 
     def _rules(self, column: Column) -> Rules:

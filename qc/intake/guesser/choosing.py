@@ -21,7 +21,7 @@ ENOUGH = VAGUE
 CLOSE = 0.5
 """A rival within this much is shown to a person. It is more than separates a known name from a hint of one."""
 SHOWN_ROWS = 3
-VALUES_ALONE = "Only the values point to this field."
+VALUES_ALONE = "This is a guess from the field's values, not from its name. Check it."
 
 
 @dataclass(frozen=True, eq=False)

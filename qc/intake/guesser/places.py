@@ -206,10 +206,14 @@ def find_area(sheet: Sheet) -> None:
     ]
     choose(sheet, named("display_name", texts, bool), ask=False)
     if "display_name" not in sheet.guesses and worded:
-        doubt = "No field is called a name. Check that this one is." if len(worded) > 1 else ""
+        doubt = "No field has a name like NAME. Check that this field holds the names." if len(worded) > 1 else ""
         sheet.take("display_name", max(worded, key=lambda each: each.distinct), doubt)
     name = sheet.column("display_name")
     if name and name.share(is_place_name) > 0.8:
         for key in ("municipality", "county"):
             sheet.take(f"own_{key}", name, sheet.guesses["display_name"].doubt)
-    sheet.take("own_esn", name if name and name.share(is_esn) > 0.8 else None, "No field is called an ESN.")
+    sheet.take(
+        "own_esn",
+        name if name and name.share(is_esn) > 0.8 else None,
+        "No field has a name like ESN. Check that this field holds the ESNs.",
+    )

@@ -133,14 +133,18 @@ class _RangeFinder:
     def _caveat(self, left: _Side, right: _Side, *, is_named: bool) -> str:
         name = plain(left.first.label)
         if not is_named:
-            return "Only the values show that these are ranges. Check which side is the left."
+            return (
+                "The field names do not say that these are ranges, but the values look like ranges. "
+                "Check which side is the left."
+            )
         if "odd" in name:
             return "These are the odd and the even numbers. The odd ones were put on the left."
         if self._sheet.has_rows and self._held(right, left) > max(0.5, self._held(left, right)):
             return "Most address points stand on the other side of the road. Check that left and right are not swapped."
         if re.search("lo|min", name.replace("block", "")):
             return (
-                "Low and high were read as from and to, which holds where each line is drawn the way its numbers rise."
+                "Low and high were read as FROM and TO. "
+                "That is right if each line is drawn in the direction in which its numbers rise."
             )
         return ""
 
@@ -202,4 +206,8 @@ def _coded(sheet: Sheet, candidate: Candidate, codes: dict[str, str]) -> Candida
 
 def _with_warning_of_signs(candidate: Candidate) -> Candidate:
     is_signed = "-1" in candidate.rules["one_way"].replace
-    return replace(candidate, caveat="Numbers were read as 1 with the line, -1 against it and 0 both ways." * is_signed)
+    return replace(
+        candidate,
+        caveat="The value 1 was read as one-way in the line's direction, -1 as one-way against it, and 0 as two-way."
+        * is_signed,
+    )

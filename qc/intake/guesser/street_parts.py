@@ -113,7 +113,7 @@ class PartFinder:
         evidence = listed + 0.5 * is_in_order + _usualness(key, column) - 3 * repeats
         if borne_out is not None:
             evidence += 3 * borne_out - 1
-        caveat = "" if name or is_shown else "Only the values and the order of the fields point to this."
+        caveat = "" if name or is_shown else "This is a guess from the values and the order of the fields. Check it."
         if name and borne_out is not None and not is_shown:
             caveat = f"The full names do not have the values of {column.name} in this place."
         return replace(candidate, evidence=evidence, caveat=caveat)

@@ -72,7 +72,7 @@ class CheckLayers:
             parameter("ali", "ALI extract", "DEFile"),
             parameter("msag", "MSAG", "DEFile"),
             parameter("submit", "Submit it for the month", "GPBoolean"),
-            parameter("confirm", "Why the changes that a trial listed are meant", "GPString"),
+            parameter("confirm", "Your reason for the changes that a trial listed", "GPString"),
         ]
 
     def execute(self, parameters: list[Any], messages: Any) -> None:
@@ -117,7 +117,7 @@ def check(
     if submission["passed"]:
         messages.addMessage("The data meets the standard.")
     elif submission["summary"].get("passes_once_confirmed"):
-        messages.addWarningMessage(f"If the changes above are meant, confirm them at {submission['page']}")
+        messages.addWarningMessage(f"If the changes above are intended, confirm them at {submission['page']}")
     else:
         messages.addWarningMessage("The data does not meet the standard.")
     show_results(portal, submission, messages)

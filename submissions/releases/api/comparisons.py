@@ -126,7 +126,7 @@ class ImpactSummary(OfUploadOrRelease):
 
 
 class AffectedAddresses(OfUploadOrRelease, generics.ListAPIView):
-    """Each address point and ALI record that would fare differently, once for each change."""
+    """Each address point and ALI record that would be affected, once for each change."""
 
     serializer_class = AffectedAddressSerializer
     filterset_fields = ("group", "kind")

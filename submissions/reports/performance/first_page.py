@@ -39,7 +39,11 @@ def _rates(figures: Figures) -> Table:
         blank = [Cell(None, "percent")] * (3 + bool(corrected))
         rows.append([f"Boundaries and other layers ({len(others)})", *blank, result])
     columns = ["Data", "Last month", "This month", *(["After correction"] if corrected else []), "Standard", "Result"]
-    note = "" if leading is graded else "The result is that after correction. The charts show each month as graded."
+    note = (
+        ""
+        if leading is graded
+        else "This result includes the corrections. The charts show each month as it was graded, before corrections."
+    )
     return Table("", columns, rows, note=note)
 
 
@@ -56,9 +60,9 @@ def _next_steps(figures: Figures) -> list[str]:
         steps.append("Work through the telephone records that do not match, at the portal’s ALI desk.")
     if latest["critical"]:
         errors = counted(latest["critical"], "critical error") + " left after correction" * bool(corrected)
-        steps.append(f"Fix the {errors}. One can send a call to the wrong center.")
+        steps.append(f"Fix the {errors}. A critical error can send a call to the wrong center.")
     if (below or latest["critical"]) and not corrected and figures["causes"]:
-        steps.append(f"Begin with the cause that costs the most. {figures['causes'][0]['title']}.")
+        steps.append(f"Begin with the cause that lowers your accuracy the most. {figures['causes'][0]['title']}.")
     if overdue := figures["discrepancies"]["overdue"]:
         steps.append(f"Resolve the {counted(overdue, 'overdue report')} from call takers.")
     if lapses := figures["lapses"]:

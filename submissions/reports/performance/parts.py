@@ -121,7 +121,13 @@ def discrepancy_section(figures: Figures, counties: Sequence[Figures] = ()) -> S
 def terms_section(figures: Figures) -> Section:
     ages = "A legacy error was in an earlier month too. A fixed one has gone since the last grading."
     terms = [
-        ("Graded submission", "The last one in the submission window or, if none came, in the correction window."),
+        (
+            "Graded submission",
+            (
+                "The last file submitted in the submission window. "
+                "If there was none, the last file submitted in the correction window."
+            ),
+        ),
         ("Critical error", "A fault that can send a 9-1-1 call to the wrong call center (PSAP)."),
         ("Significant error", "A fault that can mislead a dispatcher or the dispatch map."),
         (

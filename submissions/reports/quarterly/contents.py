@@ -244,4 +244,4 @@ def _lapses(quarter: Quarter, figures: Figures) -> Section:
             blocks.append(Points(month["lapses"], month_text(month["month"])))
             for name, title in {"explanation": "Explanation", "action": "Corrective action"}.items():
                 blocks.append(Text(given.get(name) or "Not written yet.", title, quoted=True))
-    return Section("Lapses and corrective action", blocks or [Text("The record shows nothing that needs explaining.")])
+    return Section("Lapses and corrective action", blocks or [Text("Nothing in this quarter needs explaining.")])

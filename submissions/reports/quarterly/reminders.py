@@ -54,7 +54,11 @@ def _reminder(quarter: Quarter) -> tuple[str, str, str] | None:
         case Status.DUE if near:
             return "closing", "is due soon", f"It has not been submitted yet, and is due by {deadline}."
         case Status.DUE:
-            return "opened", "is due", f"It is filled in from the record. Add your part and submit it by {deadline}."
+            return (
+                "opened",
+                "is due",
+                f"The portal has filled in the figures. Add your part and submit it by {deadline}.",
+            )
         case Status.LATE if calendar.is_near(quarter.cutoff_at, now, CUTOFF_NOTICE_DAYS):
             return "cutoff", "is near its cutoff", f"After {cutoff} the region may refuse it, and the invoice with it."
         case Status.LATE if fresh:
