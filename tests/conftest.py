@@ -5,6 +5,8 @@ import os
 import pkgutil
 from pathlib import Path
 
+import pytest
+
 pytest_plugins = [f"tests.fixtures.{m.name}" for m in pkgutil.iter_modules([str(Path(__file__).parent / "fixtures")])]
 
 # This process has its settings by now. The processes that tests start use the real ones, and this checkout's code.
@@ -15,12 +17,20 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each of them would compile
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 
 TESTS = Path(__file__).parent
-QUICK = [TESTS / line for line in (TESTS / "quick.txt").read_text().splitlines() if line and not line.startswith("#")]
+
+
+def listed_in(name):
+    return [line for line in (TESTS / name).read_text().splitlines() if line and not line.startswith("#")]
+
+
+QUICK = [TESTS / line for line in listed_in("quick.txt")]
+LONG = tuple(f"tests/{line}" for line in listed_in("long.txt"))
 LONGEST = ("test_demo", "test_faults", "test_any_history", "test_deployed", "test_gate", "test_every_route")
 
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="only the tests in tests/quick.txt")
+    parser.addoption("--all", action="store_true", help="also the tests in tests/long.txt")
 
 
 def pytest_ignore_collect(collection_path, config):
@@ -29,8 +39,11 @@ def pytest_ignore_collect(collection_path, config):
     return None
 
 
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """The longest files start first, so that no process is left with one of them at the end."""
+    for item in items:
+        if item.nodeid.startswith(LONG) and not config.getoption("all"):
+            item.add_marker(pytest.mark.skip(reason="It is in tests/long.txt. Add --all to run it."))
     order = {name: place for place, name in enumerate(LONGEST)}
     items.sort(key=lambda item: order.get(item.path.stem, len(order)))
     gc.freeze()  # What is loaded by now stays, so the collector need not walk it again and again.

@@ -4,6 +4,8 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "17 8 * * *" # Each night, with the tests in tests/long.txt as well.
 
 permissions:
   contents: read
@@ -16,4 +18,4 @@ jobs:
     steps:
       - uses: actions/checkout@v6
       - run: git config --global --add safe.directory "$PWD"
-      - run: .ci/run
+      - run: .ci/run ${{ github.event_name == 'schedule' && '--all' || '' }}
