@@ -132,9 +132,11 @@ def test_exports_the_live_layer_and_a_fixed_number_of_queries(
 
     token = ApiToken.objects.create(cast.coordinator, name="QGIS")[1]
     command = ["ogr2ogr", "-f", "CSV", "/vsistdout/", f"OAPIF:{live_server.url}/api/v1/ogc/", "blanco"]
-    options = ["--config", "GDAL_HTTP_HEADERS", f"Authorization: Token {token}", "-oo", "PAGE_SIZE=20"]
-    live = subprocess.run([*command, *options], capture_output=True, text=True, check=True).stdout
-    assert len(list(csv.DictReader(io.StringIO(live)))) == len(rows)
+    (header := tmp_path / "header.txt").write_text(f"Authorization: Token {token}\n")
+    options = ["--config", "GDAL_HTTP_HEADER_FILE", header, "-oo", "PAGE_SIZE=20"]
+    live = subprocess.run([*command, *options], capture_output=True, text=True)
+    assert live.returncode == 0, live.stderr
+    assert len(list(csv.DictReader(io.StringIO(live.stdout)))) == len(rows)
 
     def queries(path):
         client.get(path)
