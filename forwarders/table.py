@@ -25,7 +25,7 @@ MOVED: dict[str, str | None] = {
     "frontend.results.workbench:LASTING": "forwarders.adapters.results:LASTING",
     "frontend.windows.calendar:DATE_LABELS": "submissions.calendar.editing:DATE_LABELS",
     "frontend.windows.county:month_page": "frontend.windows.month:month_page",
-    "qc.addresses.vocabulary:STATE_NAMES": "forwarders.adapters.agreement:STATE_NAMES",
+    "qc.addresses.vocabulary:STATE_NAMES": "forwarders.adapters.addresses:STATE_NAMES",
     "qc.convert.names": "qc.street_names",
     "qc.engine.gate:add_step": "forwarders.adapters.harm:add_step",
     "qc.engine.harm": "forwarders.adapters.harm",

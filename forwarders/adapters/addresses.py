@@ -12,6 +12,7 @@ from qc.addresses.streets import Parts
 from qc.intake.rules import NUMBER_KEYS
 from qc.intake.splits import Splitter
 from qc.intake.values import by_distinct_row
+from qc.profiles.loader import state_names
 
 HOUSE_NUMBER = re.compile(r"(\d{1,9})(?:[A-Z]| ?\d/\d)? (.+)")
 # Wisconsin's N95W18020 and W18020, and northern Illinois's 25W123.
@@ -70,3 +71,6 @@ def split_address(text: str, roads: Mapping[str, Parts]) -> Parts:
     parts = Splitter(roads, Known.of(roads), NUMBER_KEYS).address(text)
     always_given = parts.keys() - {"community", "state", "postal_code", *(() if parts["number"] else NUMBER_KEYS)}
     return {key: value for key, value in parts.items() if value or key in always_given}
+
+
+STATE_NAMES = state_names()

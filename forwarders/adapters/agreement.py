@@ -2,7 +2,6 @@
 
 from datetime import date, timedelta
 
-from qc.profiles.loader import state_names
 from qc.profiles.model import Deadlines
 from submissions.calendar.months import add_months
 
@@ -15,7 +14,6 @@ FETCH_DAYS = Deadlines.ali_fetch_days
 CUTOFF_DAYS = Deadlines.cutoff_days
 PAYMENT_DAYS = Deadlines.payment_days
 PAID_LAYERS = {"rcl": "Road centerlines", "ssap": "Address points"}
-STATE_NAMES = state_names()
 
 
 def quarterly_cutoff(quarter: date) -> date:

@@ -20,6 +20,16 @@ from submissions.uploads.models import Upload
 
 STOPS = ["feature-count-drop", *(check.id for check in CATALOGUE.values() if check.family == "gate")]
 """The checks that stop a whole layer."""
+SHORT_FORMS = {
+    "feature-count-drop": (
+        "{layer} has far fewer features than your accepted data. Clear any selection, and export the whole layer again."
+    ),
+    "layer-harm": (
+        "{layer} cannot be used, because of what it changes for callers. "
+        "Correct the data. If the change is intended, ask region staff to accept the layer."
+    ),
+}
+"""For the findings whose figures the page already shows beside a map."""
 
 
 @dataclass(frozen=True)
@@ -49,17 +59,15 @@ def advice(
 ) -> Advice:
     """Steps are listed in the order in which to take them. A file that passes has none, as it is ready to submit."""
     outdated = list(_outdated_fixes(upload))
-    stops = [*_stops(upload), *map(_unfinished, errored)]
-    mapping = list(_mapping(summary, lacks_fields))
-    lost_work = list(_lost_work(upload))
+    steps = [*outdated, *_obstacles(upload, summary, lacks_fields), *map(_unfinished, errored), *_lost_work(upload)]
     if summary["passed"]:
         next_step = next(iter(outdated), None)
     elif summary.get("passes_once_confirmed"):
         text = "Read the changes below, and confirm them if they are right."
         next_step = next(iter(outdated), Notice("warn", text, "Look at the changes", "#held"))
     else:
-        next_step = next(iter(outdated + stops + mapping + lost_work), _correcting(upload, layers, can_edit))
-    notices = [*outdated, *stops, *mapping, *lost_work, *_remarks(upload, summary, layers)]
+        next_step = next(iter(steps), _correcting(upload, layers, can_edit))
+    notices = [*steps, *_remarks(upload, summary, layers)]
     return Advice(next_step, [each for each in notices if each is not next_step])
 
 
@@ -72,10 +80,20 @@ def _outdated_fixes(upload: Upload) -> Iterator[Notice]:
         yield Notice("warn", text, "Check with the fixes again", reverse("results:fixes", args=[upload.fixed_from]))
 
 
-def _stops(upload: Upload) -> Iterator[Notice]:
-    for each in Finding.objects.of(upload).filter(Q(excepted=False), object_id=None, check_id__in=STOPS):
-        url = findings_url(upload, check=each.check_id, layer=each.layer, finding=each.pk)
-        yield Notice("bad", each.message, "See it on the map" if each.geom else "See the finding", url)
+def _obstacles(upload: Upload, summary: dict[str, Any], lacks_fields: bool) -> list[Notice]:
+    """A cause comes before what it causes: the wrong file, then fields that were not read, then what the data lacks."""
+    stops = Finding.objects.of(upload).filter(Q(excepted=False), object_id=None, check_id__in=STOPS)
+    wrong_file = [_stop(upload, each) for each in stops if each.check_id == "layer-elsewhere"]
+    lacks = [_stop(upload, each) for each in stops if each.check_id != "layer-elsewhere"]
+    mapping = list(_mapping(summary, lacks_fields))
+    return [*wrong_file, *mapping, *lacks] if lacks_fields else [*wrong_file, *lacks, *mapping]
+
+
+def _stop(upload: Upload, finding: Finding) -> Notice:
+    short_form = SHORT_FORMS.get(finding.check_id)
+    text = short_form.format(layer=upload.profile.layers[finding.layer].label) if short_form else finding.message
+    url = findings_url(upload, check=finding.check_id, layer=finding.layer, finding=finding.pk)
+    return Notice("bad", text, "See it on the map" if finding.geom else "See the finding", url)
 
 
 def _unfinished(check: CheckTally) -> Notice:

@@ -31,7 +31,11 @@ def strays(
     if home := next((key for key in _HOMES if key in before), None):
         # A layer that reaches over the ground in use is no stray, since that ground may have been only a part.
         return [
-            (key, f"{1 - inside:.0%} of its features lie outside the area of the data in use.", places)
+            (
+                key,
+                f"{1 - inside:.0%} of its features lie outside the area that the county's accepted data covers.",
+                places,
+            )
             for key, _, inside, reached, places in shares({"": before[home]})
             if inside < _MOST and reached < _MOST
         ]

@@ -58,6 +58,11 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]
     return merged
 
 
+def usual_label(layer_key: str) -> str:
+    """What the vocabulary calls a layer, whichever profiles have it."""
+    return str(_vocabulary()["layers"].get(layer_key, {}).get("label", layer_key))
+
+
 def _kept(entries: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value is not False}
 

@@ -101,4 +101,4 @@ def _contradictions(comparison: Comparison, layer: str, findings: Findings, perc
         before = findings.before().get(check_id, now)
         if now - before > most:
             rise = f"the findings of “{check.title}” rise from {before:,} to {now:,}"
-            yield f"The data contradicts its change to {edited:,} address{'es' * (edited != 1)}: {rise}."
+            yield f"The change to {edited:,} address{'es' * (edited != 1)} looks like a mistake, because {rise}."

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from qc.profiles.assembly import usual_label
 from qc.profiles.model import Profile
 
 TELEPHONE_TABLES = ("ali", "msag")
@@ -13,7 +14,8 @@ def boundary_layers(profile: Profile) -> set[str]:
 
 
 def layer_labels(profile: Profile, keys: list[str]) -> list[str]:
-    return [profile.layers[key].label if key in profile.layers else key for key in keys]
+    """A region that has changed its standard may still have layers that the new one lacks."""
+    return [profile.layers[key].label if key in profile.layers else usual_label(key) for key in keys]
 
 
 def results_of(summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -33,7 +33,7 @@ def verdict_lines(summary: dict[str, Any], faults: Mapping[str, str] | None = No
 def _outcome(part: dict[str, Any], fault: str | None) -> str:
     if part.get("to_confirm"):
         return "passes once its changes are confirmed"
-    why = shortcoming(part) or fault or "It has an open finding about the whole layer." * part.get("blocked", False)
+    why = shortcoming(part) or fault or "A finding about it as a whole is open." * part.get("blocked", False)
     return "passes" if part["passed"] else f"FAILS. {why}" if why and not part.get("missing") else "FAILS"
 
 

@@ -98,7 +98,7 @@ def test_from_mismatch_to_request_to_corrected(page, sign_in, cast, check_upload
     expect(page.get_by_role("main")).to_contain_text("The proposed address does not match your map")
     odd.new = {"street": "ALDER RD"}
     assert doubt_about(odd).endswith("where its ESN is 00201.")
-    with pytest.raises(ValidationError, match="have requests already"):
+    with pytest.raises(ValidationError, match="already have change requests"):
         requests.approve_mismatch(cast.agency, cast.coordinator, sorted_out["ALDR RD"].key)
     page.goto("/counties/blanco/ali/?show=requests")
     page.get_by_role("button", name="Mark them as sent").click()

@@ -265,7 +265,7 @@ def test_in_a_first_month_the_ali_and_the_zones_are_the_witnesses(month):
     assert failing(result) == {"ssap", "police", "fire"}
     assert "of 150 ALI records are found only among the roads" in said(result, "layer-contradicted", "ssap")
     assert "zones name a responder that is drawn in another layer" in said(result, "layer-contradicted", "fire")
-    assert said(result, "msag-count-drop", "msag").startswith("The MSAG has 1 record, and the roads have")
+    assert said(result, "msag-count-drop", "msag").startswith("The MSAG has 1 record, but the roads have")
 
 
 def test_features_dated_years_ahead_leave_force(month):
@@ -354,7 +354,7 @@ def test_a_shortened_ali_does_not_pass(month):
     result = month(lambda county: county.layers["ali"].keep(slice(1)))
     assert (
         said(result, "ali-count-drop", "ali")
-        == "The ALI extract has 1 record, and the earlier one has 150. Send the whole extract."
+        == "The ALI extract has 1 record, but the earlier extract has 150. Send the whole extract."
     )
     assert (result.summary["ali"]["road_rate"], result.summary["passed"]) == (100, False)
     assert not month(lambda county: county.layers["ali"].keep(slice(0)), expected_ali=(150, "ours")).summary["passed"]

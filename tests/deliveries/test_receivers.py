@@ -182,7 +182,10 @@ def test_an_area_with_a_margin_and_a_delivery_that_fails(portal, tmp_path):
     work()
     near, far, failed = Package.objects.filter(release=portal.march).order_by("delivery__name")
     assert 0 < near.features["SiteStructureAddressPoint"] < far.features["SiteStructureAddressPoint"]
-    assert "The release has nothing of Hays County" in portal.mail(portal.staff, "could not be built")[0]
+    assert (
+        "This delivery is for Hays County, but the release has no data"
+        in portal.mail(portal.staff, "could not be built")[0]
+    )
     publishing.publish(Release.objects.get(pk=portal.march.pk), portal.staff, at("03-11 10:00"))
     assert (failed.status, fetch(failed.delivery, "").status_code) == ("failed", 401)
 

@@ -81,7 +81,7 @@ def test_a_field_is_set_or_a_value_replaced_under_a_filter(me):
     assert "None of the 6 points has “Way”" in me.is_refused(
         "replace", filters=points, values={"St_PosTyp": "Road"}, replace="Way"
     )
-    assert "Choose one" in me.is_refused("values", filters={}, values={"Unit": "A"})
+    assert "only one layer" in me.is_refused("values", filters={}, values={"Unit": "A"})
 
 
 def test_a_new_point_takes_its_street_zone_and_nguid_from_its_place(me):
@@ -235,7 +235,7 @@ def test_an_edit_is_saved_only_as_it_was_shown(me, colleague):
 
 def test_an_edit_and_an_accepted_fix_do_not_spoil_each_other(me):
     me.decides("accept", me.fix("copy"), me.fix("split"))
-    assert "has deleted this" in me.is_refused("values", "ssap", IDS["251 again"], values={"Unit": "B"})
+    assert "no longer in your edited data" in me.is_refused("values", "ssap", IDS["251 again"], values={"Unit": "B"})
     over = me.saves("values", "rcl", IDS["across"], values={"ToAddr_L": 45}, status=409)
     assert over["conflicts"][0].startswith("The accepted fix")
     piece = me.saves("values", "rcl", 2**40 + IDS["across"], values={"SpeedLimit": 25})
@@ -276,7 +276,7 @@ def test_cleared_findings_leave_the_workbench_and_its_map_shows_the_edits(me, ca
     assert drawn() == as_sent
     rows = page("workbench").content.decode()
     assert "305 ELM RD" not in rows and "1 cleared by edits" in rows
-    assert "No range of its street holds 900 ELM RD" in rows
+    assert "900 ELM RD is outside every address range" in rows
     assert "<b>Oaks" not in page("fixes").content.decode()
     assert "305 ELM RD" in page("rows", cleared="true").content.decode()
     assert "305 ELM RD" not in page("markers", view=box, zoom=19).content.decode()

@@ -85,7 +85,7 @@ def test_every_kind_of_edit(page, sign_in, cast, edits_worker, tmp_path, assert_
     for finding, opener, kind, place, told in (
         ("2 points have the address 251", "Edit this point", "Delete", None, "Clears 2 findings"),
         ("305 ELM RD", "Edit this point", "Move", (480, 125), "moved 37 ft"),
-        ("The numbers of ELM RD fall", "Edit this road", "Reverse", None, "Clears 1 finding. Causes none."),
+        ("The numbers of ELM RD go down", "Edit this road", "Reverse", None, "Clears 1 finding. Causes none."),
         ("PINE RD crosses", "Edit this road", "Split", (800, 0), "99 → 49"),
         ("stops 10 ft short", "Edit this road", "Move end", (500, 102.5), "to an end of"),
     ):

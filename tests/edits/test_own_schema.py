@@ -91,7 +91,7 @@ def test_a_new_point_is_written_as_the_others_are(rounds, given):
     values = new_values(added, is_new=True)
     assert values["address"] == "51 Elm St"
     assert int(values["id"]) > 32419
-    assert added["notes"][-1].startswith("Its Z values are 0")
+    assert added["notes"][-1].startswith("The new feature's elevation (Z) is 0")
 
 
 def test_the_edits_of_two_rounds_are_all_made_again(rounds):

@@ -99,7 +99,7 @@ def test_from_failing_to_passing_by_review_alone(
         cast.coordinator,
     )
     page.reload()
-    expect(page.get_by_role("main")).to_contain_text("Decisions on those fixes have changed")
+    expect(page.get_by_role("main")).to_contain_text("Decisions on the fixes have changed")
     later = check_upload(cast.agency, sent, cast.coordinator)
     page.goto(later.get_absolute_url())
     expect(page.get_by_role("main")).to_contain_text("This file lacks 7 fixes that you accepted earlier")
@@ -111,7 +111,7 @@ def test_from_failing_to_passing_by_review_alone(
     Fix.objects.of(later).filter(state="safe").update(by_hand="The mapping supplies this value.")
     page.goto(f"/uploads/{later.pk}/fixes/")
     expect(page.get_by_role("heading", name="Nothing is left to review; 1 to make by hand")).to_be_visible()
-    page.get_by_role("link", name="those to make by hand").click()
+    page.get_by_role("link", name="the fixes to make by hand").click()
     expect(page.locator("tr[data-finding]")).to_have_count(1)
 
 

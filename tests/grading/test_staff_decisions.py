@@ -90,7 +90,7 @@ def test_what_was_agreed_to_is_not_done_if_its_effects_have_changed(paper, clock
     page = Browser(paper.staff).open(MARCH_PAGE).press("Accept a failing layer", reason="Agreed.")
     assert "Not earned Earned" in page.text
     clock("03-10 09:00")
-    assert "the effects are no longer those that you saw" in page.press("Go ahead").text
+    assert "the effects are different now" in page.press("Go ahead").text
     assert "Not earned Earned" not in page.text and not paper.agency.layer_decisions.exists()
     assert "Accepted on Mar 10 for later releases, after this month had closed" in page.press("Go ahead").text
     assert "Not accepted in time" not in page.text
@@ -292,7 +292,7 @@ def test_changing_the_standard_says_what_it_does_and_can_be_taken_back(paper, cl
     paper.send("03-03 09:00")
     duties.give(paper.agency, paper.cast.coordinator, "addressing", date(2025, 10, 7), "We do.")
     page = Browser(paper.staff).open("/manage/capcog/settings/").press("Save", profile="iowa")
-    assert "Owed Not owed" in page.text and "a release may fail its verification" in page.text
+    assert "Owed Not owed" in page.text and "A release may fail its verification" in page.text
     page.press("Go ahead")
     assert "We do." in page.open("/counties/blanco/duties/").text
     undo(paper.staff, "03-04")

@@ -114,7 +114,7 @@ def test_renewed_globalids(cast, check_upload, tmp_path):
     [
         (
             lambda row: f"urn:emergency:uid:gis:RCL:{row['NAME']}:blanco.example",
-            "If that was meant, there is nothing to do.",
+            "If you intended that, there is nothing to do.",
         ),
         (lambda row: f"urn:emergency:uid:gis:RCL:new{row['NAME']}:blanco.example", "keep the IDs in a text field."),
     ],
@@ -134,7 +134,7 @@ def test_a_countys_own_new_nguids_are_kept_and_reported_as_one_row(
     assert [each.excepted for each in wrong_parity(april)] == [True] * 3
     client.force_login(cast.coordinator)
     page = client.get(f"/uploads/{april.pk}/findings/?check=nguid-changed").content.decode()
-    assert page.count(f"{advice} Likewise 11 more roads.") == 1
+    assert page.count(f"{advice} The same goes for 11 more roads.") == 1
     assert [each.label for each in find_places(april, new_id(county.roads[0]))] == [STREETS[0].upper()]
     changes = read(downloaded(county.releases(april, 4), "changes", tmp_path), "RoadCenterLine")
     assert {(row["CHANGE"], row["NGUID"], row["OLD_NGUID"]) for row in changes} == {

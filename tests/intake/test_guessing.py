@@ -164,7 +164,7 @@ def test_derived_values_are_no_evidence_and_messages_use_the_countys_names(tmp_p
         each for each in result.findings if each.check_id.startswith(("value-", "nguid-", "full-", "legacy-"))
     ]
     assert [(each.field, each.message) for each in about_values] == [
-        ("St_PosTyp", 'ROADTYPE of 102 QUILL XYZ is "XYZ", which is not on the list. Use a listed value.')
+        ("St_PosTyp", 'ROADTYPE of 102 QUILL XYZ is "XYZ", which is not on the standard\'s list. Use a listed value.')
     ]
     assert result.summary["checks"]["road-range-parity"]["reason"] == "The mapping derives the parity from the ranges."
     assert result.summary["layers"]["ssap"]["derived"]["Inc_Muni"] == "from NAME of the polygons city_limits"

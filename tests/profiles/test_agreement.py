@@ -11,6 +11,7 @@ from qc.addresses.vocabulary import state_of
 from qc.profiles import from_snapshot, load_profile, loader, to_snapshot
 from submissions.calendar import participation
 from submissions.discrepancies import filing
+from submissions.grading.layers import layer_labels
 from submissions.reports.quarterly import payment
 from submissions.reports.quarterly.contents import document_of
 from submissions.reports.quarterly.figures import figures_of
@@ -82,3 +83,7 @@ def test_a_snapshot_that_has_no_terms_gets_those_that_applied_to_it():
         del snapshot[newer]
     read = from_snapshot(snapshot)
     assert (read.deadlines, read.paid_layers) == (profile.deadlines, profile.paid_layers)
+
+
+def test_a_layer_that_the_new_standard_lacks_is_still_named_in_words():
+    assert layer_labels(load_profile("nena-v2"), ["rcl", "esz"]) == ["Road centerlines", "Emergency service zones"]

@@ -46,7 +46,9 @@ def test_cambridge(page, sign_in, cast, shared_data, check, assert_accessible, t
     expect(page.get_by_role("region", name="Fix first")).to_contain_text("Address outside every range")
 
     page.goto(f"/uploads/{first.pk}/findings/?check=address-no-street")
-    page.get_by_role("row", name=re.compile("35 more on NEWTOWNE CT")).get_by_role("link", name="Show all 36").click()
+    page.get_by_role("row", name=re.compile("35 more points on NEWTOWNE CT")).get_by_role(
+        "link", name="Show all 36"
+    ).click()
     expect(page.locator("tr[data-finding]")).to_have_count(36)
 
     page.goto(first.get_absolute_url())

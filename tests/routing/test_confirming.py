@@ -65,7 +65,7 @@ def test_a_submission_with_no_confirmation_is_on_time_and_is_accepted_whenever_t
     assert (portal.in_use("fire"), portal.in_use("ems"), portal.paid(MARCH)) == (portal.february, upload, set())
     assert (standing(portal.agency, MARCH).status, standing(portal.agency, MARCH).waits_for_county) == ("on_time", True)
     receipt = portal.mail(coordinator, "submitted for March")[-1]
-    assert "a coordinator confirms them at" in receipt and "Submit a corrected file" not in receipt
+    assert "a coordinator must confirm them at" in receipt and "Submit a corrected file" not in receipt
     ledger = Ledger([portal.agency], at("03-01 11:00"))
     assert next_step(ledger, ledger.standing(portal.agency, MARCH)).title == "Confirm the changes for March"
 
@@ -102,7 +102,7 @@ def test_a_confirmation_covers_only_the_changes_that_were_shown(portal):
 
     client = signed_in_client(portal.cast.coordinator)
     page = client.post(f"/uploads/{portal.changed.pk}/confirm/", {"confirm": WHY, "seen": "earlier"}, follow=True)
-    assert "no longer those that the page showed" in page.text and portal.changed.confirmations.count() == 1
+    assert "the list of changes is different now" in page.text and portal.changed.confirmations.count() == 1
 
 
 def assert_same_numbers(held, upload):
@@ -154,7 +154,7 @@ def test_small_losses_add_up_over_a_year_until_staff_allow_them(portal):
     june = month(6, 18)
     assert portal.in_use("ssap") == may
     assert june.summary["held"]["ssap"]["reasons"][0].startswith("Counting the last year's files, 18 of 300 addresses")
-    assert "18 of 300 addresses" in portal.mail(portal.staff, "waits for you")[-1]
+    assert "18 of 300 addresses" in portal.mail(portal.staff, "needs your decision")[-1]
     acceptance.accept(june.versions.get(layer="ssap"), portal.staff, "A flood buyout.", at("06-02 09:00"))
     assert month(7, 22) == portal.in_use("ssap")
 

@@ -78,7 +78,7 @@ def test_a_trial_is_tried_again_against_what_was_accepted_since(cast, county_fil
     assert (submission.passed, sorted(submission.withheld), portal.in_use("ssap")) == (False, ["ali", "ssap"], whole)
     assert "20 of 300 addresses" in portal.mail(cast.coordinator, "for March")[-1]
     ledger = Ledger([cast.agency], at("03-01 12:00"))
-    assert next_step(ledger, ledger.standing(cast.agency, MARCH)).title == "Not all is accepted for March"
+    assert next_step(ledger, ledger.standing(cast.agency, MARCH)).title == "Some layers are not accepted for March"
 
 
 def test_a_first_row_is_no_ali_extract(portal, county_files):
@@ -91,13 +91,13 @@ def test_a_first_row_is_no_ali_extract(portal, county_files):
     with county_files.get(points=300, ali=200).ali.open("rb") as file:
         extracts.post_extract(portal.agency, portal.staff, File(file, "march.csv"), now=at("03-01 12:00"))
     finding = portal.trial("03-01 13:00").findings.get(check_id="ali-count-drop")
-    assert "150 records, and the one that the region posted has 200" in finding.message
+    assert "150 records, but the one that the region posted has 200" in finding.message
 
 
 def test_a_first_row_is_no_msag(portal):
     upload = portal.send("03-01 09:00", lambda county: county.layers["msag"].keep(slice(1)))
     assert (portal.in_use("msag"), portal.in_use("rcl")) == (portal.february, upload)
-    assert "The MSAG has 1 record, and the accepted one has" in receipt(portal)
+    assert "The MSAG has 1 record, but the accepted MSAG has" in receipt(portal)
 
 
 def test_a_declined_boundary_waits_for_staff_again(portal):
@@ -197,7 +197,7 @@ def test_a_monthly_file_does_not_undo_an_accepted_boundary_change(portal):
     boundaries.decide(change.boundary_change, portal.staff, accepted=True, now=at("02-21 09:00"))
     portal.send("03-01 09:00")
     assert portal.in_use("fire") == change
-    assert "It undoes a boundary change" in receipt(portal)
+    assert "It would undo a boundary change" in receipt(portal)
     with_it = portal.send("03-01 10:00", months.redraw_fire)
     assert portal.in_use("fire") == with_it
 
@@ -229,7 +229,7 @@ def test_what_staff_replaced_with_an_earlier_version_waits_for_them_when_it_come
     acceptance.accept(portal.february.versions.get(layer="ssap"), portal.staff, "They stand.", at("03-12 09:00"))
     april = portal.send("04-01 09:00", months.demolish)
     assert (portal.in_use("ssap"), april.monthly_submissions.get().states["ssap"]) == (portal.february, "came_back")
-    assert "put an earlier version in place" in portal.mail(portal.staff, "waits for you")[-1]
+    assert "replaced this same version with an earlier one" in portal.mail(portal.staff, "needs your decision")[-1]
     undoing.take_back(Decision.objects.get(kind="layer-accepted"), portal.staff, "They are gone.", at("04-02 09:00"))
     assert (portal.in_use("ssap"), portal.paid(APRIL)) == (april, {"rcl", "ssap"})
 
