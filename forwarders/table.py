@@ -71,6 +71,7 @@ MOVED: dict[str, str | None] = {
     "submissions.ali.requests:drop_draft": "submissions.discrepancies.referring:drop_draft",
     "submissions.calendar.editing:CUTOFF_DAYS": "forwarders.adapters.agreement:CUTOFF_DAYS",
     "submissions.calendar.editing:quarterly_cutoff": "forwarders.adapters.agreement:quarterly_cutoff",
+    "submissions.calendar.windows:add_business_days": "forwarders.adapters.agreement:add_business_days",
     "submissions.discrepancies.evidence": "forwarders.adapters.evidence",
     "submissions.discrepancies.filing:RESOLVE_DAYS": "forwarders.adapters.agreement:RESOLVE_DAYS",
     "submissions.discrepancies.models:ACKNOWLEDGE_DAYS": "forwarders.adapters.agreement:ACKNOWLEDGE_DAYS",

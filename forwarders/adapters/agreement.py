@@ -1,9 +1,11 @@
 """The terms of CAPCOG's agreement under the names that they had before profiles held them."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
+from portal.tenancy.models import Region
 from qc.profiles.model import Deadlines
 from submissions.calendar.months import add_months
+from submissions.calendar.windows import RegionCalendar
 
 RESOLVE_DAYS = Deadlines.discrepancy_business_days
 ACKNOWLEDGE_DAYS = Deadlines.acknowledge_business_days
@@ -18,3 +20,8 @@ PAID_LAYERS = {"rcl": "Road centerlines", "ssap": "Address points"}
 
 def quarterly_cutoff(quarter: date) -> date:
     return add_months(quarter, 3) + timedelta(days=CUTOFF_DAYS - 1)
+
+
+def add_business_days(region: Region, moment: datetime, count: int) -> datetime:
+    """The end of the business day that is `count` after the moment's own day."""
+    return RegionCalendar(region).add_business_days(moment, count)

@@ -96,8 +96,3 @@ class RegionCalendar:
         if local.time() == time.max:
             return f"the end of {long_date(local.date())}"
         return f"{local:%I:%M %p} on {long_date(local.date())}".lstrip("0")
-
-
-def add_business_days(region: Region, moment: datetime, count: int) -> datetime:
-    """The end of the business day that is `count` after the moment's own day."""
-    return RegionCalendar(region).add_business_days(moment, count)

@@ -117,8 +117,9 @@ def earned_text(sheet: Mapping[str, Any]) -> str:
 def worksheet(ledger: Ledger, standings: list[Standing], amount: Decimal | None = None) -> dict[str, Any]:
     """For a quarter's three months. Money is text, so that JSON keeps it exact. `sixths` counts the earned lines."""
     lines: list[dict[str, Any]] = []
+    paid = paid_layers(ledger.calendar.region)
     for standing in standings:
-        for layer, label in paid_layers(standing.agency.region).items():
+        for layer, label in paid.items():
             used = standing.used.get(layer)
             still_open = ledger.now <= standing.window.correction_closes_at
             lines.append(
@@ -144,7 +145,7 @@ def worksheet(ledger: Ledger, standings: list[Standing], amount: Decimal | None 
     shares = shares_of(amount, earned)
     return {
         "amount": str(amount),
-        "payable": str(sum((share for share, paid in zip(shares, earned, strict=True) if paid), 0 * CENT)),
+        "payable": str(sum((share for share, is_earned in zip(shares, earned, strict=True) if is_earned), 0 * CENT)),
         "sixths": sum(earned),
         "lines": [line | {"share": str(share)} for line, share in zip(lines, shares, strict=True)],
     }
