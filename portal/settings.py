@@ -1,5 +1,6 @@
 """Django's settings, all taken from the environment. docs/deployment.md lists the variables."""
 
+import atexit
 import gc
 import os
 from pathlib import Path
@@ -17,6 +18,7 @@ from portal.environment import env
 # A page, a check or a migration makes thousands of objects that last. At Python's threshold of 700, the collector
 # would go through all that is loaded again and again.
 gc.set_threshold(50_000)
+atexit.register(gc.freeze)  # Or it would go through all of it several times more as the process ends.
 
 HOME = environment.HOME
 SITE_URL = environment.SITE_URL

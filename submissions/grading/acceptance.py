@@ -63,7 +63,7 @@ def carry_forward(agency: Agency, at: datetime | None = None, whole: bool = Fals
     """
     ledger = Ledger([agency], at)
     uses = UploadLayer.objects.filter(upload__agency=agency, upload__received_at__lte=ledger.now)
-    uses = uses.order_by("layer", "-upload__received_at", "-id").distinct("layer").select_related("version", "upload")
+    uses = uses.order_by("layer", "-upload__received_at", "-id").distinct("layer").select_related("version")
     trials = uses.filter(upload__kind=Upload.Kind.DATA, carried=False)
     standing_change = Q(upload__boundary_change__status=BoundaryChange.Status.ACCEPTED) | Q(
         upload__boundary_change__status=BoundaryChange.Status.PENDING, upload__kind=Upload.Kind.BOUNDARIES

@@ -196,7 +196,7 @@ def write_manifest(release: Release, files: list[ReleaseFile], folder: Path) -> 
                 "submission_sha256": each.version.upload.sha256,
                 **_projection(each.version),
             }
-            for each in release.layers.select_related("agency", "version__upload")
+            for each in release.layers.select_related("agency", "version").prefetch_related("version__upload")
         ],
         "files": [{"name": each.name, "size": each.size, "sha256": each.sha256} for each in files],
     }

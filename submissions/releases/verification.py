@@ -66,7 +66,7 @@ def outcomes(release: Release) -> list[Outcome]:
 
 
 def _layers(release: Release) -> list[ReleasedLayer]:
-    return list(release.layers.select_related("agency", "version__upload"))
+    return list(release.layers.select_related("agency", "version").prefetch_related("version__upload"))
 
 
 def _missing(release: Release, layers: list[ReleasedLayer], earlier: list[ReleasedLayer]) -> Iterator[str]:

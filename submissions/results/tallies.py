@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from django.db.models import Count
 
 from qc.checks import CATALOGUE
+from qc.profiles.assembly import usual_label
 from submissions.results.models import Finding, Severity
 from submissions.results.verdicts import exception_state, remembered
 from submissions.uploads.models import Upload
@@ -34,7 +35,7 @@ def check_title(check: str) -> str:
 
 
 def layer_label(upload: Upload, layer: str) -> str:
-    return upload.profile.layers[layer].label if layer in upload.profile.layers else layer
+    return upload.profile.layers[layer].label if layer in upload.profile.layers else usual_label(layer)
 
 
 def check_tallies(upload: Upload) -> list[CheckTally]:
