@@ -25,7 +25,7 @@ def listed_in(name):
 
 QUICK = [TESTS / line for line in listed_in("quick.txt")]
 LONG = tuple(f"tests/{line}" for line in listed_in("long.txt"))
-LONGEST = ("test_demo", "test_faults", "test_any_history", "test_deployed", "test_gate", "test_every_route")
+FIRST = listed_in("first.txt")
 
 
 def pytest_addoption(parser):
@@ -44,6 +44,6 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if item.nodeid.startswith(LONG) and not config.getoption("all"):
             item.add_marker(pytest.mark.skip(reason="It is in tests/long.txt. Add --all to run it."))
-    order = {name: place for place, name in enumerate(LONGEST)}
-    items.sort(key=lambda item: order.get(item.path.stem, len(order)))
+    order = {TESTS / name: place for place, name in enumerate(FIRST)}
+    items.sort(key=lambda item: order.get(item.path, len(order)))
     gc.freeze()  # What is loaded by now stays, so the collector need not walk it again and again.

@@ -10,6 +10,12 @@ from submissions.fixes.models import Edit
 from submissions.locator.parsing import Spot
 from tests.edits.town import at, drawn_town, upload_town
 
+KEY_TOWARD = """element => {
+    if (element === document.activeElement) return "";
+    const isBehind = element.compareDocumentPosition(document.activeElement) & Node.DOCUMENT_POSITION_FOLLOWING;
+    return isBehind ? "Shift+Tab" : "Tab";
+}"""
+
 
 class Workbench:
     def __init__(self, page):
@@ -20,9 +26,9 @@ class Workbench:
         wanted = self.page.get_by_role(role, name=name, exact=True).first
         expect(wanted).to_be_visible()
         for _ in range(120):
-            if wanted.evaluate("element => element === document.activeElement"):
+            if not (key := wanted.evaluate(KEY_TOWARD)):
                 return
-            self.page.keyboard.press("Tab")
+            self.page.keyboard.press(key)
         pytest.fail(f"The keyboard does not reach {name}.")
 
     def press(self, name):
@@ -44,8 +50,11 @@ class Workbench:
         self.press("Save")
         expect(self.page.locator("#saved")).to_contain_text("Saved")
 
+    def rows(self, text):
+        return self.page.locator("#rows").get_by_role("row", name=re.compile(text))
+
     def choose(self, text):
-        self.page.get_by_role("row", name=re.compile(text)).get_by_role("link").first.focus()
+        self.rows(text).get_by_role("link").first.focus()
         self.page.keyboard.press("Enter")
         expect(self.page.locator(".finding-message")).to_contain_text(re.compile(text))
 
@@ -61,7 +70,7 @@ def test_every_kind_of_edit(page, sign_in, cast, edits_worker, tmp_path, assert_
     bench.choose("161 ELM ST")
     bench.press("Take it for all 3")
     bench.save("Clears 3 findings. Causes none.")
-    expect(page.get_by_role("row", name=re.compile("161 ELM ST"))).to_have_count(0)
+    expect(bench.rows("161 ELM ST")).to_have_count(0)
     expect(page.locator("#fix-rates")).to_contain_text("Address points 40.00% → 70.00%")
 
     bench.choose("305 ELM RD")
@@ -80,7 +89,7 @@ def test_every_kind_of_edit(page, sign_in, cast, edits_worker, tmp_path, assert_
     bench.save("305 → 155")
     assert Edit.objects.count() == 2
     bench.press("Undo")
-    expect(page.get_by_role("row", name=re.compile("305 ELM RD"))).to_have_count(1)
+    expect(bench.rows("305 ELM RD")).to_have_count(1)
 
     for finding, opener, kind, place, told in (
         ("2 points have the address 251", "Edit this point", "Delete", None, "Clears 2 findings"),

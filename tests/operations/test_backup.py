@@ -63,10 +63,13 @@ def test_another_secret_key_is_refused(backup, settings):
         restore(backup)
 
 
-def test_an_embedded_installation_gets_the_backups_key_even_if_it_was_started_once(db, settings, monkeypatch, tmp_path):
+def test_an_embedded_installation_gets_the_backups_key_even_if_it_was_started_once(
+    db, settings, monkeypatch, tmp_path, give_tables
+):
     monkeypatch.delenv("SECRET_KEY")
     back_up(tmp_path / "backup.zip")
     new = Installation(tmp_path / "new")
+    give_tables(new.home)
     assert new.run("migrate").returncode == 0
     done = new.run("restore", tmp_path / "backup.zip")
     assert done.returncode == 0, done.stderr

@@ -29,10 +29,11 @@ def large_county(county_files):
 
 
 @pytest.fixture(scope="module")
-def portal(tmp_path_factory, county, large_county):
+def portal(tmp_path_factory, county, large_county, give_tables):
     limit = str((county.stat().st_size + large_county.stat().st_size) // 2)
     sizes = {"NG911QC_SMALL_UPLOAD_BYTES": limit, "NG911QC_CHECKS_AT_ONCE": "1"}
     home = tmp_path_factory.mktemp("faults") / "home"
+    give_tables(home)
     with Installation(home, **QUICK_RECOVERY, **sizes).serving() as installation:
         yield RunningPortal(installation, addresses.database_url(home))
 
